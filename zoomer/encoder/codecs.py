@@ -1,0 +1,165 @@
+"""The codecs and containers on offer, as tables of data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+PRESETS = ("fastest", "fast", "medium", "slow", "slowest")
+DEFAULT_PRESET = "medium"
+
+
+@dataclass(frozen=True)
+class Quality:
+    """A codec's range of `crf`, in which lower is better."""
+
+    default: int
+    worst: int
+    best: int = 0
+
+
+@dataclass(frozen=True)
+class Codec:
+    """How ffmpeg is asked for one codec."""
+
+    encoder: str
+    pixel_formats: Mapping[int, str]  # by bit depth; the first is the default
+    options: str = ""  # may name {crf}, {percent} (100 - crf), {speed} and {threads}
+    speeds: tuple[str, ...] = ("",) * len(PRESETS)  # the encoder's own terms for PRESETS
+    quality: Quality | None = None
+    size_multiples: tuple[int, int] = (1, 1)  # pixels that share a chroma sample, across and down
+    longest_side: int = 16384
+    highest_fps: int = 1000
+    reorder_delay: int = 0  # how many frames decoding may run ahead of showing
+    is_preview: bool = False  # kept lossless at first, and converted when whole
+
+
+_YUV420 = {8: "yuv420p", 10: "yuv420p10le"}
+
+# Thread counts are fixed, since they change both the memory and the bits that come out.
+# Look-ahead is capped for memory. Weak deblocking spares the finest filaments.
+CODECS = {
+    "h264": Codec(
+        "libx264",
+        _YUV420,
+        "-crf {crf} -preset {speed} -threads {threads} "
+        "-x264-params deblock=-1,-1:rc-lookahead=16:sync-lookahead=0:stitchable=1",
+        ("superfast", "veryfast", "faster -refs 3", "medium", "slower -refs 4"),
+        Quality(17, worst=51, best=1),  # 0 switches to a profile that few players know
+        size_multiples=(2, 2),
+        reorder_delay=2,
+    ),
+    "hevc": Codec(
+        "libx265",
+        _YUV420,
+        "-crf {crf} -preset {speed} -x265-params "
+        "log-level=error:info=0:open-gop=0:sao=0:bframes=3:rc-lookahead=8:"
+        "frame-threads=2:pools={threads}",
+        ("ultrafast", "veryfast", "fast", "medium", "slow"),
+        Quality(19, worst=51),
+        size_multiples=(2, 2),
+        reorder_delay=2,
+    ),
+    "av1": Codec(
+        "libsvtav1",
+        _YUV420,
+        "-crf {crf} -preset {speed} -svtav1-params lp=2:lookahead=0:hierarchical-levels=3",
+        ("11", "10", "8", "6", "4"),
+        Quality(24, worst=63, best=1),
+        size_multiples=(2, 2),
+    ),
+    "vp9": Codec(
+        "libvpx-vp9",
+        _YUV420,
+        "-crf {crf} -b:v 0 -deadline {speed} -row-mt 1 -lag-in-frames 12 -threads {threads}",
+        (
+            "realtime -cpu-used 8",
+            "realtime -cpu-used 6",
+            "good -cpu-used 4",
+            "good -cpu-used 2",
+            "good -cpu-used 1",
+        ),
+        Quality(24, worst=63),
+        size_multiples=(2, 2),
+    ),
+    "prores": Codec(
+        "prores_ks",
+        {10: "yuv422p10le"},
+        "-profile:v hq -vendor apl0 -threads {threads} -thread_type slice",
+        size_multiples=(2, 1),
+    ),
+    "ffv1": Codec(
+        "ffv1",
+        {8: "bgr0", 10: "gbrp16le", 16: "gbrp16le"},  # lossless: no bit of a deep frame is dropped
+        "-g 1 -coder range_def -threads {threads}",
+    ),
+    "gif": Codec("gif", {8: "pal8"}, highest_fps=50, is_preview=True),
+    # Not libwebp_anim, which holds the whole animation in memory.
+    "webp": Codec(
+        "libwebp",
+        {8: "bgra"},
+        "-quality {percent} -compression_level {speed}",
+        ("0", "2", "4", "5", "6"),
+        Quality(15, worst=100),
+        longest_side=16383,
+        is_preview=True,
+    ),
+    "png": Codec("png", {8: "rgb24", 10: "rgb48be", 16: "rgb48be"}, longest_side=2**31 - 1),
+}
+
+
+def _nvenc(encoder: str, depths: tuple[int, ...], quality: Quality, b_frames: int) -> Codec:
+    return Codec(
+        encoder,
+        {depth: {8: "yuv420p", 10: "p010le"}[depth] for depth in depths},
+        f"-rc vbr -cq {{crf}} -b:v 0 -preset {{speed}} -tune hq -bf {b_frames}",
+        ("p1", "p3", "p5", "p6", "p7"),
+        quality,
+        size_multiples=(2, 2),
+        reorder_delay=b_frames,
+    )
+
+
+NVENC_CODECS = {
+    "h264": _nvenc("h264_nvenc", (8, 10), Quality(19, worst=51, best=1), b_frames=2),
+    "hevc": _nvenc("hevc_nvenc", (8, 10), Quality(21, worst=51, best=1), b_frames=0),
+    "av1": _nvenc("av1_nvenc", (8, 10), Quality(26, worst=63, best=1), b_frames=0),
+}
+
+
+@dataclass(frozen=True)
+class Container:
+    """A kind of output file."""
+
+    muxer: str
+    codecs: tuple[str, ...]  # the first is the default
+    options: str = ""
+    audio_options: str | None = None  # None where there can be no sound
+    codec_tags: Mapping[str, str] = field(default_factory=dict)
+
+
+# Apple's players take HEVC only under the tag hvc1. A classic QuickTime comment ends at 64 KB.
+CONTAINERS = {
+    ".mp4": Container(
+        "mp4",
+        ("h264", "hevc", "av1", "vp9"),
+        "-movflags +faststart+write_colr",
+        "-c:a aac -b:a 256k",
+        {"hevc": "hvc1"},
+    ),
+    ".mkv": Container(
+        "matroska",
+        ("h264", "hevc", "av1", "vp9", "ffv1", "prores"),
+        "-cues_to_front 1",
+        "-c:a flac",
+    ),
+    ".webm": Container("webm", ("vp9", "av1"), "-cues_to_front 1", "-c:a libopus -b:a 192k"),
+    ".mov": Container(
+        "mov",
+        ("prores", "h264", "hevc"),
+        "-movflags +faststart+write_colr+use_metadata_tags",
+        "-c:a pcm_s24le",
+        {"hevc": "hvc1"},
+    ),
+    ".gif": Container("gif", ("gif",), "-loop 0"),
+    ".webp": Container("webp", ("webp",), "-loop 0"),
+    ".png": Container("image2", ("png",)),
+}

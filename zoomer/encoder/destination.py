@@ -1,0 +1,61 @@
+"""Checking where output goes before the work, and reporting when writing it fails."""
+
+import os
+import stat
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from zoomer.errors import InputError, ZoomerError
+from zoomer.files import replacing
+
+
+def check_destination(path: Path) -> None:
+    """Raise InputError unless a file can be written at `path`. Nothing is left behind."""
+    try:
+        _check_replaceable(path)
+        folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+    except ValueError as error:
+        raise InputError(f"{str(path)!r} is not a valid file name") from error
+
+
+def _check_replaceable(path: Path) -> None:
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return
+    if stat.S_ISDIR(mode):
+        raise InputError(f"{path} is a directory; name a file inside it")
+    if not stat.S_ISREG(mode):
+        raise InputError(f"{path} is not an ordinary file; choose another name")
+    if not os.access(path, os.W_OK):
+        raise InputError(f"{path} is read-only; choose another name")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """`replacing`, with a full disk and the like told as a ZoomerError."""
+    with _reporting_failure(path), replacing(path) as partial:
+        yield partial
+
+
+@contextmanager
+def scratch_folder(output: Path) -> Iterator[Path]:
+    """A folder for work files on the output's disk: the system's may be small, or in memory."""
+    parent = output.absolute().parent
+    with _reporting_failure(output):
+        parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".partial-", dir=parent) as folder:
+            yield Path(folder)
+
+
+@contextmanager
+def _reporting_failure(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ZoomerError(f"could not write {path}: {error}") from error

@@ -1,0 +1,168 @@
+"""Finding and running ffmpeg, so that it fails loudly and never outlives us."""
+
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from zoomer.encoder.frames import Frame, map_in_background
+from zoomer.errors import ZoomerError
+
+_COMMON_ARGUMENTS = ("-hide_banner", "-nostdin", "-nostats", "-loglevel", "error", "-y")
+_QUIET_LIBRARIES = {"SVT_LOG": "1", "AV_LOG_FORCE_NOCOLOR": "1"}
+_MESSAGE_BYTES = 2000
+_WAITING_FRAMES = 2
+
+
+class FfmpegError(ZoomerError):
+    """ffmpeg ended badly; `said` is its own message."""
+
+    def __init__(self, status: int, said: str) -> None:
+        super().__init__(status, said)  # so that it can be pickled
+        self.status, self.said = status, said
+
+    def __str__(self) -> str:
+        how = f"signal {-self.status}" if self.status < 0 else f"exit status {self.status}"
+        return f"ffmpeg stopped early ({how})" + (f":\n{self.said}" if self.said else "")
+
+
+def executable() -> Path:
+    """The ffmpeg that imageio-ffmpeg would pick, found without importing the one or running any."""
+    named = os.environ.get("IMAGEIO_FFMPEG_EXE")
+    found = (shutil.which(named) or named) if named else _bundled() or shutil.which("ffmpeg")
+    if not found:
+        raise ZoomerError("no ffmpeg found; install one, or name it in IMAGEIO_FFMPEG_EXE")
+    return Path(found).absolute()
+
+
+def _bundled() -> Path | None:
+    package = importlib.util.find_spec("imageio_ffmpeg")
+    if package is None or package.origin is None:
+        return None
+    return max(Path(package.origin).with_name("binaries").glob("ffmpeg*"), default=None)
+
+
+def file_url(path: Path) -> str:
+    """A name that ffmpeg cannot take for an option or for another protocol."""
+    return f"file:{path.absolute()}"
+
+
+def file_input(path: Path, demuxers: str, *options: str) -> list[str]:
+    """Read `path` only as one of `demuxers`, so that a playlist in disguise opens nothing."""
+    limits = ["-protocol_whitelist", "file", "-format_whitelist", demuxers]
+    return [*limits, *options, "-i", file_url(path)]
+
+
+def run(
+    arguments: Sequence[str], *, folder: Path | None = None, leftovers: Sequence[Path] = ()
+) -> bytes:
+    """Run ffmpeg in `folder` and return its output. `leftovers` go if this process is killed."""
+    with tempfile.TemporaryFile() as output:
+        with _running(arguments, leftovers, stdin=subprocess.DEVNULL, stdout=output, cwd=folder):
+            pass
+        output.seek(0)
+        return output.read()
+
+
+def feed(arguments: Sequence[str], frames: Iterable[Frame], leftovers: Sequence[Path]) -> int:
+    """Run ffmpeg on `frames`, sent from a thread while the next are made. Returns how many."""
+    with _running(arguments, leftovers, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as child:
+        pipe = child.stdin
+        assert pipe is not None
+        _widen(pipe)
+        sent = map_in_background(
+            lambda frame: _send(frame, pipe), frames, threads=1, backlog=_WAITING_FRAMES
+        )
+        count = sum(1 for _ in sent)
+        if count == 0:
+            raise ZoomerError("there are no frames to write")
+    return count
+
+
+class _HungUp(Exception):
+    """ffmpeg closed its input before the last frame."""
+
+
+def _send(frame: Frame, pipe: IO[bytes]) -> None:
+    packed = frame.astype(frame.dtype.newbyteorder("<"), order="C", copy=False)
+    try:
+        pipe.write(packed.data)
+        pipe.flush()
+    except OSError as error:
+        raise _HungUp from error
+
+
+def _widen(pipe: IO[bytes]) -> None:
+    """The usual 64 KB would cost a hundred context switches a frame."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+
+@contextmanager
+def _running(
+    arguments: Sequence[str], leftovers: Sequence[Path], **options: Any
+) -> Iterator["subprocess.Popen[bytes]"]:
+    """Let ffmpeg finish after the block and check how it did, or end it if the block fails."""
+    command = [str(executable()), *_COMMON_ARGUMENTS, *arguments]
+    with (
+        tempfile.TemporaryFile() as log,
+        _child(command, stderr=log, env=os.environ | _QUIET_LIBRARIES, **options) as child,
+        _guarded(child, leftovers),
+    ):
+        try:
+            yield child
+        except _HungUp:
+            raise FfmpegError(_finish(child), _message(log)) from None
+        if status := _finish(child):
+            raise FfmpegError(status, _message(log))
+
+
+@contextmanager
+def _guarded(child: "subprocess.Popen[bytes]", leftovers: Sequence[Path]) -> Iterator[None]:
+    guard = [sys.executable, "-I", "-S", str(Path(__file__).with_name("guard.py"))]
+    paths = [str(path.absolute()) for path in leftovers]
+    silence = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with _child([*guard, str(child.pid), *paths], stdin=subprocess.PIPE, **silence):
+        try:
+            yield
+        finally:
+            child.kill()  # before its guard goes
+
+
+@contextmanager
+def _child(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen[bytes]"]:
+    """A process that ends with the block. It is in its own group, so Ctrl-C reaches only us."""
+    if sys.platform == "win32":
+        options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+    try:
+        child = subprocess.Popen(command, start_new_session=True, **options)
+    except OSError as error:
+        raise ZoomerError(f"cannot run {command[0]}: {error.strerror}") from error
+    try:
+        yield child
+    finally:
+        child.kill()
+        child.wait()
+        _finish(child)
+
+
+def _finish(child: "subprocess.Popen[bytes]") -> int:
+    if child.stdin is not None:
+        with suppress(OSError):
+            child.stdin.close()
+    return child.wait()
+
+
+def _message(log: IO[bytes]) -> str:
+    """The start of the log, which names the cause; the rest tells of its consequences."""
+    log.seek(0)
+    return log.read(_MESSAGE_BYTES).decode(errors="replace").strip()

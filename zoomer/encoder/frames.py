@@ -1,0 +1,60 @@
+"""The arrays that the encoder takes, and working on them while the next are computed."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+    from numpy.typing import NDArray
+
+Frame: TypeAlias = "NDArray[Any]"  # H x W x 3 sRGB, uint8 or uint16; a strip is some rows of one
+Size: TypeAlias = tuple[int, int]  # width, height
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def checked_frames(frames: Iterable[Frame], size: Size, dtype: str) -> Iterator[Frame]:
+    """Raw video has no framing, so one wrong array would silently garble all that follow."""
+    shape = (size[1], size[0], 3)
+    for frame in frames:
+        if frame.shape != shape or frame.dtype != dtype:
+            raise ValueError(f"expected a {shape} {dtype} frame, got {frame.shape} {frame.dtype}")
+        yield frame
+
+
+def checked_strips(strips: Iterable[Frame], size: Size) -> Iterator[Frame]:
+    """Pass on strips that have one depth and together make exactly a picture of `size`."""
+    width, height = size
+    rows, dtypes = 0, {"uint8", "uint16"}
+    for strip in strips:
+        if strip.shape[1:] != (width, 3) or str(strip.dtype) not in dtypes:
+            raise ValueError(f"a {strip.shape} {strip.dtype} strip does not fit the picture")
+        rows, dtypes = rows + len(strip), {str(strip.dtype)}
+        if rows > height:
+            break
+        yield strip
+    if rows != height:
+        raise ValueError(f"expected strips of {height} rows in all, got {rows}")
+
+
+def map_in_background(
+    work: Callable[[Item], Result], items: Iterable[Item], *, threads: int, backlog: int
+) -> Iterator[Result]:
+    """`map`, with `work` in threads and at most `backlog` items waiting while the next is made."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    pending: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="encoder")
+    try:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            while pending and (len(pending) > backlog or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        # No waiting: a thread may be blocked on an ffmpeg that our caller is about to end.
+        pool.shutdown(wait=False, cancel_futures=True)

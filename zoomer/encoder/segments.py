@@ -1,0 +1,129 @@
+"""A video in parts: each encoded on its own, then joined without encoding again."""
+
+import itertools
+import os
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from pathlib import Path
+
+from zoomer.encoder import ffmpeg
+from zoomer.encoder.audio import audio_input, audio_output
+from zoomer.encoder.destination import scratch_folder, writing
+from zoomer.encoder.format import Format
+from zoomer.encoder.frames import Frame, checked_frames
+from zoomer.encoder.mp4_boxes import count_frames
+from zoomer.encoder.tags import tags_input
+from zoomer.errors import ZoomerError
+
+# An ordered dither stays put from frame to frame, where error diffusion would crawl.
+_APPLY_PALETTE = "[0:v][1:v]paletteuse=dither=bayer:bayer_scale=4"
+
+
+def write_segment(path: Path, frames: Iterable[Frame], format: Format) -> int:
+    """Encode frames to `path`, which appears only when whole and on disk. Returns how many."""
+    with writing(path) as partial:
+        count = encode_segment(partial, frames, format, leftover=partial)
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+    return count
+
+
+def encode_segment(path: Path, frames: Iterable[Frame], format: Format, leftover: Path) -> int:
+    if format.is_sequence:
+        raise ValueError("a PNG sequence has no segments: write its parts with write_video")
+    stored = format.for_segments()
+    arguments = [*stored.input_arguments(), *stored.encoding_arguments(), *_exact_clock(stored)]
+    arguments += ["-movflags", "+write_colr", "-f", stored.segment_suffix[1:]]
+    checked = checked_frames(frames, format.size, format.frame_dtype)
+    return ffmpeg.feed([*arguments, ffmpeg.file_url(path)], checked, [leftover])
+
+
+def _exact_clock(format: Format) -> list[str]:
+    """In the default milliseconds, a segment's length would be rounded."""
+    return ["-movie_timescale", str(format.fps.numerator)]
+
+
+def join_segments(
+    paths: Sequence[Path],
+    output: Path,
+    format: Format,
+    *,
+    scene_text: str | None = None,
+    title: str | None = None,
+    audio: Path | None = None,
+    audio_start: Fraction = Fraction(0),
+) -> int:
+    """Join segments of `format`, in order, into `output`. Returns the number of frames."""
+    counts = _verified_counts(paths)
+    folder = Path(os.path.commonpath([path.resolve().parent for path in paths]))
+    with writing(output) as partial, scratch_folder(output) as scratch:
+        arguments = _segments_input(scratch, folder, paths, counts, format.fps)
+        if format.recipe.is_preview:
+            arguments += _preview_arguments(arguments, scratch, folder, format)
+        else:
+            arguments += tags_input(scratch, title, scene_text)
+            arguments += _copy_arguments(format, audio, audio_start, sum(counts) / format.fps)
+        arguments += [*format.container_arguments(), ffmpeg.file_url(partial)]
+        ffmpeg.run(arguments, folder=folder, leftovers=[partial, scratch])
+    return sum(counts)
+
+
+def _verified_counts(paths: Sequence[Path]) -> list[int]:
+    """ffmpeg would stop at a damaged segment and still report success."""
+    counts = [count_frames(path) for path in paths]
+    if not counts:
+        raise ZoomerError("there are no segments to join")
+    if 0 in counts:
+        raise ZoomerError(f"segment {paths[counts.index(0)]} is missing or damaged")
+    return counts
+
+
+def _segments_input(
+    scratch: Path, folder: Path, paths: Sequence[Path], counts: Sequence[int], fps: Fraction
+) -> list[str]:
+    # Each boundary is rounded to a microsecond, not each length, so that errors cannot add up.
+    boundaries = [round(frame * 10**6 / fps) for frame in itertools.accumulate(counts, initial=0)]
+    entries = [
+        b"file %s\nduration %dus\n" % (_quoted(path.resolve().relative_to(folder)), end - start)
+        for path, (start, end) in zip(paths, itertools.pairwise(boundaries), strict=True)
+    ]
+    script = scratch / "segments.txt"
+    script.write_bytes(b"".join(entries))
+    options = ("-f", "concat", "-safe", "0", "-auto_convert", "0")
+    return ffmpeg.file_input(script, "concat,mov", *options)
+
+
+def _quoted(path: Path) -> bytes:
+    name = os.fsencode(path)
+    if b"\n" in name or b"\r" in name:
+        raise ZoomerError(f"a segment's name cannot have a line break: {str(path)!r}")
+    return b"'file:" + name.replace(b"'", rb"'\''") + b"'"
+
+
+def _copy_arguments(
+    format: Format, audio: Path | None, audio_start: Fraction, duration: Fraction
+) -> list[str]:
+    """Copy the video of input 0, take the tags of input 1, and add any sound as input 2."""
+    video = ["-map", "0:v:0", "-c:v", "copy", "-bsf:v", _steady_clock(format), "-map_metadata", "1"]
+    video += ["-r", str(format.fps), "-map_chapters", "-1"]
+    if audio is None:
+        return video
+    return [*audio_input(audio), *video, *audio_output(2, audio_start, duration, format)]
+
+
+def _steady_clock(format: Format) -> str:
+    """Decoding times from frame numbers: a very short segment has less B-frame delay than most."""
+    ticks = f"{format.fps.denominator}/({format.fps.numerator}*TB)"
+    decoding = f"round((N-{format.recipe.reorder_delay})*{ticks})"
+    return f"setts=pts=PTS:dts={decoding}:duration=round({ticks})"
+
+
+def _preview_arguments(source: list[str], scratch: Path, folder: Path, format: Format) -> list[str]:
+    conversion = [*format.codec_arguments(), "-fps_mode", "passthrough"]
+    if format.codec != "gif":
+        return [*conversion, "-pix_fmt", format.recipe.pixel_formats[format.bit_depth]]
+    # A pass of its own, since within one graph every frame would wait in memory for the palette.
+    palette = scratch / "palette.nut"
+    counting = ["-vf", "palettegen", "-c:v", "rawvideo", "-f", "nut", ffmpeg.file_url(palette)]
+    ffmpeg.run([*source, *counting], folder=folder, leftovers=[scratch])
+    return [*ffmpeg.file_input(palette, "nut"), "-filter_complex", _APPLY_PALETTE, *conversion]

@@ -1,0 +1,35 @@
+"""Videos as numbered PNG files."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from zoomer.encoder import envelope
+from zoomer.encoder.destination import writing
+from zoomer.encoder.frames import Frame, Size, map_in_background
+from zoomer.encoder.png import write_png
+from zoomer.errors import InputError
+
+_COUNTER = re.compile(r"%(\d{0,2})d")
+
+
+def frame_path(pattern: Path, number: int) -> Path:
+    """`pattern` with its file name's counter filled in. Any other percent sign is a letter."""
+    if len(_COUNTER.findall(pattern.name)) != 1:
+        raise InputError(f"{pattern}: PNG frames need one counter in the file name, as in %05d.png")
+    name = _COUNTER.sub(lambda counter: str(number).zfill(int(counter[1] or 0)), pattern.name)
+    return pattern.with_name(name)
+
+
+def write_sequence(
+    pattern: Path, frames: Iterable[Frame], size: Size, scene_text: str | None, first_frame: int
+) -> int:
+    packed = None if scene_text is None else envelope.pack(scene_text)
+
+    def write(numbered: tuple[int, Frame]) -> None:
+        number, frame = numbered
+        with writing(frame_path(pattern, number)) as partial, partial.open("wb") as file:
+            write_png(file, iter([frame]), size, packed)
+
+    written = map_in_background(write, enumerate(frames, first_frame), threads=1, backlog=2)
+    return sum(1 for _ in written)
