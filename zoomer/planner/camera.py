@@ -1,0 +1,98 @@
+"""The view at any time."""
+
+import math
+from bisect import bisect_right
+from fractions import Fraction
+
+from gmpy2 import mpq
+
+from zoomer.planner.scale import log2
+from zoomer.planner.tracks import ExactTrack, GeometricTrack, Track
+from zoomer.planner.travel import travels
+from zoomer.planner.view import View
+from zoomer.scene import Keyframe, Scene
+from zoomer.scene.numbers import decimal_places, decimal_string, rounded_string
+
+# Computed coordinates are written to this many digits below the view's own size.
+_GUARD_DIGITS = 17
+
+
+class Camera:
+    """A scene's path. A view depends on nothing but the scene and the time."""
+
+    def __init__(self, scene: Scene) -> None:
+        keyframes = scene.keyframes
+        self.scene = scene
+        self.duration: Fraction = keyframes[-1].time
+        self.frame_count: int = max(1, round(self.duration * scene.fps))
+        self._times = [keyframe.time for keyframe in keyframes]
+        self._typed = {value for k in keyframes for value in (*k.center, k.zoom)}
+        self._travels = travels(scene)
+        self._rotation = Track(keyframes, [k.rotation for k in keyframes])
+        self._offset = Track(keyframes, [k.offset for k in keyframes])
+        self._light = Track(keyframes, [k.light for k in keyframes])
+        cycles = [k.cycle for k in keyframes if k.cycle is not None]
+        self._cycle = GeometricTrack(keyframes, cycles) if cycles else None
+        constants = [k.julia for k in keyframes if k.julia is not None]
+        self._julia = [ExactTrack(keyframes, part) for part in zip(*constants, strict=True)]
+
+    def frame(self, index: int) -> View:
+        return self.at(index / self.scene.fps)
+
+    def at(self, time: Fraction) -> View:
+        """Before the first keyframe and after the last, the camera holds; `time` stays as asked."""
+        time = Fraction(time)
+        index = max(0, bisect_right(self._times, time) - 1)
+        start = self._times[index]
+        if time <= start or index == len(self._travels):
+            return _view_of(self.scene.keyframes[index], time)
+        return self._between(index, float((time - start) / (self._times[index + 1] - start)), time)
+
+    def decimals(self, view: View) -> tuple[str, str, str]:
+        """Re, Im and zoom as text. A keyframe's numbers keep every digit."""
+        places = _GUARD_DIGITS - math.floor(log2(view.zoom) * math.log10(2))
+        real, imaginary, zoom = (self._decimal(v, places) for v in (*view.center, view.zoom))
+        return real, imaginary, zoom
+
+    def _decimal(self, value: mpq, places: int) -> str:
+        if value in self._typed and decimal_places(value) is not None:
+            return decimal_string(value)
+        return rounded_string(value, places)
+
+    def _between(self, segment: int, t: float, time: Fraction) -> View:
+        travel = self._travels[segment]
+        progress = travel.progress.at(t)
+        center, zoom = travel.at(progress)
+        julia = [part.at(segment, t) for part in self._julia]
+        return View(
+            time=time,
+            center=center,
+            zoom=zoom,
+            rotation=self._rotation.at(segment, t),
+            maxiter=_maxiter(*travel.route.ends, progress),
+            julia=(julia[0], julia[1]) if julia else None,
+            offset=self._offset.at(segment, t),
+            cycle=self._cycle.at(segment, t) if self._cycle else None,
+            light=self._light.at(segment, t),
+        )
+
+
+def _maxiter(start: Keyframe, end: Keyframe, progress: float) -> int | None:
+    """Linear in depth. Counts mostly grow faster than that, so this errs on the high side."""
+    if start.maxiter is None or end.maxiter is None:
+        return None
+    return start.maxiter + round((end.maxiter - start.maxiter) * progress)
+
+
+def _view_of(keyframe: Keyframe, time: Fraction) -> View:
+    return View(
+        time=time,
+        center=keyframe.center,
+        zoom=keyframe.zoom,
+        rotation=keyframe.rotation,
+        maxiter=keyframe.maxiter,
+        julia=keyframe.julia,
+        offset=keyframe.offset,
+        cycle=keyframe.cycle,
+        light=keyframe.light,
+    )

@@ -1,0 +1,73 @@
+"""Centre and zoom over time: each segment's route, with its timing."""
+
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from zoomer.planner.easing import FIXED, Easing, Ramped, longest_ramp
+from zoomer.planner.routes import Route, route
+from zoomer.planner.timing import Leg, easings, shared_speed
+from zoomer.planner.view import Point
+from zoomer.scene import Scene
+
+# Headings this close, in radians, count as one straight line.
+_STRAIGHT = 1e-3
+
+
+class Travel(NamedTuple):
+    route: Route
+    leg: Leg
+    progress: Easing
+    pan: Easing = FIXED["linear"]
+    """From the zoom's progress to the pan's, which can so change speed while the zoom goes on."""
+
+    def at(self, progress: float) -> tuple[Point, mpq]:
+        return self.route.center(self.pan.at(progress)), self.route.zoom(progress)
+
+
+def travels(scene: Scene) -> list[Travel]:
+    routes = [route(start, end, scene.size) for start, end in pairwise(scene.keyframes)]
+    # A zoom begins and ends at rest, so runs with and without one are timed apart.
+    runs = groupby(routes, key=lambda way: any(way.zoom_slopes))
+    timed = [travel for zooms, run in runs for travel in _timed(list(run), zooms)]
+    joints = [(1.0, 1.0), *(_pan_rates(*pair) for pair in pairwise(timed)), (1.0, 1.0)]
+    ends = zip(timed, pairwise(joints), strict=False)
+    return [_with_pan(travel, before[1], after[0]) for travel, (before, after) in ends]
+
+
+def _timed(routes: Sequence[Route], zooms: bool) -> list[Travel]:
+    legs, sign = [], 1
+    for index, way in enumerate(routes):
+        start, end = way.ends
+        if index and not _straight(routes[index - 1], way):
+            sign = -sign  # To the timing a corner looks like a turn back, and it stops there.
+        slopes = way.zoom_slopes if zooms else [sign * slope for slope in way.pan_slopes]
+        legs.append(Leg(end.ease, float(end.time - start.time), *slopes))
+    return list(map(Travel, routes, legs, easings(legs)))
+
+
+def _straight(before: Route, after: Route) -> bool:
+    return abs(before.heading - after.heading) < _STRAIGHT
+
+
+def _pan_rates(before: Travel, after: Travel) -> tuple[float, float]:
+    """By what the pan's speed is multiplied on each side of a keyframe, to make the two agree."""
+    arriving = before.route.pan_slopes[1] * before.progress.last_rate / before.leg.seconds
+    leaving = after.route.pan_slopes[0] * after.progress.first_rate / after.leg.seconds
+    fixed = before.leg.ease in FIXED, after.leg.ease in FIXED
+    straight = _straight(before.route, after.route)
+    speed = shared_speed(arriving, leaving, fixed) if straight else 0.0
+    return _factor(speed, arriving), _factor(speed, leaving)
+
+
+def _factor(wanted: float, speed: float) -> float:
+    return min(wanted / speed, 1e12) if speed else 1.0
+
+
+def _with_pan(travel: Travel, first_rate: float, last_rate: float) -> Travel:
+    if travel.leg.ease in FIXED or first_rate == last_rate == 1:
+        return travel
+    ramp = min(longest_ramp(travel.leg.seconds), travel.route.longest_pan_ramp)
+    return travel._replace(pan=Ramped(first_rate, last_rate, ramp))

@@ -1,0 +1,118 @@
+"""Rules that tie keys together.
+
+They look at the data as written, so that they are reported along with any wrong value.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from zoomer.scene import values
+from zoomer.scene.color import MODE
+from zoomer.scene.fractal import FORMULA
+from zoomer.scene.keys import is_empty
+from zoomer.scene.limits import LIMITS
+from zoomer.scene.model import Settings
+from zoomer.scene.problems import Problem
+
+Keys = dict[str, Any]
+T = TypeVar("T")
+
+_RIVALS = (
+    ("zoom", "magnification"),
+    ("bounds", "center"),
+    ("bounds", "zoom"),
+    ("bounds", "magnification"),
+)
+
+
+def conflicts(data: Keys) -> Iterator[Problem]:
+    scene = _given(data)
+    fractal, color = _given(scene.get("fractal")), _given(scene.get("color"))
+    yield from _formula_conflicts(fractal)
+    yield from _mode_conflicts(color)
+    entries = scene.get("keyframes")
+    if isinstance(entries, list | tuple) and len(entries) <= LIMITS.keyframes:
+        keyframes = [_given(entry) for entry in entries]
+        yield from _view_conflicts(keyframes)
+        yield from _time_conflicts(
+            keyframes, scene.get("fps", Settings.model_fields["fps"].default)
+        )
+        yield from _without_a_start(keyframes, "julia", "fractal", fractal)
+        yield from _without_a_start(keyframes, "cycle", "color", color)
+
+
+def rivals(keyframe: Keys) -> Iterator[tuple[str, str]]:
+    """Pairs of given keys that each set the same thing."""
+    return (pair for pair in _RIVALS if pair[0] in keyframe and pair[1] in keyframe)
+
+
+def too_many_frames(duration: Fraction, fps: Fraction) -> str | None:
+    if (frames := round(duration * fps)) <= LIMITS.frames:
+        return None
+    return f"makes {frames:,} frames, over the limit of {LIMITS.frames:,}; lower the time or fps"
+
+
+def _given(section: object) -> Keys:
+    return (
+        {k: v for k, v in section.items() if not is_empty(v)} if isinstance(section, dict) else {}
+    )
+
+
+def _if_readable(read: Callable[[object], T], value: object) -> T | None:
+    try:
+        return read(value)
+    except ValueError:  # The model reports it.
+        return None
+
+
+def _formula_conflicts(fractal: Keys) -> Iterator[Problem]:
+    formula = _if_readable(FORMULA.read, fractal.get("formula", "mandelbrot"))
+    triangles = fractal.get("triangles", ())
+    if formula == "ifs":
+        if isinstance(triangles, list | tuple) and len(triangles) < 2:
+            yield Problem(("fractal", "triangles"), "an IFS needs a base and at least one more")
+        if "julia" in fractal:
+            yield Problem(("fractal", "julia"), "an IFS has no Julia set; remove this")
+    elif formula:
+        for key in sorted(fractal.keys() & {"depth", "triangles"}):
+            yield Problem(("fractal", key), "is for an IFS; add 'formula: ifs', or remove this")
+
+
+def _mode_conflicts(color: Keys) -> Iterator[Problem]:
+    if "mode" not in color and "bands" in color:
+        yield Problem(("color", "bands"), "has no effect; add 'mode: bands'")
+    if _if_readable(MODE.read, color.get("mode")) == "bands" and color.get("bands", ()) in ([], ()):
+        example = "[{up_to: 10, color: navy}, {color: gold}]"
+        yield Problem(("color", "mode"), f"needs its ranges, such as 'bands: {example}'")
+
+
+def _view_conflicts(keyframes: list[Keys]) -> Iterator[Problem]:
+    if not keyframes:
+        yield Problem(("keyframes",), "needs at least one entry, such as '- {center: [-0.75, 0]}'")
+    for index, keyframe in enumerate(keyframes):
+        for key, rival in rivals(keyframe):
+            yield Problem(("keyframes", index, rival), f"cannot go with {key}; keep one of them")
+
+
+def _time_conflicts(keyframes: list[Keys], fps: object) -> Iterator[Problem]:
+    times = [_if_readable(values.seconds, keyframe.get("time", 0)) for keyframe in keyframes]
+    for index, (before, time) in enumerate(pairwise(times), start=1):
+        if "time" not in keyframes[index]:
+            yield Problem(("keyframes", index), "needs a time, later than the keyframe before")
+        elif before is not None and time is not None and time <= before:
+            order = f"{float(time):g} s is not after the keyframe before, at {float(before):g} s"
+            yield Problem(("keyframes", index, "time"), f"{order}; times must increase")
+    rate = _if_readable(values.frame_rate, fps)
+    if times and times[-1] and rate and (message := too_many_frames(times[-1], rate)):
+        yield Problem(("keyframes", len(times) - 1, "time"), message)
+
+
+def _without_a_start(
+    keyframes: list[Keys], key: str, name: str, section: Keys
+) -> Iterator[Problem]:
+    first = next((index for index, keyframe in enumerate(keyframes) if key in keyframe), 0)
+    if first and key not in section:
+        message = f"has nothing to move from; set {key} in the first keyframe or under {name}"
+        yield Problem(("keyframes", first, key), message)

@@ -1,0 +1,150 @@
+"""The `color` section."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from zoomer.errors import InputError
+from zoomer.scene.keys import ANGLE, CYCLE, OFFSET, Kind, Section, at_most, one_of, real, whole
+from zoomer.scene.limits import LIMITS
+from zoomer.scene.paths import file_beside
+from zoomer.scene.spelling import nearest, shown, squashed, token
+
+Rgb = tuple[float, float, float]
+Palette = str | tuple[Rgb, ...] | Path
+Mode = Literal["smooth", "two-tone", "bands", "table", "hue", "gradient", "histogram", "stripes"]
+Transfer = Literal["linear", "sqrt", "log"]
+Interpolation = Literal["oklab", "rgb", "hsv"]
+
+BLACK: Rgb = (0.0, 0.0, 0.0)
+WHITE: Rgb = (1.0, 1.0, 1.0)
+
+
+def rgb(value: object) -> Rgb:
+    """`#rrggbb`, `#rgb` or a CSS name; from Python also a triple, which is rounded to 8 bits."""
+    if isinstance(value, tuple) and len(value) == 3 and all(map(_is_channel, value)):
+        value = hex_color(value)
+    if not isinstance(value, str):
+        raise ValueError(f'expected a colour such as "#ff8800" or orange, not {shown(value)}')
+    text = token(value)
+    if not re.fullmatch("#[0-9a-f]{3}|#?[0-9a-f]{6}", text):
+        text = _css_color(value)
+    digits = text.lstrip("#")
+    red, green, blue = bytes.fromhex(digits if len(digits) == 6 else re.sub("(.)", r"\1\1", digits))
+    return red / 255, green / 255, blue / 255
+
+
+def hex_color(color: Rgb) -> str:
+    return "#" + bytes(round(255 * channel) for channel in color).hex()
+
+
+def _is_channel(value: object) -> bool:
+    return isinstance(value, int | float) and 0 <= value <= 1
+
+
+def _css_color(name: str) -> str:
+    from PIL.ImageColor import colormap, getrgb
+
+    if squashed(name) in colormap:
+        return bytes(getrgb(squashed(name))).hex()
+    guess = nearest(name, colormap)
+    fix = f"did you mean {guess}?" if guess else 'write "#rrggbb", "#rgb" or a CSS name'
+    raise ValueError(f"{shown(name)} is not a colour; {fix}")
+
+
+def _palette(value: object, folder: Path | None) -> Palette:
+    if isinstance(value, list | tuple):
+        return _color_list(value)
+    if not isinstance(value, str | Path):
+        raise ValueError(f"expected a name, a list of colours or a file, not {shown(value)}")
+    if isinstance(value, Path) or re.search(r"[./\\]", value):
+        return _checked(file_beside(value, folder))
+    if re.search("[#,]", value):
+        return _color_list(value.replace(",", " ").split())
+    return _checked(token(value))
+
+
+def _color_list(items: list[object] | list[str] | tuple[object, ...]) -> tuple[Rgb, ...]:
+    if not 1 <= len(items) <= LIMITS.colors:
+        raise ValueError(f"needs from 1 to {LIMITS.colors:,} colours, not {len(items):,}")
+    return tuple(map(rgb, items))
+
+
+def _checked(palette: str | Path) -> str | Path:
+    from zoomer.palettes import check_palette
+
+    try:
+        check_palette(palette)
+    except InputError as error:
+        raise ValueError(str(error)) from error
+    return palette
+
+
+def _written_palette(palette: Palette) -> object:
+    return [hex_color(color) for color in palette] if isinstance(palette, tuple) else palette
+
+
+MODE = one_of(Mode)
+RGB = Kind(rgb, {"type": "string"}, hex_color)
+_PALETTE = Kind(
+    _palette,
+    {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}, "minItems": 1}]},
+    _written_palette,
+    needs_folder=True,
+)
+
+
+class Band(Section):
+    """A range of counts with one colour."""
+
+    up_to: Annotated[int | None, whole(1, LIMITS.maxiter)] = Field(
+        None, description="The band's highest count. The last band may leave it out."
+    )
+    color: Annotated[Rgb, RGB] = Field(description="The band's colour.")
+
+
+class Color(Section):
+    """How counts become colours."""
+
+    mode: Annotated[Mode, MODE] = Field("smooth", description="The colouring.")
+    palette: Annotated[Palette | None, _PALETTE] = Field(
+        None, description="A name, a list of colours or a file beside the scene."
+    )
+    interior: Annotated[Rgb, RGB] = Field(BLACK, description="Points that do not escape.")
+    exterior: Annotated[Rgb, RGB] = Field(WHITE, description="Points that escape, in two-tone.")
+    background: Annotated[Rgb, RGB] = Field(BLACK, description="What lies behind an IFS.")
+    cycle: Annotated[float | None, CYCLE] = Field(
+        None, description="The length of one turn through the palette."
+    )
+    offset: Annotated[float, OFFSET] = Field(0.0, description="Shifts the palette, in cycles.")
+    transfer: Annotated[Transfer | None, one_of(Transfer, squareroot="sqrt")] = Field(
+        None, description="The curve that counts go through before the palette."
+    )
+    interpolation: Annotated[Interpolation, one_of(Interpolation)] = Field(
+        "oklab", description="The space in which the palette's colours are blended."
+    )
+    ripple: Annotated[float | None, real(0, 1)] = Field(
+        None, description="The strength of a fine ripple laid over the palette."
+    )
+    relief: Annotated[float, real(0, 1)] = Field(0.0, description="The strength of the lighting.")
+    light: Annotated[float, ANGLE] = Field(45.0, description="The light's direction, in degrees.")
+    outline: Annotated[float, real(0, 1000)] = Field(
+        0.0, description="The width of distance shading, in pixels."
+    )
+    stripes: Annotated[int, whole(1, 16)] = Field(5, description="The density of stripes.")
+    bands: Annotated[tuple[Band, ...], at_most(LIMITS.bands)] = Field(
+        (), description="Ranges of counts in rising order, for the bands mode."
+    )
+
+    @field_validator("bands")
+    @classmethod
+    def _bands_rise(cls, bands: tuple[Band, ...]) -> tuple[Band, ...]:
+        for number, (band, following) in enumerate(pairwise(bands), start=1):
+            if band.up_to is None:
+                raise ValueError(f"band {number} needs up_to; only the last may leave it out")
+            if following.up_to is not None and following.up_to <= band.up_to:
+                raise ValueError(f"up_to must rise, but {following.up_to} follows {band.up_to}")
+        return bands

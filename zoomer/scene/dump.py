@@ -1,0 +1,103 @@
+"""A scene as the file that a person would have written."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from zoomer.scene.keyframes import Keyframe, WrittenKeyframe, opening_keyframe
+from zoomer.scene.keys import Section, kind_of
+from zoomer.scene.model import Scene, Settings
+from zoomer.scene.numbers import decimal_places
+
+_BARE = re.compile(r"-?[0-9][0-9.]*+(e-?[0-9]+|[/x][0-9]+)?")
+
+
+def dump_scene(scene: Scene, folder: Path | None = None) -> str:
+    """YAML that loads as an equal scene, to be saved in `folder` (by default the scene's own)."""
+    data = scene_data(scene, folder)
+    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+
+
+def scene_data(scene: Scene, folder: Path | None = None) -> dict[str, Any]:
+    """What `scene_from_data` takes, without whatever is a default or inherited."""
+    folder = folder.absolute() if folder else scene.folder
+    settings = _section_data(scene, Settings, folder)
+    return {"version": scene.version} | settings | {"keyframes": list(_keyframe_data(scene))}
+
+
+def written(model: type[Section], key: str, value: object) -> object:
+    """A field's value as a file has it."""
+    kind = kind_of(model, key)
+    return kind.write(value) if kind else value
+
+
+def _section_data(section: Section, model: type[Section], folder: Path | None) -> dict[str, Any]:
+    return {
+        key: _plain(written(model, key, getattr(section, key)), folder)
+        for key, field in model.model_fields.items()
+        if getattr(section, key) != field.get_default(call_default_factory=True)
+    }
+
+
+def _plain(value: object, folder: Path | None) -> object:
+    if isinstance(value, Section):
+        return _section_data(value, type(value), folder)
+    if isinstance(value, tuple):
+        return [_plain(item, folder) for item in value]
+    if isinstance(value, Path):
+        name = value.relative_to(folder) if folder and value.is_relative_to(folder) else value
+        return name.as_posix() if name.suffix or name.is_absolute() else f"./{name.as_posix()}"
+    return value
+
+
+def _keyframe_data(scene: Scene) -> Iterator[dict[str, object]]:
+    before = opening_keyframe(scene.fractal, scene.color)
+    for index, keyframe in enumerate(scene.keyframes):
+        others = ("rotation", "maxiter", "ease", "julia", "offset", "cycle", "light")
+        changed = {
+            k: getattr(keyframe, k) for k in others if getattr(keyframe, k) != getattr(before, k)
+        }
+        keys = {"time": keyframe.time} | _view_keys(keyframe, before if index else None) | changed
+        yield {key: written(WrittenKeyframe, key, value) for key, value in keys.items()}
+        before = keyframe
+
+
+def _view_keys(keyframe: Keyframe, before: Keyframe | None) -> dict[str, Any]:
+    if keyframe.bounds:
+        return {} if before and before.bounds == keyframe.bounds else {"bounds": keyframe.bounds}
+    keys: dict[str, Any] = {}
+    if not before or before.center != keyframe.center:
+        keys["center"] = keyframe.center
+    if not before or before.bounds or before.zoom != keyframe.zoom:
+        if decimal_places(keyframe.zoom) is None and decimal_places(2 / keyframe.zoom) is not None:
+            return keys | {"magnification": 2 / keyframe.zoom}
+        keys["zoom"] = keyframe.zoom
+    return keys
+
+
+class _Dumper(yaml.SafeDumper):
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        """Indent lists under their key."""
+        super().increase_indent(flow, False)
+
+    def ignore_aliases(self, data: object) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        if _BARE.fullmatch(text):
+            # With the tag that a reader would guess, a number needs no quotes.
+            tag = self.resolve(yaml.ScalarNode, text, (True, False))  # type: ignore[no-untyped-call]
+            return self.represent_scalar(tag, text)
+        simple = re.fullmatch(r"\w[\w ./-]*", text)
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style=None if simple else '"')
+
+    def represent_items(self, items: list[object]) -> yaml.SequenceNode:
+        inline = all(isinstance(i, list) or (isinstance(i, str) and len(i) <= 40) for i in items)
+        return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=inline)
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+_Dumper.add_representer(list, _Dumper.represent_items)

@@ -1,0 +1,34 @@
+"""Every limit on a scene. They lie above real use, and keep a wrong file cheap to refuse."""
+
+from typing import NamedTuple
+
+from zoomer.text import MAX_BYTES
+
+
+class Limits(NamedTuple):
+    file_bytes: int = MAX_BYTES
+    nesting: int = 16
+    values: int = 100_000
+    characters: int = 16_000_000
+    digits: int = 400_000
+    zoom_exponent: int = 100_000
+    zoom: int = 1_000
+    coordinate: int = 1_000_000
+    maxiter: int = 10**12
+    side: int = 65_536
+    pixels: int = 2**30
+    samples: int = 1_024
+    fps: int = 1_000
+    seconds: int = 1_000_000
+    time_places: int = 50
+    frames: int = 10_000_000
+    keyframes: int = 10_000
+    captions: int = 1_000
+    text: int = 1_000
+    colors: int = 65_536
+    bands: int = 1_024
+    triangles: int = 256
+    depth: int = 1_000_000
+
+
+LIMITS = Limits()

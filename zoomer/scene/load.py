@@ -1,0 +1,88 @@
+"""From a file, text or data to a checked scene."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from zoomer.errors import InputError
+from zoomer.files import shipped
+from zoomer.scene.checks import conflicts
+from zoomer.scene.document import Document, Unreadable, document_from_data, document_from_text
+from zoomer.scene.explain import explained
+from zoomer.scene.limits import LIMITS
+from zoomer.scene.model import Scene, SceneFile
+from zoomer.scene.paths import is_file
+from zoomer.scene.problems import Problem, refusal
+from zoomer.scene.spelling import nearest, shown
+from zoomer.text import read_text
+
+
+def load_scene(source: str | Path) -> Scene:
+    """Load a file, or a shipped scene by a name such as `seahorse` or `classic/bands`."""
+    path = find_scene(source)
+    text = read_text(path, LIMITS.file_bytes)
+    return parse_scene(text, name=path.stem, folder=path.parent, source=str(path))
+
+
+def parse_scene(
+    text: str, *, name: str = "scene", folder: Path | None = None, source: str | None = None
+) -> Scene:
+    """Read YAML or JSON. Files are looked for in `folder`; errors begin with `source` or `name`."""
+    return _checked(lambda: document_from_text(text), name, folder, source or name)
+
+
+def scene_from_data(
+    data: Mapping[str, Any],
+    *,
+    name: str = "scene",
+    folder: Path | None = None,
+    source: str | None = None,
+) -> Scene:
+    """As `parse_scene`, from dicts and lists. A number may be text or any Python number."""
+    return _checked(lambda: document_from_data(data), name, folder, source or name)
+
+
+def shipped_scenes() -> dict[str, Path]:
+    """The scenes that come with the package, by name."""
+    root = shipped("scenes")
+    return {p.relative_to(root).with_suffix("").as_posix(): p for p in sorted(root.rglob("*.yaml"))}
+
+
+def find_scene(source: str | Path) -> Path:
+    """A file of the user's own comes before a shipped scene of the same name."""
+    for path in (Path(source), Path(f"{source}.yaml")):
+        if is_file(path):
+            return path
+    scenes = shipped_scenes()
+    name = Path(source).as_posix().lower().removeprefix("scenes/").removesuffix(".yaml")
+    if name in scenes:
+        return scenes[name]
+    guess = nearest(name, scenes)
+    fix = f"did you mean {guess}?" if guess else f"the shipped scenes are {', '.join(scenes)}"
+    raise InputError(f"{source}: no such scene file; {fix}")
+
+
+def _checked(read: Callable[[], Document], name: str, folder: Path | None, source: str) -> Scene:
+    try:
+        document = read()
+    except Unreadable as error:
+        raise refusal(source, error.problems, {}) from None
+    folder = folder.absolute() if folder else None
+    written, problems = _validated(document.data, folder)
+    if written is None or problems or document.problems:
+        raise refusal(source, document.problems + problems, document.lines)
+    return written.resolve(name, folder)
+
+
+def _validated(data: object, folder: Path | None) -> tuple[SceneFile | None, list[Problem]]:
+    if not isinstance(data, dict):
+        return None, [Problem((), f"expected a scene with 'keyframes:', not {shown(data)}")]
+    # `x-` keys are the user's own, to hang anchors on; `$schema` is the editor's.
+    keys = {key: value for key, value in data.items() if not key.startswith(("x-", "$schema"))}
+    problems = list(conflicts(keys))
+    try:
+        return SceneFile.model_validate(keys, context={"folder": folder}), problems
+    except ValidationError as error:
+        return None, [*explained(error), *problems]

@@ -1,0 +1,62 @@
+"""The many ways to spell one key or name, and the nearest right one to a wrong one."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+SYNONYMS = {
+    "centre": "center",
+    "colour": "color",
+    "max_iter": "maxiter",
+    "max_iterations": "maxiter",
+    "iterations": "maxiter",
+    "easing": "ease",
+    "bailout": "escape_radius",
+    "resolution": "size",
+    "frame_rate": "fps",
+}
+_RUN_TOGETHER = {
+    spelling.replace("_", ""): key
+    for spelling, key in [
+        *SYNONYMS.items(),
+        *((key, key) for key in ("keyframes", "escape_radius", "depth_counter", "up_to")),
+    ]
+}
+
+_DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
+_INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060"
+_CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
+_PASTED = str.maketrans(_DASHES, "-" * len(_DASHES), _INVISIBLE + _CURLY_QUOTES)
+
+
+def token(text: str) -> str:
+    """Lower case and single spaces, without what word processors and web pages put in."""
+    return " ".join(text.translate(_PASTED).lower().split())
+
+
+def squashed(text: str) -> str:
+    """`Burning Ship`, `burning_ship` and `BurningShip` all come out the same."""
+    return re.sub("[ _-]", "", token(text))
+
+
+def canonical_key(key: str) -> str:
+    return _RUN_TOGETHER.get(squashed(key), token(key))
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    return next(iter(get_close_matches(token(word)[:40], list(choices), n=1)), None)
+
+
+def shown(value: object) -> str:
+    """A value in an error message: short, and on one line."""
+    if value is None:
+        return "an empty value"
+    if isinstance(value, Mapping):
+        return "a group of keys"
+    if isinstance(value, list | tuple):
+        return f"a list of {len(value)}"
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a number that large"
+    text = str(value)
+    return repr(text if len(text) <= 40 else f"{text[:24]}...{text[-12:]}")
