@@ -1,0 +1,105 @@
+"""Frames to encode, and ways of looking into the files that share no code with the encoder."""
+
+import re
+import struct
+import subprocess
+import zlib
+from fractions import Fraction
+
+import imageio_ffmpeg
+import numpy as np
+
+from zoomer.encoder import Encoding, Format, choose_format
+
+SIZE = (70, 66)  # even, but no multiple of 4
+NTSC_FILM = Fraction(24000, 1001)
+AWKWARD_NAME = "-a:b 'c' \"d\" %03d 100% $(e) ü海"
+AWKWARD_TEXT = "title: 海 🌀\r\n\0 = ; # \\\n[CHAPTER]\n\\"
+
+
+def format_for(path, fps=NTSC_FILM, size=SIZE, **choices) -> Format:
+    return choose_format(path, Encoding(**choices), size, Fraction(fps))
+
+
+def moving_frames(count, dtype="uint8", size=SIZE):
+    """Smooth coloured waves; each frame differs clearly from every other."""
+    y, x = np.mgrid[: size[1], : size[0]]
+    frames = []
+    for number in range(count):
+        wave = 0.2 * np.sin((x + 2 * y)[..., None] / 25 + number * 0.45 + np.array([0, 0.5, 1]))
+        frames.append(np.rint((0.3 + number / 150 + wave) * np.iinfo(dtype).max).astype(dtype))
+    return frames
+
+
+def noise(shape, dtype="uint8", seed=0):
+    return np.random.default_rng(seed).integers(np.iinfo(dtype).max + 1, size=shape, dtype=dtype)
+
+
+def run_ffmpeg(*arguments):
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-y", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, check=True)
+
+
+def decode_raw(path, *options):
+    source = ["-i", f"file:{path}", "-map", "0:v", "-fps_mode", "passthrough"]
+    return run_ffmpeg(*source, *options, "-f", "rawvideo", "-").stdout
+
+
+def decode(path, dtype="uint8", size=SIZE):
+    pixel_format = "rgb24" if dtype == "uint8" else "rgb48le"
+    raw = decode_raw(path, "-sws_flags", "accurate_rnd+full_chroma_int", "-pix_fmt", pixel_format)
+    return np.frombuffer(raw, dtype).reshape(-1, size[1], size[0], 3)
+
+
+def worst_error(decoded, frames):
+    """The largest difference in any sample of any frame, in 8-bit steps."""
+    assert decoded.shape == np.shape(frames)
+    return np.abs(decoded.astype(float) - frames).max() * 255 / np.iinfo(decoded.dtype).max
+
+
+def describe(path):
+    """What ffmpeg prints about an input."""
+    log = run_ffmpeg("-i", f"file:{path}", "-c", "copy", "-t", "0", "-f", "null", "-").stderr
+    return log.decode().partition("Stream mapping")[0]
+
+
+def packets(path):
+    """The time, length and checksum of each compressed frame, in the order of showing."""
+    source = ["-copyts", "-i", f"file:{path}", "-map", "0:v", "-c", "copy"]
+    listing = run_ffmpeg(*source, "-f", "framecrc", "-").stdout.decode()
+    tick = Fraction(re.search(r"#tb 0: (\S+)", listing)[1])
+    rows = [line.split(",") for line in listing.splitlines() if not line.startswith("#")]
+    return sorted((int(row[2]) * tick, int(row[3]) * tick, row[5].strip()) for row in rows)
+
+
+def top_level_boxes(path):
+    content, kinds = path.read_bytes(), []
+    while content:
+        length, kind = struct.unpack_from(">I4s", content)
+        kinds.append(kind)
+        content = content[length:]
+    return kinds
+
+
+def matroska_elements(path):
+    """The identifiers of the Segment's children, in order."""
+    content, position, found = path.read_bytes(), 0, []
+    while position < len(content):
+        id_end = position + 9 - content[position].bit_length()
+        width = 9 - content[id_end].bit_length()
+        length = int.from_bytes(content[id_end : id_end + width]) & ((1 << 7 * width) - 1)
+        found.append(content[position:id_end].hex())
+        position = id_end + width + (0 if found[-1] == "18538067" else length)
+    return found
+
+
+def index_is_at_the_front(path):
+    if path.suffix in (".mp4", ".mov"):
+        order, index, data = top_level_boxes(path), b"moov", b"mdat"
+    else:
+        order, index, data = matroska_elements(path), "1c53bb6b", "1f43b675"
+    return order.index(index) < order.index(data)
+
+
+def png_chunk(kind, content):
+    return struct.pack(">I", len(content)) + kind + content + zlib.crc32(kind + content).to_bytes(4)

@@ -1,0 +1,79 @@
+import os
+import wave
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from tests.encoder import media
+from tests.encoder.media import format_for, moving_frames
+from zoomer.encoder import check_audio, write_video
+from zoomer.errors import InputError
+
+RATE = 48000
+
+
+def write_wave(path, seconds, rate=RATE):
+    """A rising tone, so that no two moments sound alike."""
+    time = np.arange(round(seconds * rate)) / rate
+    samples = (12000 * np.sin(2 * np.pi * (200 + 150 * time) * time)).astype("<i2")
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, rate, 0, "NONE", ""))
+        file.writeframes(samples.tobytes())
+    return samples
+
+
+def one_second_with(audio, path, start=0):
+    chosen = format_for(path, fps=10)
+    frames = moving_frames(10, chosen.frame_dtype)
+    write_video(path, frames, chosen, audio=audio, audio_start=Fraction(start))
+    assert [time for time, _, _ in media.packets(path)] == [Fraction(i, 10) for i in range(10)]
+    return np.frombuffer(media.run_ffmpeg("-i", path, "-f", "s16le", "-").stdout, "<i2")
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.webm", "a.mov"])
+def test_sound_starts_where_asked_and_ends_with_the_video(tmp_path, name):
+    audio = tmp_path / (media.AWKWARD_NAME if os.name == "posix" else "sound")
+    samples = write_wave(audio, 3)
+    heard = one_second_with(audio, tmp_path / name, start="1/2")
+    assert RATE <= len(heard) < RATE + 1024  # AAC comes in blocks
+    error = np.abs(heard[:RATE].astype(int) - samples[RATE // 2 :][:RATE])
+    assert error[1000:-1000].max() < 1000
+    assert media.index_is_at_the_front(tmp_path / name)
+
+
+@pytest.mark.parametrize(("start", "sounding"), [(0, RATE // 4), (5, 0)])
+def test_short_sound_is_followed_by_silence(tmp_path, start, sounding):
+    samples = write_wave(tmp_path / "a.wav", 0.25)
+    heard = one_second_with(tmp_path / "a.wav", tmp_path / "a.mkv", start)
+    assert np.array_equal(heard, np.pad(samples[:sounding], (0, RATE - sounding)))
+
+
+def test_an_unusual_sample_rate_is_converted(tmp_path):
+    write_wave(tmp_path / "a.wav", 2, rate=11025)
+    assert abs(len(one_second_with(tmp_path / "a.wav", tmp_path / "a.webm")) - RATE) < 100
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.mp3", "ffconcat version 1.0\nfile real.wav\n"),
+        ("a.m3u8", "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nreal.wav\n#EXT-X-ENDLIST\n"),
+    ],
+)
+def test_a_playlist_is_not_followed(tmp_path, name, content):
+    write_wave(tmp_path / "real.wav", 1)
+    (tmp_path / name).write_text(content)
+    with pytest.raises(InputError, match="not on whitelist"):
+        check_audio(tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["absent.wav", "folder", "text.wav", "empty.wav"])
+def test_unusable_sound_is_refused_before_any_frame_is_made(tmp_path, name):
+    (tmp_path / "folder").mkdir()
+    (tmp_path / "text.wav").write_text("not sound")
+    write_wave(tmp_path / "empty.wav", 0)
+    path, frames = tmp_path / "a.mp4", iter(moving_frames(2))
+    with pytest.raises(InputError, match=name):
+        write_video(path, frames, format_for(path), audio=tmp_path / name)
+    assert len(list(frames)) == 2
