@@ -66,7 +66,8 @@ class Dive(Route):
         deep_slope = slope * math.exp(-self.depth)
         self.pan_slopes = (slope, deep_slope) if self.deep_end else (deep_slope, slope)
         room = _room_to_grow(offset * self.heading, wide.rotation, size)
-        self.longest_pan_ramp = room / self.depth if self.depth else 1.0
+        # While the pan starts up over x e-folds of zoom, the offset grows by at most 5x/16.
+        self.longest_pan_ramp = 2 * room / self.depth if self.depth else 1.0
 
     def zoom(self, progress: float) -> mpq:
         end = round(progress)

@@ -63,7 +63,8 @@ def _pan_rates(before: Travel, after: Travel) -> tuple[float, float]:
 
 
 def _factor(wanted: float, speed: float) -> float:
-    return min(wanted / speed, 1e12) if speed else 1.0
+    """Only a fixed ease asks for over 2, and then the pan would run ahead of the zoom."""
+    return min(wanted / speed, 2.0) if speed else 1.0
 
 
 def _with_pan(travel: Travel, first_rate: float, last_rate: float) -> Travel:

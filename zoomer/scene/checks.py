@@ -30,11 +30,12 @@ _RIVALS = (
 def conflicts(data: Keys) -> Iterator[Problem]:
     scene = _given(data)
     fractal, color = _given(scene.get("fractal")), _given(scene.get("color"))
-    yield from _formula_conflicts(fractal)
-    yield from _mode_conflicts(color)
     entries = scene.get("keyframes")
-    if isinstance(entries, list | tuple) and len(entries) <= LIMITS.keyframes:
-        keyframes = [_given(entry) for entry in entries]
+    listed = isinstance(entries, list | tuple) and len(entries) <= LIMITS.keyframes
+    keyframes = [_given(entry) for entry in scene["keyframes"]] if listed else []
+    yield from _formula_conflicts(fractal, keyframes)
+    yield from _mode_conflicts(color)
+    if listed:
         yield from _view_conflicts(keyframes)
         yield from _time_conflicts(
             keyframes, scene.get("fps", Settings.model_fields["fps"].default)
@@ -67,14 +68,18 @@ def _if_readable(read: Callable[[object], T], value: object) -> T | None:
         return None
 
 
-def _formula_conflicts(fractal: Keys) -> Iterator[Problem]:
+def _formula_conflicts(fractal: Keys, keyframes: list[Keys]) -> Iterator[Problem]:
     formula = _if_readable(FORMULA.read, fractal.get("formula", "mandelbrot"))
     triangles = fractal.get("triangles", ())
     if formula == "ifs":
         if isinstance(triangles, list | tuple) and len(triangles) < 2:
             yield Problem(("fractal", "triangles"), "an IFS needs a base and at least one more")
-        if "julia" in fractal:
-            yield Problem(("fractal", "julia"), "an IFS has no Julia set; remove this")
+        places = [
+            (("fractal",), fractal),
+            *((("keyframes", i), k) for i, k in enumerate(keyframes)),
+        ]
+        for place in (place for place, keys in places if "julia" in keys):
+            yield Problem((*place, "julia"), "an IFS has no Julia set; remove this")
     elif formula:
         for key in sorted(fractal.keys() & {"depth", "triangles"}):
             yield Problem(("fractal", key), "is for an IFS; add 'formula: ifs', or remove this")

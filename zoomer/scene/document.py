@@ -148,7 +148,7 @@ class _Reader:
         self.values += values
         self.characters += characters
         if len(location) > LIMITS.nesting:
-            raise self._stop(location[:1], f"is nested over the limit of {LIMITS.nesting} levels")
+            raise self._stop(location[:1], slips.TOO_DEEP)
         if self.values > LIMITS.values or self.characters > LIMITS.characters:
             limit = f"{LIMITS.values:,} values or {LIMITS.characters:,} characters"
             message = f"with aliases and exponents written out, the scene is over {limit}"

@@ -18,7 +18,9 @@ _BARE = re.compile(r"-?[0-9][0-9.]*+(e-?[0-9]+|[/x][0-9]+)?")
 def dump_scene(scene: Scene, folder: Path | None = None) -> str:
     """YAML that loads as an equal scene, to be saved in `folder` (by default the scene's own)."""
     data = scene_data(scene, folder)
-    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    text = yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    # These occur only between double quotes. Written as they are, they would pass for layout.
+    return text.replace("\u00a0", r"\u00a0").replace("\u202f", r"\u202f")
 
 
 def scene_data(scene: Scene, folder: Path | None = None) -> dict[str, Any]:

@@ -59,9 +59,14 @@ def find_scene(source: str | Path) -> Path:
     name = Path(source).as_posix().lower().removeprefix("scenes/").removesuffix(".yaml")
     if name in scenes:
         return scenes[name]
-    guess = nearest(name, scenes)
-    fix = f"did you mean {guess}?" if guess else f"the shipped scenes are {', '.join(scenes)}"
-    raise InputError(f"{source}: no such scene file; {fix}")
+    raise InputError(f"{source}: no such scene file; {_other_names(name, scenes)}")
+
+
+def _other_names(name: str, scenes: Mapping[str, Path]) -> str:
+    in_a_folder = (other for other in scenes if other.endswith(f"/{name}"))
+    if guess := next(in_a_folder, None) or nearest(name, scenes):
+        return f"did you mean the shipped scene {guess}?"
+    return f"give a path, or a shipped scene: {', '.join(scenes)}"
 
 
 def _checked(read: Callable[[], Document], name: str, folder: Path | None, source: str) -> Scene:

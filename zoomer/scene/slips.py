@@ -5,12 +5,15 @@ from collections.abc import Iterator
 
 import yaml
 
+from zoomer.scene.limits import LIMITS
 from zoomer.scene.problems import MOST_SHOWN, Problem
 
+TOO_DEEP = f"is nested over the limit of {LIMITS.nesting} levels; check the brackets"
 _QUOTED_OR_COMMENT = re.compile(
     r"""(?<![^\s\[{,:])(?:"(?:[^"\\]|\\.)*+"|'[^'\n]*+'|(?P<comment>\#[^\n]*+))""", re.DOTALL
 )
-_HEX_COLOR = r"#(?:[0-9a-fA-F]{6}|[0-9a-fA-F]{3})(?![^\s,\]}])"
+_HEX_COLOR = r"#[0-9a-fA-F]{3,8}(?![^\s,\]}])"
+_PROSE = re.compile(r"#(?:[A-Za-z]{3,5}|[0-9]{3,4}) +\w")  # As in "#add one" or "#2024 version".
 _WHERE_A_VALUE_GOES = re.compile(r"(?:(?<![\w-])(?P<key>\w+)['\"]?:|[-\[,])\s*\Z")
 _JSON_SURROGATES = re.compile(r"\\(?:\\|u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2}))", re.I)
 
@@ -53,9 +56,11 @@ def with_colors_quoted(text: str) -> tuple[str, list[Problem]]:
 
 
 def _lost_color(text: str, match: re.Match[str]) -> Problem | None:
-    color = re.match(rf"({_HEX_COLOR})[ \t]*(?:$|[,\]}}#])", match["comment"] or "")
+    color = re.match(f"({_HEX_COLOR})", match["comment"] or "")
+    if not color or _PROSE.match(match["comment"]):
+        return None
     before = text[max(0, match.start() - 120) : match.start()]
-    if not color or not (place := _WHERE_A_VALUE_GOES.search(before)):
+    if not (place := _WHERE_A_VALUE_GOES.search(before)):
         return None
     message = f'YAML takes {color[1]} for a comment; put it in quotes: "{color[1]}"'
     location = (place["key"],) if place["key"] else ()
@@ -66,6 +71,8 @@ def syntax_problems(text: str, error: Exception) -> list[Problem]:
     if not isinstance(error, yaml.MarkedYAMLError) or not error.problem_mark:
         return [_unprintable(text)]
     line = min(error.problem_mark.line, text.rstrip("\n").count("\n")) + 1
+    if "nesting" in (error.problem or ""):  # The parser looks ahead, and may get there first.
+        return [Problem((), TOO_DEEP, line)]
     tabs = [] if text.lstrip().startswith("{") else list(_tab_problems(text))
     return tabs or [Problem((), f"{error.problem}; {_syntax_fix(error)}", line)]
 
