@@ -22,7 +22,7 @@ class Codec:
 
     encoder: str
     pixel_formats: Mapping[int, str]  # by bit depth; the first is the default
-    options: str = ""  # may name {crf}, {percent} (100 - crf), {speed} and {threads}
+    options: str = ""  # may name {crf}, {percent} (100 - crf), {speed}, {threads}, {lookahead}
     speeds: tuple[str, ...] = ("",) * len(PRESETS)  # the encoder's own terms for PRESETS
     quality: Quality | None = None
     size_multiples: tuple[int, int] = (1, 1)  # pixels that share a chroma sample, across and down
@@ -41,7 +41,7 @@ CODECS = {
         "libx264",
         _YUV420,
         "-crf {crf} -preset {speed} -threads {threads} "
-        "-x264-params deblock=-1,-1:rc-lookahead=16:sync-lookahead=0:stitchable=1",
+        "-x264-params deblock=-1,-1:rc-lookahead={lookahead}:sync-lookahead=0:stitchable=1",
         ("superfast", "veryfast", "faster -refs 3", "medium", "slower -refs 4"),
         Quality(17, worst=51, best=1),  # 0 switches to a profile that few players know
         size_multiples=(2, 2),
@@ -81,9 +81,9 @@ CODECS = {
         size_multiples=(2, 2),
     ),
     "prores": Codec(
-        "prores_ks",
+        "prores_aw",  # prores_ks takes twenty times as long on fine detail
         {10: "yuv422p10le"},
-        "-profile:v hq -vendor apl0 -threads {threads} -thread_type slice",
+        "-profile:v 3 -vendor apl0 -threads {threads}",
         size_multiples=(2, 1),
     ),
     "ffv1": Codec(
@@ -106,10 +106,10 @@ CODECS = {
 }
 
 
-def _nvenc(encoder: str, depths: tuple[int, ...], quality: Quality, b_frames: int) -> Codec:
+def _nvenc(encoder: str, quality: Quality, b_frames: int) -> Codec:
     return Codec(
         encoder,
-        {depth: {8: "yuv420p", 10: "p010le"}[depth] for depth in depths},
+        {8: "yuv420p", 10: "p010le"},
         f"-rc vbr -cq {{crf}} -b:v 0 -preset {{speed}} -tune hq -bf {b_frames}",
         ("p1", "p3", "p5", "p6", "p7"),
         quality,
@@ -119,9 +119,9 @@ def _nvenc(encoder: str, depths: tuple[int, ...], quality: Quality, b_frames: in
 
 
 NVENC_CODECS = {
-    "h264": _nvenc("h264_nvenc", (8, 10), Quality(19, worst=51, best=1), b_frames=2),
-    "hevc": _nvenc("hevc_nvenc", (8, 10), Quality(21, worst=51, best=1), b_frames=0),
-    "av1": _nvenc("av1_nvenc", (8, 10), Quality(26, worst=63, best=1), b_frames=0),
+    "h264": _nvenc("h264_nvenc", Quality(19, worst=51, best=1), b_frames=2),
+    "hevc": _nvenc("hevc_nvenc", Quality(21, worst=51, best=1), b_frames=0),
+    "av1": _nvenc("av1_nvenc", Quality(26, worst=63, best=1), b_frames=0),
 }
 
 

@@ -91,11 +91,13 @@ class Format:
         ]
 
     def codec_arguments(self) -> list[str]:
+        is_heavy = self.high_depth or self.size[0] * self.size[1] > _FULL_HD_PIXELS
         options = self.recipe.options.format(
             crf=f"{self.crf or 0:g}",
             percent=f"{100 - (self.crf or 0):g}",
             speed=self.recipe.speeds[PRESETS.index(self.preset)],
-            threads=8 if self.size[0] * self.size[1] <= _FULL_HD_PIXELS else 4,
+            threads=4 if is_heavy else 8,
+            lookahead=8 if self.high_depth else 16,
         )
         return ["-c:v", self.recipe.encoder, *options.split()]
 
