@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from zoomer.errors import InputError
@@ -17,8 +18,13 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 
+# Before any comment: more accents in a row than a Western word has, or a piece of UTF-8.
+_NOT_WESTERN = re.compile(
+    rb"(?m)^[^#\n]*?(?:[\x80-\xff]{4}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d])"
+)
 
-def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
+
+def read_text(path: Path, max_bytes: int = MAX_BYTES, *, strict: bool = False) -> str:
     """The file's text, as `decode_text` gives it. Any failure is an InputError naming the file."""
     try:
         with path.open("rb") as file:
@@ -27,33 +33,46 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     if len(data) > max_bytes:
         raise InputError(f"{path}: over the limit of {max_bytes:,} bytes; is it the right file?")
-    return decode_text(data, str(path))
+    return decode_text(data, str(path), strict=strict)
 
 
-def decode_text(data: bytes, name: str) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and tidy the result with `plain_lines`."""
-    for encoding in _likely_encodings(data):
-        try:
-            text = plain_lines(data.decode(encoding))
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError(f"{name}: not a text file in a known encoding; save it as UTF-8")
+def decode_text(data: bytes, name: str, *, strict: bool = False) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and tidy the result with `plain_lines`.
+
+    `strict` is for files whose words are shown: it refuses what looks like another code page.
+    """
+    try:
+        encoding = _marked_encoding(data)
+        text = data.decode(encoding) if encoding else _decode_unmarked(data, name, strict)
+    except UnicodeDecodeError:
+        text = None
+    if text is None or "\0" in (text := plain_lines(text)):
+        raise InputError(f"{name}: not a text file in a known encoding; save it as UTF-8")
+    return text
 
 
 def plain_lines(text: str) -> str:
     """Lines end in a line feed; byte-order marks and the DOS end-of-file mark are dropped."""
-    return re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", "")).rstrip("\x1a\0")
+    return re.sub(r"\r(?:\r?\n)?", "\n", text.replace("\ufeff", "")).rstrip("\x1a\0")
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return (encoding,)
-    # Unmarked UTF-16 shows in the zero half of each ASCII character.
+            return encoding
+    # UTF-16 without a mark shows in the zero half of each ASCII character.
     head = data[:256]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 16:
-        return ("utf-16-be" if even > odd else "utf-16-le",)
-    return ("utf-8", "cp1252")
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_unmarked(data: bytes, name: str, strict: bool) -> str:
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
+    if strict and b"\0" not in data and (odd := _NOT_WESTERN.search(data)):
+        line = data.count(b"\n", 0, odd.start()) + 1
+        raise InputError(f"{name}:{line}: neither UTF-8 nor Windows-1252; save the file as UTF-8")
+    # Windows reads the five bytes that the code page leaves undefined, so a comment may hold them.
+    return data.decode("cp1252", "strict" if b"\0" in data else "replace")

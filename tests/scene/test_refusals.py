@@ -143,6 +143,8 @@ def doubling_aliases():
         lambda: "keyframes: [{zoom: 0." + "1" * LIMITS.digits + "}]",
         lambda: "keyframes: [" + "{zoom: 1e-99999}," * 1_000 + "]",
         lambda: "keyframes: [" + "{}," * (LIMITS.keyframes + 1) + "]",
+        lambda: "\n" * LIMITS.lines + END,
+        lambda: "size: " + "1" * (LIMITS.value_length + 1) + END,
         lambda: "title: " + "x" * (LIMITS.text + 1) + END,
     ],
 )
@@ -161,6 +163,16 @@ def test_files_that_are_no_scene(tmp_path, data, reason):
     (tmp_path / "a.yaml").write_bytes(data)
     with pytest.raises(InputError, match=rf"a\.yaml: .*{reason}"):
         load_scene(tmp_path / "a.yaml")
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("Долина", "cp1251"), ("深度缩放", "gbk")])
+def test_other_code_pages_pass_only_in_comments(tmp_path, word, encoding):
+    path = tmp_path / "a.yaml"
+    path.write_text(f"fps: 25  # {word}{END}", encoding=encoding)
+    assert load_scene(path).fps == 25
+    path.write_text(f"fps: 25\ntitle: {word}{END}", encoding=encoding)
+    with pytest.raises(InputError, match=r"a\.yaml:2: .*save the file as UTF-8"):
+        load_scene(path)
 
 
 def test_data_that_contains_itself():

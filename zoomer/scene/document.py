@@ -40,7 +40,9 @@ class Document:
 def document_from_text(text: str) -> Document:
     if len(text) > LIMITS.file_bytes:
         raise Unreadable(Problem((), f"over the limit of {LIMITS.file_bytes:,} bytes"))
-    text, problems = slips.with_colors_quoted(slips.mended(plain_lines(text)))
+    if (text := plain_lines(text)).count("\n") > LIMITS.lines:
+        raise Unreadable(Problem((), f"over the limit of {LIMITS.lines:,} lines"))
+    text, problems = slips.with_colors_quoted(slips.mended(text))
     reader = _Reader(Document(problems=problems))
     try:
         reader.read_stream(yaml.parse(text, _LOADER))
@@ -74,7 +76,7 @@ class _Reader:
                 self.document.data = self.document.data if data is None else data
 
     def copy(self, data: object, location: Location) -> object:
-        self._spend(location, 1, _written_length(data) if isinstance(data, str) else 0)
+        self._spend_on(data if isinstance(data, str) else "", location)
         if isinstance(data, Mapping):
             mapping: dict[str, object] = {}
             for written, value in data.items():
@@ -100,7 +102,7 @@ class _Reader:
 
     def _content(self, event: Any, events: Iterator[Any], location: Location) -> object:
         if isinstance(event, yaml.ScalarEvent):
-            self._spend(location, 1, _written_length(event.value))
+            self._spend_on(event.value, location)
             return None if not event.style and event.value in _NULLS else event.value
         self._spend(location, 1, 0)
         if isinstance(event, yaml.MappingStartEvent):
@@ -144,6 +146,11 @@ class _Reader:
         self._spend(location, values, characters)
         return data
 
+    def _spend_on(self, text: str, location: Location) -> None:
+        if len(text) > LIMITS.value_length:
+            raise self._stop(location, f"is over the limit of {LIMITS.value_length:,} characters")
+        self._spend(location, 1, _written_length(text))
+
     def _spend(self, location: Location, values: int, characters: int) -> None:
         self.values += values
         self.characters += characters
@@ -165,6 +172,8 @@ def _until_end(events: Iterator[Any]) -> Iterator[yaml.Event]:
 
 def _written_length(text: str) -> int:
     """`1e-100000` is short to type, but takes the memory of all its zeros."""
+    if len(text) < 5:
+        return len(text)
     if len(text) > 100:
         return len(text) + _written_length(text[-20:])
     return len(text) + sum(min(int(e), LIMITS.digits) for e in _LARGE_EXPONENT.findall(text))

@@ -7,8 +7,10 @@ from zoomer.text import MAX_BYTES
 
 class Limits(NamedTuple):
     file_bytes: int = MAX_BYTES
+    lines: int = 100_000
     nesting: int = 16
     values: int = 100_000
+    value_length: int = 1_000_000
     characters: int = 16_000_000
     digits: int = 400_000
     zoom_exponent: int = 100_000

@@ -22,7 +22,7 @@ from zoomer.text import read_text
 def load_scene(source: str | Path) -> Scene:
     """Load a file, or a shipped scene by a name such as `seahorse` or `classic/bands`."""
     path = find_scene(source)
-    text = read_text(path, LIMITS.file_bytes)
+    text = read_text(path, LIMITS.file_bytes, strict=True)
     return parse_scene(text, name=path.stem, folder=path.parent, source=str(path))
 
 

@@ -26,7 +26,7 @@ def json_schema() -> dict[str, Any]:
     """Describes the canonical spelling. The loader accepts more."""
     schema = SceneFile.model_json_schema(schema_generator=_Generator)
     definitions = schema.pop("$defs")
-    own_keys = {"patternProperties": {r"^(x-|\$schema$)": {}}}
+    own_keys: dict[str, Any] = {"patternProperties": {r"^(x-|\$schema$)": {}}}
     return {"$schema": _Generator.schema_dialect} | schema | own_keys | {"$defs": definitions}
 
 

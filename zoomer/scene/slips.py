@@ -12,15 +12,16 @@ TOO_DEEP = f"is nested over the limit of {LIMITS.nesting} levels; check the brac
 _QUOTED_OR_COMMENT = re.compile(
     r"""(?<![^\s\[{,:])(?:"(?:[^"\\]|\\.)*+"|'[^'\n]*+'|(?P<comment>\#[^\n]*+))""", re.DOTALL
 )
-_HEX_COLOR = r"#[0-9a-fA-F]{3,8}(?![^\s,\]}])"
+_UNQUOTED_COLOR = re.compile(r"#(?<![\"']#)[0-9a-fA-F]{3,8}(?![^\s,\]}])")
 _PROSE = re.compile(r"#(?:[A-Za-z]{3,5}|[0-9]{3,4}) +\w")  # As in "#add one" or "#2024 version".
-_WHERE_A_VALUE_GOES = re.compile(r"(?:(?<![\w-])(?P<key>\w+)['\"]?:|[-\[,])\s*\Z")
+_KEY_AT_END = re.compile(r"\b(\w+)['\"]?:\s*\Z")
 _JSON_SURROGATES = re.compile(r"\\(?:\\|u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2}))", re.I)
 
 
 def mended(text: str) -> str:
     """Take out what is invisible or plain JSON, and means the same without."""
-    text = re.sub("[\u00a0\u202f]+", lambda run: _plain_if_layout(text, run), text)
+    if not text.isascii():
+        text = re.sub("[\u00a0\u202f]+", lambda run: _plain_if_layout(text, run), text)
     if "\t" in text:
         text = re.sub(r"(?m)^[ \t]++(?=#|$)", lambda blank: blank[0].replace("\t", " "), text)
     if text.lstrip().startswith("{"):
@@ -42,7 +43,7 @@ def _one_escape(pair: re.Match[str]) -> str:
 
 def with_colors_quoted(text: str) -> tuple[str, list[Problem]]:
     """Report each `#rrggbb` that YAML takes for a comment, and quote it so that reading goes on."""
-    if not re.search(f"(?<![\"']){_HEX_COLOR}", text):
+    if not _UNQUOTED_COLOR.search(text):
         return text, []
     problems: list[Problem] = []
 
@@ -50,20 +51,21 @@ def with_colors_quoted(text: str) -> tuple[str, list[Problem]]:
         if len(problems) > MOST_SHOWN or not (problem := _lost_color(text, match)):
             return match[0]
         problems.append(problem)
-        return re.sub(f"(?<![\"']){_HEX_COLOR}", r'"\g<0>"', match[0])
+        return _UNQUOTED_COLOR.sub(r'"\g<0>"', match[0])
 
     return _QUOTED_OR_COMMENT.sub(quote, text), problems
 
 
 def _lost_color(text: str, match: re.Match[str]) -> Problem | None:
-    color = re.match(f"({_HEX_COLOR})", match["comment"] or "")
+    color = _UNQUOTED_COLOR.match(match["comment"] or "")
     if not color or _PROSE.match(match["comment"]):
         return None
     before = text[max(0, match.start() - 120) : match.start()]
-    if not (place := _WHERE_A_VALUE_GOES.search(before)):
+    if not before.rstrip().endswith((":", "-", "[", ",")):
         return None
-    message = f'YAML takes {color[1]} for a comment; put it in quotes: "{color[1]}"'
-    location = (place["key"],) if place["key"] else ()
+    key = _KEY_AT_END.search(before)
+    message = f'YAML takes {color[0]} for a comment; put it in quotes: "{color[0]}"'
+    location = (key[1],) if key else ()
     return Problem(location, message, text.count("\n", 0, match.start()) + 1)
 
 
