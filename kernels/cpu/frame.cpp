@@ -1,0 +1,5 @@
+#include "cpu/runtime.h"
+#include "resample.h"
+
+MAPPED(resample, Resample)
+MAPPED(develop, Develop)

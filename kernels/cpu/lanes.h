@@ -1,0 +1,210 @@
+// The CPU prelude: a value is FLIGHT native vectors, so that one's latency hides behind the rest.
+#pragma once
+#include "types.h"
+
+#define INLINE inline __attribute__((always_inline))
+#define UNROLL _Pragma("unroll")
+
+#define SCALAR_OPERATIONS(T)                                                  \
+  INLINE T fma(T a, T b, T c) { return a * b + c; }                           \
+  INLINE T min(T a, T b) { return a < b ? a : b; }                            \
+  INLINE T max(T a, T b) { return a > b ? a : b; }                            \
+  INLINE T abs(T a) { return __builtin_elementwise_abs(a); }                  \
+  INLINE T sqrt(T a) { return __builtin_elementwise_sqrt(a); }                \
+  INLINE auto as_bits(T a) { return __builtin_bit_cast(Layout<T>::Bits, a); } \
+  INLINE T from_bits(Layout<T>::Bits a) { return __builtin_bit_cast(T, a); }
+SCALAR_OPERATIONS(float)
+SCALAR_OPERATIONS(double)
+INLINE int trailing_zeros(u64 bits) { return __builtin_ctzll(bits); }
+
+#include "scalar.h"
+
+#if defined(__AVX512F__)
+constexpr int VECTOR_BYTES = 64;
+#elif defined(__AVX__) || defined(__aarch64__)  // NEON has registers enough for pairs of vectors.
+constexpr int VECTOR_BYTES = 32;
+#else
+constexpr int VECTOR_BYTES = 16;
+#endif
+
+constexpr int PART = VECTOR_BYTES / sizeof(real);
+constexpr int WIDTH = PART * FLIGHT;
+
+template <class T>
+using Part = T __attribute__((ext_vector_type(PART)));
+
+template <int bytes>
+struct Signed {
+  using Type = i32;
+};
+template <>
+struct Signed<8> {
+  using Type = i64;
+};
+
+#define EACH_PART(Result, expression)                                  \
+  Result result;                                                       \
+  UNROLL for (int i = 0; i < FLIGHT; ++i) result.part[i] = expression; \
+  return result
+
+// Every bit of a lane is set where the mask holds.
+template <class Integer>
+struct Flags {
+  Part<Integer> part[FLIGHT];
+
+  Flags() = default;
+  INLINE explicit Flags(bool value) { UNROLL for (auto& p : part) p = -Integer(value); }
+  INLINE friend Flags operator&&(Flags a, Flags b) { EACH_PART(Flags, a.part[i] & b.part[i]); }
+  INLINE friend Flags operator||(Flags a, Flags b) { EACH_PART(Flags, a.part[i] | b.part[i]); }
+  INLINE friend Flags operator!(Flags a) { EACH_PART(Flags, ~a.part[i]); }
+};
+
+#define ARITHMETIC(op) \
+  INLINE friend Lanes operator op(Lanes a, Lanes b) { EACH_PART(Lanes, a.part[i] op b.part[i]); }
+#define COMPARISON(op)                                      \
+  INLINE friend Mask operator op(Lanes a, Lanes b) {        \
+    EACH_PART(Mask, Part<Integer>(a.part[i] op b.part[i])); \
+  }
+
+template <class T>
+struct Lanes {
+  using Integer = typename Signed<sizeof(T)>::Type;
+  using Mask = Flags<Integer>;
+  Part<T> part[FLIGHT];
+
+  Lanes() = default;
+  INLINE Lanes(T value) { UNROLL for (auto& p : part) p = value; }
+  INLINE T& operator[](int lane) { return reinterpret_cast<T*>(part)[lane]; }
+  INLINE T operator[](int lane) const { return reinterpret_cast<const T*>(part)[lane]; }
+
+  // clang-format off
+  ARITHMETIC(+) ARITHMETIC(-) ARITHMETIC(*) ARITHMETIC(/)
+  ARITHMETIC(&) ARITHMETIC(|) ARITHMETIC(^) ARITHMETIC(<<) ARITHMETIC(>>)
+  COMPARISON(<) COMPARISON(<=) COMPARISON(>) COMPARISON(>=) COMPARISON(==)
+  INLINE friend Lanes operator-(Lanes a) { EACH_PART(Lanes, -a.part[i]); }
+  // clang-format on
+
+  INLINE friend Lanes fma(Lanes a, Lanes b, Lanes c) {
+    EACH_PART(Lanes, a.part[i] * b.part[i] + c.part[i]);
+  }
+  INLINE friend Lanes min(Lanes a, Lanes b) {
+    EACH_PART(Lanes, a.part[i] < b.part[i] ? a.part[i] : b.part[i]);
+  }
+  INLINE friend Lanes max(Lanes a, Lanes b) {
+    EACH_PART(Lanes, a.part[i] > b.part[i] ? a.part[i] : b.part[i]);
+  }
+  INLINE friend Lanes abs(Lanes a) { EACH_PART(Lanes, __builtin_elementwise_abs(a.part[i])); }
+  INLINE friend Lanes sqrt(Lanes a) { EACH_PART(Lanes, __builtin_elementwise_sqrt(a.part[i])); }
+};
+
+template <class T>
+struct ElementOf<Lanes<T>> {
+  using Type = T;
+};
+
+template <class T>
+using MaskOf = typename Lanes<T>::Mask;
+
+// The mask may come from a comparison of lanes of another size.
+template <class I, class T>
+INLINE Lanes<T> select(Flags<I> mask, Lanes<T> yes, Lanes<T> no) {
+  using Fitted = Part<typename Lanes<T>::Integer>;
+  EACH_PART(Lanes<T>, __builtin_convertvector(mask.part[i], Fitted) < 0 ? yes.part[i] : no.part[i]);
+}
+
+template <class I>
+INLINE u64 part_bits(Part<I> part) {
+  using Packed = bool __attribute__((ext_vector_type(PART)));
+  const Packed packed = __builtin_convertvector(part < 0, Packed);
+  u16 bits = 0;
+  __builtin_memcpy(&bits, &packed, sizeof packed);
+  return bits & ((1u << PART) - 1);
+}
+
+// Bit i tells whether the mask holds in lane i.
+template <class I>
+INLINE u64 lane_bits(Flags<I> mask) {
+  u64 bits = 0;
+  UNROLL for (int i = 0; i < FLIGHT; ++i) bits |= part_bits<I>(mask.part[i]) << (i * PART);
+  return bits;
+}
+
+template <class I>
+INLINE bool any(Flags<I> mask) {
+  UNROLL for (int i = 1; i < FLIGHT; ++i) mask.part[0] |= mask.part[i];
+  return part_bits<I>(mask.part[0]);
+}
+
+template <class I>
+INLINE bool all(Flags<I> mask) {
+  return !any(!mask);
+}
+
+template <class T>
+INLINE T largest(Lanes<T> a) {
+  Part<T> top = a.part[0];
+  UNROLL for (int i = 1; i < FLIGHT; ++i) top = top > a.part[i] ? top : a.part[i];
+  T result = top[0];
+  UNROLL for (int lane = 1; lane < PART; ++lane) result = max(result, T(top[lane]));
+  return result;
+}
+
+template <class To, class From>
+INLINE Lanes<To> convert(Lanes<From> a) {
+  EACH_PART(Lanes<To>, __builtin_convertvector(a.part[i], Part<To>));
+}
+
+template <class To, class From>
+INLINE Lanes<To> reinterpret(Lanes<From> a) {
+  EACH_PART(Lanes<To>, Part<To>(a.part[i]));
+}
+
+INLINE Lanes<i32> as_bits(Lanes<float> a) { return reinterpret<i32>(a); }
+INLINE Lanes<i64> as_bits(Lanes<double> a) { return reinterpret<i64>(a); }
+INLINE Lanes<float> from_bits(Lanes<i32> a) { return reinterpret<float>(a); }
+INLINE Lanes<double> from_bits(Lanes<i64> a) { return reinterpret<double>(a); }
+
+INLINE Lanes<i32> lane_numbers() {
+  Lanes<i32> numbers;
+  UNROLL for (int lane = 0; lane < WIDTH; ++lane) numbers.part[lane / PART][lane % PART] = lane;
+  return numbers;
+}
+
+template <class T>
+INLINE Lanes<T> load(const T* from) {
+  Lanes<T> result;
+  UNROLL for (int i = 0; i < FLIGHT; ++i) {
+    __builtin_memcpy(&result.part[i], from + i * PART, sizeof(Part<T>));
+  }
+  return result;
+}
+
+template <class T>
+INLINE void store(T* to, Lanes<T> value) {
+  UNROLL for (int i = 0; i < FLIGHT; ++i) {
+    __builtin_memcpy(to + i * PART, &value.part[i], sizeof(Part<T>));
+  }
+}
+
+template <class T>
+INLINE Lanes<T> gather(const T* table, Lanes<i32> index) {
+  Lanes<T> result;
+  UNROLL for (int lane = 0; lane < WIDTH; ++lane) {
+    result.part[lane / PART][lane % PART] = table[u32(index.part[lane / PART][lane % PART])];
+  }
+  return result;
+}
+
+// table[2 index] and table[2 index + 1], in one load a lane.
+INLINE void gather_pairs(const i32* table, Lanes<i32> index, Lanes<i32>& first,
+                         Lanes<i32>& second) {
+  const Lanes<i64> pairs = gather(reinterpret_cast<const i64*>(table), index);
+  first = convert<i32>(pairs);
+  second = convert<i32>(pairs >> 32);
+}
+
+// Writes the first `lanes` lanes, `stride` elements apart.
+template <class T, class From>
+INLINE void scatter(T* to, int stride, Lanes<From> value, int lanes = WIDTH) {
+  for (int lane = 0; lane < lanes && lane < WIDTH; ++lane) to[lane * stride] = T(value[lane]);
+}

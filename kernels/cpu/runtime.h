@@ -1,0 +1,56 @@
+// What a library linked without a C runtime has to bring, and how its threads share work.
+#pragma once
+#include "cpu/lanes.h"
+
+#ifdef _WIN32
+#define EXPORT extern "C" __declspec(dllexport)
+extern "C" int DllMainCRTStartup(void*, unsigned, void*) { return 1; }
+extern "C" int _fltused = 0;
+#else
+#define EXPORT extern "C" __attribute__((visibility("default")))
+#endif
+
+// The compiler may call these for large structs.
+extern "C" __attribute__((no_builtin)) void* memcpy(void* to, const void* from, __SIZE_TYPE__ n) {
+  for (__SIZE_TYPE__ i = 0; i < n; ++i) static_cast<u8*>(to)[i] = static_cast<const u8*>(from)[i];
+  return to;
+}
+
+extern "C" __attribute__((no_builtin)) void* memset(void* to, int value, __SIZE_TYPE__ n) {
+  for (__SIZE_TYPE__ i = 0; i < n; ++i) static_cast<u8*>(to)[i] = value;
+  return to;
+}
+
+// Shared by the threads of one call: each takes the next piece until none is left.
+struct Work {
+  i32 next;
+  i32 cancelled;
+};
+
+INLINE bool cancelled(const Work* work) {
+  return __atomic_load_n(&work->cancelled, __ATOMIC_RELAXED);
+}
+
+INLINE bool take(Work* work, int pieces, int& piece) {
+  piece = __atomic_fetch_add(&work->next, 1, __ATOMIC_RELAXED);
+  return piece < pieces && !cancelled(work);
+}
+
+// Subnormals are slow on x86, and CUDA flushes them too; no kernel depends on them.
+struct FlushSubnormals {
+#ifdef __x86_64__
+  const u32 saved = __builtin_ia32_stmxcsr();
+  FlushSubnormals() { __builtin_ia32_ldmxcsr(saved | 0x8040); }
+  ~FlushSubnormals() { __builtin_ia32_ldmxcsr(saved); }
+#endif
+};
+
+// An entry point that calls kernel(job, column, row) over a picture, a row at a time.
+#define MAPPED(kernel, Job)                                                             \
+  EXPORT void map_##kernel(const Job* shared, Work* work, int columns, int rows) {      \
+    [[maybe_unused]] FlushSubnormals flushing;                                          \
+    const Job job = *shared; /* A copy cannot alias what the kernel writes. */          \
+    for (int row; take(work, rows, row);) {                                             \
+      for (int column = 0; column < columns; column += WIDTH) kernel(job, column, row); \
+    }                                                                                   \
+  }

@@ -1,0 +1,39 @@
+// Host work on a reference orbit, for either back end: where it may end, and its tables.
+#include "cpu/runtime.h"
+#include "orbit.h"
+#include "point.h"
+
+// A point as zoomer/reference/orbit.py rounds it: mantissas in [0.5, 1), or zero.
+struct Rounded {
+  double x;
+  double y;
+  double gap;  // |Z|^2 - handover
+  i32 x_exponent;
+  i32 y_exponent;
+  i32 gap_exponent;
+};
+
+using Number = Scaled<Complex<double>>;
+using Map = Scaled<Linear<double>>;
+
+INLINE double exponent_or_nothing(double mantissa, i32 exponent) {
+  return mantissa == 0 ? NOTHING : max(double(exponent), double(NOTHING));
+}
+
+INLINE Number number_from(const Rounded& Z) {
+  const double x_e = exponent_or_nothing(Z.x, Z.x_exponent);
+  const double y_e = exponent_or_nothing(Z.y, Z.y_exponent);
+  const double e = max(x_e, y_e);
+  return {{Z.x * pow2(x_e - e), Z.y * pow2(y_e - e)}, e};
+}
+
+template <class M>
+INLINE float log2_size(Scaled<M> a) {
+  return float(a.e) + 0.5f * log2(float(norm(a.m)));
+}
+
+INLINE Map derivative_at(Number Z) { return {derivative(Z.m), Z.e * (POWER - 1)}; }
+INLINE Map identity(double e) { return {Linear<double>::diagonal(1), e}; }
+
+#include "cpu/ending.h"
+#include "cpu/skips.h"

@@ -1,0 +1,72 @@
+// The CUDA prelude: a value is one thread's scalar, and a mask is a bool.
+#pragma once
+#include "types.h"
+
+#define INLINE __device__ __forceinline__
+#define UNROLL _Pragma("unroll")
+
+INLINE float fma(float a, float b, float c) { return __fmaf_rn(a, b, c); }
+INLINE double fma(double a, double b, double c) { return __fma_rn(a, b, c); }
+INLINE float min(float a, float b) { return fminf(a, b); }
+INLINE double min(double a, double b) { return fmin(a, b); }
+INLINE i32 min(i32 a, i32 b) { return a < b ? a : b; }
+INLINE float max(float a, float b) { return fmaxf(a, b); }
+INLINE double max(double a, double b) { return fmax(a, b); }
+INLINE i32 max(i32 a, i32 b) { return a > b ? a : b; }
+INLINE float abs(float a) { return fabsf(a); }
+INLINE double abs(double a) { return fabs(a); }
+INLINE float sqrt(float a) { return __fsqrt_rn(a); }
+INLINE double sqrt(double a) { return __dsqrt_rn(a); }
+INLINE i32 as_bits(float a) { return __float_as_int(a); }
+INLINE i64 as_bits(double a) { return __double_as_longlong(a); }
+INLINE float from_bits(i32 a) { return __int_as_float(a); }
+INLINE double from_bits(i64 a) { return __longlong_as_double(a); }
+INLINE int trailing_zeros(u64 bits) { return __ffsll(bits) - 1; }
+
+#include "scalar.h"
+
+constexpr int WIDTH = 1;
+
+template <class T>
+using Lanes = T;
+
+template <class T>
+using MaskOf = bool;
+
+template <class T>
+INLINE T largest(T a) {
+  return a;
+}
+
+template <class To, class From>
+INLINE To convert(From a) {
+  return To(a);
+}
+
+INLINE i32 lane_numbers() { return 0; }
+
+template <class T>
+INLINE T load(const T* from) {
+  return *from;
+}
+
+template <class T>
+INLINE void store(T* to, T value) {
+  *to = value;
+}
+
+template <class T>
+INLINE T gather(const T* table, i32 index) {
+  return table[index];
+}
+
+INLINE void gather_pairs(const i32* table, i32 index, i32& first, i32& second) {
+  const i64 pair = reinterpret_cast<const i64*>(table)[index];
+  first = i32(pair);
+  second = i32(pair >> 32);
+}
+
+template <class T, class From>
+INLINE void scatter(T* to, int, From value, int lanes = 1) {
+  if (lanes > 0) *to = T(value);
+}

@@ -1,0 +1,54 @@
+// Plain iteration, for views that floating point resolves.
+#pragma once
+#include "job.h"
+#include "point.h"
+
+struct Orbit {
+  Point<Real> point;
+  Complex<Real> c;
+  Complex<Real> landmark;  // An earlier z. An orbit that returns to it is periodic.
+};
+
+struct Leap {
+  Mask escaped;  // These pass `handover` during the leap, and have not moved.
+  Mask periodic;
+};
+
+INLINE Orbit seed_orbit(const Job& job, Complex<Double> offset) {
+  const Complex<Double> fixed{job.fixed_x, job.fixed_y};
+  Orbit orbit{};
+  orbit.point.z = convert_entries<real>(JULIA ? place_of(job, offset) : fixed);
+  orbit.c = convert_entries<real>(constant_of(job, offset));
+  orbit.landmark = orbit.point.z;
+#if DISTANCE
+  orbit.point.d = Linear<Real>::diagonal(JULIA ? pow2(job.exponent) : 0);
+#endif
+  return orbit;
+}
+
+// Inside the main cardioid or the period-2 bulb by more than rounding can account for.
+INLINE Mask known_interior(const Job& job, Complex<Real> c) {
+  if (FORMULA != MANDELBROT || POWER != 2 || !CRITICAL || !job.deferred) return Mask(false);
+  constexpr real sure = SINGLE ? 1e-6f : 1e-15f;
+  const Complex<Real> from_cusp{c.x - real(0.25), c.y}, from_bulb{c.x + real(1), c.y};
+  const Real q = norm(from_cusp);
+  return q * (q + from_cusp.x) + q * sure < c.y * c.y * real(0.25) ||
+         norm(from_bulb) < real(0.0625) - sure;
+}
+
+// Iterates with no test until the end. Escaping lanes overflow harmlessly.
+INLINE Leap leap(const Job& job, Orbit& orbit, int steps) {
+  const Real unit = pow2(job.exponent);
+  Point<Real> point = orbit.point;
+  for (int i = 0; i < steps; ++i) point = next_point(point, orbit.c, unit);
+
+  const Mask escaped = !(norm(point.z) <= job.handover);
+  orbit.point = select(escaped, orbit.point, point);
+
+  // Closer than a step's own rounding error, so the verdict is that of iterating on.
+  constexpr real same = SINGLE ? 0x1p-54f : 0x1p-112f;
+  return {escaped, norm(point.z - orbit.landmark) <= same && !escaped};
+}
+
+// Brent's method: the landmark moves up whenever the orbit has grown by half.
+INLINE i64 next_landmark(i64 n) { return n + n / 2; }

@@ -1,0 +1,81 @@
+// From a point shortly before an orbit's escape to the sample's outputs. Always in float64.
+#pragma once
+#include "job.h"
+#include "point.h"
+
+// In place of an iteration number, for samples that did not escape.
+constexpr i64 RAN_OUT = -1;
+constexpr i64 PROVED_INTERIOR = -2;
+
+// Past this radius c no longer matters, and one more step still cannot overflow.
+constexpr double FAR = 0x1p30;
+
+// More than any caller leaves untested, with room for the way from `handover` to FAR.
+constexpr int FINISHING_STEPS = 256;
+
+struct Escape {
+  Point<Double> point;
+  Double n;
+};
+
+INLINE Escape walk_out(const Job& job, Escape at, Complex<Double> c) {
+  const double radius = min(job.radius, FAR);
+  const Double unit = pow2(double(job.exponent));
+  for (int i = 0; i < FINISHING_STEPS; ++i) {
+    const auto inside = (norm(at.point.z) <= radius * radius && at.n > 0.0) || at.n == 0.0;
+    if (!any(inside)) break;
+    at.point = select(inside, next_point(at.point, c, unit), at.point);
+    at.n = at.n + select(inside, Double(1), Double(0));
+  }
+  at.n = select(norm(at.point.z) <= radius * radius && at.n >= 0.0, Double(RAN_OUT), at.n);
+  return at;
+}
+
+INLINE Single log_power(Single x) { return log2(x) * (1 / log2(float(POWER))); }
+
+// log2 |z|, kept positive so that an escape radius below 1 still gives a number.
+INLINE Single log2_magnitude(Complex<Double> z) {
+  const Double squared = norm(z);
+  const Single whole = convert<float>(exponent_of(squared));
+  return max((whole + log2(convert<float>(mantissa_of(squared)))) * 0.5f, Single(1e-30f));
+}
+
+#if DISTANCE
+// |z| ln |z| / |dz|, along the gradient of |z|. Zero where the derivative has overflowed.
+INLINE Complex<Single> offset_from_set(Point<Double> point, Single log2_z) {
+  const Complex<Double> gradient = pull_back(point.d, point.z * (Double(1) / norm(point.z)));
+  const Double steepness = norm(gradient);
+  const Double length = convert<double>(log2_z * 0.69314718f) / steepness;
+  const Complex<Single> offset = convert_entries<float>(gradient * length);
+  return select(abs(offset.x) + abs(offset.y) < 1e30f, offset, {0, 0});
+}
+#endif
+
+INLINE void finish(const Job& job, Escape at, Complex<Double> c, SampleBlock out, int index) {
+  at = walk_out(job, at, c);
+  const Single log2_z = log2_magnitude(at.point.z);
+  const Single excess = log_power(log2_z);
+  const Single least_excess = log_power(max(float(log2(job.radius)), 1e-30f));
+
+  // Each step beyond FAR only multiplies log |z| by POWER.
+  Single beyond = 0;
+  if (job.radius > FAR) beyond = max(floor(least_excess - excess) + 1.0f, Single(0));
+  const Double count = at.n + convert<double>(beyond);
+
+  const auto escaped = at.n > 0.0 && count <= double(job.maxiter);
+  const Single proved = select(at.n == double(PROVED_INTERIOR), Single(1), Single(0));
+  store(out.count() + index, double_to_count(select(escaped, count, Double(0))));
+  store(out.excess() + index, select(escaped, excess + beyond, proved));
+#if DISTANCE
+  const Complex<Single> offset = select(escaped, offset_from_set(at.point, log2_z), {0, 0});
+  store(out.offset_x() + index, offset.x);
+  store(out.offset_y() + index, offset.y);
+#endif
+#if STRIPES
+  // The last step counts for less the further it overshoots, which makes the average continuous.
+  const Single before = convert<float>(at.point.stripe);
+  const Single after = convert<float>(next_stripe(at.point.stripe, at.point.z));
+  const Single overshoot = clamp(excess - min(least_excess, log_power(log2(float(FAR)))), 0, 1);
+  store(out.stripe() + index, select(escaped, mix(after, before, overshoot), Single(0)));
+#endif
+}

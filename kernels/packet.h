@@ -1,0 +1,136 @@
+// Samples that follow a reference orbit together, and the three ways in which they move on.
+#pragma once
+#include "job.h"
+#include "point.h"
+
+// What each sample carries. Every member is made of Reals, so that lanes can be moved one by one.
+struct Delta {
+  Scaled<Complex<Real>> z;
+  Scaled<Complex<Real>> c;
+  Magnitude<Real> gain;
+#if DISTANCE
+  Scaled<Linear<Real>> d;
+#endif
+#if STRIPES
+  Real stripe;
+#endif
+};
+
+// All lanes stand at the same index m, so they share table entries and skips. A lane that is not
+// live has z = c = 0: it rides on the reference, and holds no one back.
+struct Packet {
+  Delta delta;
+  Mask live;
+  i64 steps;
+  i32 m;
+};
+
+INLINE Scaled<Complex<Real>> zero() { return {{0, 0}, NOTHING}; }
+
+INLINE void drop(Packet& packet, Mask lanes) {
+  packet.live = packet.live && !lanes;
+  packet.delta.z = select(lanes, zero(), packet.delta.z);
+  packet.delta.c = select(lanes, zero(), packet.delta.c);
+}
+
+// A critical orbit starts one step in, where z = c: the step from 0 would make its gain zero.
+INLINE Packet seed_packet(const Job& job, Complex<Double> offset) {
+  const auto place = normalized(Scaled<Complex<Real>>{convert_entries<real>(offset), job.exponent});
+  Packet packet{};
+  packet.delta.z = JULIA || CRITICAL ? place : zero();
+  packet.delta.c = JULIA ? zero() : place;
+  packet.delta.gain = {1, 0};
+#if DISTANCE
+  packet.delta.d = {Linear<Real>::diagonal(JULIA || CRITICAL ? 1 : 0), job.exponent};
+#endif
+  packet.live = Mask(true);
+  packet.steps = CRITICAL;
+  packet.m = job.first + CRITICAL;
+  return packet;
+}
+
+// The longest skip that holds for every lane, as a level; -1 if there is none.
+INLINE int longest_skip(const Job& job, int shortest, float z_exponent, float c_exponent) {
+  const int levels = trailing_zeros(shortest | 1 << 28) + 1;
+  int level = 0;
+  for (; level < levels; ++level) {
+    const int index = skip_index(shortest, level);
+    if (index >= job.skip_count) break;
+    const Reach reach = job.reach[index];
+    if (z_exponent > reach.z || c_exponent > reach.c) break;
+  }
+  return level - 1;
+}
+
+INLINE void apply(const Job& job, const Skip& skip, Delta& delta) {
+  const auto A = linear_from<Real>(skip.a, skip.a_exponent);
+  const auto B = linear_from<Real>(skip.b, skip.b_exponent);
+  delta.z = JULIA ? normalized(A * delta.z) : A * delta.z + B * delta.c;
+  delta.gain = delta.gain.times(real(skip.gain), real(skip.gain_exponent));
+#if DISTANCE
+  const Scaled<Linear<Real>> unit_of_c{B.m, B.e + job.exponent};
+  delta.d = JULIA ? normalized(A * delta.d) : A * delta.d + unit_of_c;
+#endif
+#if STRIPES
+  delta.stripe = fma(delta.stripe, Real(skip.stripe_keep), Real(skip.stripe_add));
+#endif
+}
+
+// Takes skips while any holds, and returns how many. There are at most two for each level.
+INLINE int skip_ahead(const Job& job, Packet& packet) {
+  if (job.steps[packet.m].reach <= NOTHING) return 0;
+  const float c_exponent = largest(packet.delta.c.e);
+  for (int taken = 0;; ++taken) {
+    const int shortest = (packet.m - 1) / SKIP;
+    const int level = longest_skip(job, shortest, largest(packet.delta.z.e), c_exponent);
+    if (level < 0 || taken == 64) return taken;
+    apply(job, job.skips[skip_index(shortest, level)], packet.delta);
+    packet.m += SKIP << level;
+    packet.steps += SKIP << level;
+  }
+}
+
+// Z, z and their sum w, all at one exponent.
+struct Meeting {
+  Complex<Real> Z, z, w;
+  Real e;
+};
+
+INLINE Meeting meet(const Exact& exact, Scaled<Complex<Real>> delta) {
+  const auto reference = spread<Real>(scaled_from(exact));
+  const Real e = max(reference.e, delta.e);
+  const Complex<Real> Z = at_exponent(reference, e), z = at_exponent(delta, e);
+  return {Z, z, Z + z, e};
+}
+
+// f(Z + z) - f(Z) at the exponent of z, where a part of Z that dwarfs z needs only its sign.
+INLINE Scaled<Complex<Real>> folded(const Exact& Z, Scaled<Complex<Real>> z) {
+  const auto near_z = [&](real part, float exponent) {
+    return pow2(min(real(exponent) - z.e, Real(8))) * part;
+  };
+  const Complex<Real> seen{near_z(Z.x, Z.x_exponent), near_z(Z.y, Z.y_exponent)};
+  return {fold_difference(seen, z.m), z.e};
+}
+
+// One step at full range.
+INLINE void careful_step(const Job& job, Packet& packet, const Meeting& at) {
+  Delta& delta = packet.delta;
+  const Scaled<Complex<Real>> slope{secant(at.Z, at.w), at.e * real(POWER - 1)};
+  const auto moved = slope * folded(job.exact[packet.m], delta.z);
+  delta.z = JULIA ? normalized(moved) : moved + delta.c;
+
+  // One exact hit of the critical point does not make another orbit interior.
+  const auto counts = CRITICAL ? Mask(true) : norm(at.w) > real(0);
+  delta.gain = delta.gain.times(select(counts, norm(at.w) * real(GAIN), Real(1)),
+                                select(counts, at.e + at.e, Real(0)));
+#if DISTANCE
+  const auto carried = Scaled<Linear<Real>>{derivative(at.w), slope.e} * delta.d;
+  const Scaled<Linear<Real>> unit_of_c{Linear<Real>::diagonal(1), job.exponent};
+  delta.d = JULIA ? normalized(carried) : carried + unit_of_c;
+#endif
+#if STRIPES
+  delta.stripe = next_stripe(delta.stripe, at.w);
+#endif
+  ++packet.m;
+  ++packet.steps;
+}

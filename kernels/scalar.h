@@ -1,0 +1,18 @@
+// The lane vocabulary for a single lane. The including prelude has defined INLINE and the
+// operations that need a compiler's own names: fma, min, max, abs, sqrt, as_bits and from_bits.
+#pragma once
+
+template <class V>
+struct ElementOf {
+  using Type = V;
+};
+
+template <class V>
+using Element = typename ElementOf<V>::Type;
+
+INLINE float select(bool mask, float yes, float no) { return mask ? yes : no; }
+INLINE double select(bool mask, double yes, double no) { return mask ? yes : no; }
+INLINE i32 select(bool mask, i32 yes, i32 no) { return mask ? yes : no; }
+
+INLINE bool any(bool mask) { return mask; }
+INLINE bool all(bool mask) { return mask; }

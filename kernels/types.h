@@ -1,0 +1,32 @@
+// Integer names, and the working precision. No standard header is available to either compiler.
+#pragma once
+
+using u8 = unsigned char;
+using u16 = unsigned short;
+using i32 = int;
+using u32 = unsigned;
+using i64 = long long;
+using u64 = unsigned long long;
+
+#if SINGLE
+using real = float;
+#else
+using real = double;
+#endif
+
+template <class T>
+struct Layout;
+
+template <>
+struct Layout<float> {
+  using Bits = i32;
+  static constexpr int digits = 23;
+  static constexpr int bias = 127;
+};
+
+template <>
+struct Layout<double> {
+  using Bits = i64;
+  static constexpr int digits = 52;
+  static constexpr int bias = 1023;
+};

@@ -1,0 +1,7 @@
+"""The hardware that runs `kernels/`: a SIMD CPU back end and a CUDA one."""
+
+from zoomer.backend.abi import AREA, SIDE, Arguments, Buffer, pack, record_type
+from zoomer.backend.base import Backend
+from zoomer.backend.program import Program
+
+__all__ = ["AREA", "SIDE", "Arguments", "Backend", "Buffer", "Program", "pack", "record_type"]

@@ -1,0 +1,106 @@
+"""The kernels' argument structs, read from their headers and filled with checks."""
+
+import ctypes
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from zoomer.backend.program import Program, kernel_text
+from zoomer.files import shipped
+
+SIDE = 64
+"""Samples along a patch's side, as in kernels/samples.h."""
+AREA = SIDE * SIDE
+
+_STRUCT = re.compile(r"^struct (\w+) \{\n([^{}]*)^\};", re.MULTILINE)
+_MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)(?:\[(\w+)\])?;")
+_SCALARS: dict[str, Any] = {
+    "i32": ctypes.c_int32,
+    "u32": ctypes.c_uint32,
+    "i64": ctypes.c_int64,
+    "float": ctypes.c_float,
+    "double": ctypes.c_double,
+}
+
+
+@dataclass(frozen=True)
+class Buffer:
+    """Bytes in a back end's memory. `owner` is the array that keeps them alive."""
+
+    owner: Any
+    address: int
+    size: int
+
+    def part(self, offset: int, size: int) -> "Buffer":
+        if not 0 <= offset <= offset + size <= self.size:
+            raise ValueError(f"bytes {offset} to {offset + size} of a buffer of {self.size}")
+        return Buffer(self.owner, self.address + offset, size)
+
+
+class Pointer(ctypes.c_uint64):
+    """A struct member that holds a Buffer's address."""
+
+
+class Arguments(ctypes.Structure):
+    """A filled struct. It keeps the buffers that it points at."""
+
+    buffers: dict[str, Buffer]
+
+
+@cache
+def _declarations() -> dict[str, str]:
+    kernels = shipped("kernels")
+    files = (path.relative_to(kernels).as_posix() for path in kernels.rglob("*.*"))
+    return {name: body for file in files for name, body in _STRUCT.findall(kernel_text(file))}
+
+
+@cache
+def struct_type(name: str, program: Program) -> type[Arguments]:
+    scalars = _SCALARS | {"real": ctypes.c_float if program["SINGLE"] else ctypes.c_double}
+    fields = []
+    for kind, star, member, length in _MEMBER.findall(re.sub("//.*", "", _declarations()[name])):
+        element = Pointer if star else scalars.get(kind) or struct_type(kind, program)
+        count = int(length) if length.isdigit() else program[length]
+        fields.append((member, element * count if length else element))
+    return type(name, (Arguments,), {"_fields_": fields})
+
+
+@cache
+def record_type(name: str, program: Program) -> np.dtype[Any]:
+    """The struct as a NumPy record, for tables of it."""
+    return np.dtype(struct_type(name, program))
+
+
+def pack(name: str, program: Program, /, **members: Any) -> Arguments:
+    """Fill a struct. Neither ctypes nor CuPy would notice a missing or overflowing member."""
+    kind = struct_type(name, program)
+    declared = {field[0]: field[1] for field in kind._fields_}
+    if declared.keys() != members.keys():
+        raise TypeError(f"{program.name}: {name} differs in {sorted(declared.keys() ^ members)}")
+    packed = kind()
+    packed.buffers = {}
+    for key, value in members.items():
+        packed.buffers |= {key: value} if isinstance(value, Buffer) else {}
+        packed.buffers |= {f"{key}.{k}": v for k, v in getattr(value, "buffers", {}).items()}
+        try:
+            setattr(packed, key, _checked(declared[key], value))
+        except (TypeError, OverflowError) as error:
+            raise TypeError(f"{program.name}: {name}.{key}: {error}") from None
+    return packed
+
+
+def _checked(kind: Any, value: Any) -> Any:
+    if kind is Pointer:
+        if value is not None and not isinstance(value, Buffer):
+            raise TypeError(f"a Buffer is needed, not {type(value).__name__}")
+        return 0 if value is None else value.address
+    if issubclass(kind, ctypes.Array):
+        return kind(*value)
+    if issubclass(kind, Arguments):
+        return kind.from_buffer_copy(value)
+    if isinstance(kind().value, int) and kind(value).value != value:
+        raise OverflowError(f"{value} does not fit")
+    return value

@@ -1,0 +1,89 @@
+"""Compiles CPU kernels with the clang inside the ziglang package, and caches the libraries."""
+
+import ctypes
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from zoomer.backend.program import Program
+from zoomer.cache import cache_folder, digest, read_entry, write_entry
+from zoomer.errors import ZoomerError
+
+# Vectors in flight. The iteration loops are one long dependency chain; the others are not.
+_FLIGHT = {"direct": 4, "perturb": 4}
+_OPTIONS = (
+    *("-std=c++17", "-O2", "-g0", "-ffp-contract=on", "-fno-strict-aliasing", "-fno-math-errno"),
+    *("-fno-vectorize", "-fno-slp-vectorize", "-fno-exceptions", "-fno-rtti", "-Wno-psabi"),
+    *("-fno-stack-protector", "-fno-sanitize=all", "-shared", "-fPIC", "-nostdlib"),
+)
+_NATIVE = ("-mcpu=native",)
+_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+_SEAL_VERSION = 1
+
+
+def cpu_source(program: Program) -> str:
+    flight = _FLIGHT.get(program.name, 1)
+    return f"#define FLIGHT {flight}\n" + program.source(f"cpu/{program.name}.cpp")
+
+
+def compile_library(source: str, library: Path, target: tuple[str, ...] = _NATIVE) -> None:
+    """Build aside, then rename: another process never loads half a library."""
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=library.parent) as folder:
+        Path(folder, "kernel.cpp").write_text(source, encoding="ascii")
+        done = subprocess.run(
+            [sys.executable, "-m", "ziglang", "cc", *_OPTIONS, *target, "kernel.cpp", "-o", "out"],
+            cwd=folder,
+            env=os.environ | {"ZIG_GLOBAL_CACHE_DIR": folder, "ZIG_LOCAL_CACHE_DIR": folder},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise ZoomerError(f"The CPU kernels did not compile:\n{done.stderr.strip()[:4000]}")
+        Path(folder, "out").replace(library)
+
+
+def load_library(source: str, name: str) -> ctypes.CDLL:
+    file = f"{name}-{digest(source, *_OPTIONS, _toolchain())}{_SUFFIX}"
+    try:
+        return _load_or_build(source, cache_folder() / "kernels" / file)
+    except OSError:  # The cache is read-only, full, or on a mount that forbids running code.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            return _load_or_build(source, Path(folder, file))
+
+
+def _load_or_build(source: str, library: Path) -> ctypes.CDLL:
+    # Loading a damaged library can crash the process, so a copy of its digest vouches for it.
+    seal = library.with_suffix(".seal")
+    sealed = bytes(read_entry(seal, _SEAL_VERSION) or b"")
+    if not library.exists() or sealed != _fingerprint(library):
+        library.parent.mkdir(parents=True, exist_ok=True)
+        compile_library(source, library)
+        write_entry(seal, _SEAL_VERSION, _fingerprint(library))
+    return ctypes.CDLL(str(library))
+
+
+def _fingerprint(library: Path) -> bytes:
+    return digest(library.read_bytes().hex()).encode()
+
+
+@cache
+def _toolchain() -> str:
+    from importlib.metadata import version
+
+    return f"{version('ziglang')} {platform.machine()} {_cpu_features()}"
+
+
+def _cpu_features() -> str:
+    with suppress(OSError), Path("/proc/cpuinfo").open() as info:
+        for line in info:
+            if line.startswith(("flags", "Features")):
+                return line
+    features = getattr(import_module("numpy._core._multiarray_umath"), "__cpu_features__", "")
+    return f"{platform.processor()} {features}"

@@ -1,0 +1,42 @@
+"""A kernel entry point with its compile-time choices, and the one source text that it becomes."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+from zoomer.files import shipped
+
+_INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Program:
+    """`kernels/cpu/<name>.cpp` or `kernels/cuda/<name>.cu`, specialised by macros."""
+
+    name: str
+    defines: tuple[tuple[str, int], ...]
+
+    @staticmethod
+    def of(name: str, **defines: int) -> "Program":
+        return Program(name, tuple(sorted((key, int(value)) for key, value in defines.items())))
+
+    def __getitem__(self, macro: str) -> int:
+        return dict(self.defines).get(macro, 0)
+
+    def source(self, entry: str) -> str:
+        """The entry file with every header in place, so that a cache keyed on it sees them all."""
+        macros = "".join(f"#define {key} {value}\n" for key, value in self.defines)
+        return macros + _expanded(entry, set())
+
+
+@cache
+def kernel_text(name: str) -> str:
+    return (shipped("kernels") / name).read_text(encoding="ascii")
+
+
+def _expanded(name: str, seen: set[str]) -> str:
+    if name in seen:
+        return ""
+    seen.add(name)
+    text = kernel_text(name).replace("#pragma once\n", "")
+    return _INCLUDE.sub(lambda include: _expanded(include[1], seen), text)
