@@ -1,0 +1,7 @@
+"""High-precision reference orbits, and the tables that perturbation reads."""
+
+from zoomer.reference.anchors import Anchor, Anchors
+from zoomer.reference.reference import LONGEST, Reference, Tables
+from zoomer.reference.system import System
+
+__all__ = ["LONGEST", "Anchor", "Anchors", "Reference", "System", "Tables"]

@@ -1,0 +1,46 @@
+"""Where a scene's reference orbits lie: on its keyframes, one of which is near every view."""
+
+import math
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from zoomer.planner import log2
+from zoomer.scene import Point, Scene
+
+# In units of 2^depth: a view's corner, with room for a target that sits just outside it.
+_REACH = 8
+
+
+@dataclass(frozen=True)
+class Anchor:
+    place: Point
+    depth: int
+    """log2 of the zoom of the deepest view that its orbit serves, rounded down."""
+
+
+def depth_of(zoom: mpq) -> int:
+    return math.floor(log2(zoom))
+
+
+def power_of_two(exponent: int) -> mpq:
+    return mpq(2) ** exponent
+
+
+class Anchors:
+    def __init__(self, scene: Scene) -> None:
+        places = dict.fromkeys(Anchor(key.center, depth_of(key.zoom)) for key in scene.keyframes)
+        self._deepest_first = sorted(places, key=lambda anchor: anchor.depth)
+
+    def near(self, place: Point, depth: int, slack: mpq | int = 0) -> Anchor:
+        """The deepest anchor that serves here, so that a whole dive needs only one orbit."""
+        unit = power_of_two(depth)
+        reach = _REACH * unit + slack
+        for anchor in self._deepest_first:
+            if anchor.depth > depth:
+                break
+            if all(abs(a - b) <= reach for a, b in zip(anchor.place, place, strict=True)):
+                return anchor
+        # Snapped, so that neighbouring frames share it.
+        x, y = ((part // unit + mpq(1, 3)) * unit for part in place)
+        return Anchor((x, y), depth)

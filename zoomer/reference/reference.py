@@ -1,0 +1,140 @@
+"""An anchor's orbits, and their tables in a back end's memory."""
+
+import ctypes
+from dataclasses import dataclass
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from zoomer.backend import Backend, Buffer, Program, pack, record_type
+from zoomer.backend.cpu import compiled, host_buffer
+from zoomer.errors import ZoomerError
+from zoomer.progress import Progress
+from zoomer.reference.anchors import Anchor
+from zoomer.reference.orbit import NOTHING, Orbit, Seed
+from zoomer.reference.system import System, magnitude
+
+LONGEST = 2**25
+"""The most points that an orbit may have. With its tables, each takes about 170 bytes."""
+
+_SKIP = 4  # As in kernels/orbit.h.
+_PIXEL_BITS = 12  # From a view's radius to its smallest feature.
+_ZERO = (mpq(0), mpq(0))
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The members of a Job that describe the reference."""
+
+    steps: Buffer | None = None
+    exact: Buffer | None = None
+    reach: Buffer | None = None
+    skips: Buffer | None = None
+    skip_count: int = 0
+    first: int = 0
+    dip: float = 0
+    deferred: bool = True
+
+
+class Reference:
+    """Julia sets and other start values need the critical orbit too: it is where rebasing leads."""
+
+    def __init__(self, system: System, anchor: Anchor, backend: Backend, single: bool) -> None:
+        self._system, self._anchor, self._backend = system, anchor, backend
+        self._program = system.program("tables", SINGLE=single)
+        self._own = Orbit(system, self._own_seed())
+        self._orbits = [self._own]
+        self._tables = Tables()
+        self._serves: float = -1
+
+    def tables(self, maxiter: int, progress: Progress) -> Tables:
+        if maxiter > self._serves:
+            # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
+            length = min(max(maxiter, 2 * int(self._serves)) + 2, LONGEST)
+            self._extend(length, progress)
+            unfinished = [orbit.length - 2 for orbit in self._orbits if not orbit.ended]
+            if maxiter > min(unfinished, default=maxiter):
+                raise ZoomerError(
+                    f"The reference orbit is longer than {LONGEST:,} iterations; lower maxiter, "
+                    "or centre the view on a minibrot with `zoomer find`."
+                )
+            self._tables = self._built()
+            self._serves = min(unfinished, default=float("inf"))
+        return self._tables
+
+    def _own_seed(self) -> Seed:
+        system, place, depth = self._system, self._anchor.place, self._anchor.depth
+        if system.is_julia:
+            return Seed(place, system.fixed, depth, NOTHING, is_critical=False)
+        z_radius = depth if system.is_critical else NOTHING
+        return Seed(system.fixed, place, z_radius, depth, system.is_critical)
+
+    def _critical_seed(self) -> Seed:
+        system, depth = self._system, self._anchor.depth
+        if system.is_julia:
+            radius = system.power * (round(self._own.closest) - _PIXEL_BITS)
+            return Seed(_ZERO, system.fixed, radius, NOTHING, is_critical=True)
+        return Seed(_ZERO, self._anchor.place, depth, depth, is_critical=True)
+
+    def _extend(self, length: int, progress: Progress) -> None:
+        self._own.extend(length, progress)
+        if not self._system.is_critical:
+            critical = Orbit(self._system, self._critical_seed())
+            critical.extend(length, progress)
+            self._orbits = [critical, self._own]
+
+    def _built(self) -> Tables:
+        parts = [orbit.points() for orbit in self._orbits]
+        points = np.concatenate(parts, dtype=parts[0].dtype) if len(parts) > 1 else parts[0]
+        first, deferred = len(points) - len(parts[-1]), self._defers_tests()
+        tables = _build(self._program, points, first, deferred)
+        return Tables(
+            **{name: self._backend.upload(table) for name, table in tables.items()},
+            skip_count=_skip_count(points),
+            first=first,
+            dip=self._dip(),
+            deferred=deferred,
+        )
+
+    def _defers_tests(self) -> bool:
+        """Not at the tip of the needle with radius 2, where orbits run along the escape circle."""
+        system, distance = self._system, magnitude(self._anchor.place)
+        if system.is_critical and system.handover < 1.01 * distance:
+            return False
+        return system.never_returns(distance + 1)
+
+    def _dip(self) -> float:
+        """One close pass of the critical point must not be taken for an attracting cycle."""
+        if self._system.is_critical:
+            return 0
+        return self._system.power * (64 - min(orbit.closest for orbit in self._orbits))
+
+
+def _skip_count(points: NDArray[np.void]) -> int:
+    return 2 * ((len(points) - 2) // _SKIP)
+
+
+def _build(
+    program: Program, points: NDArray[np.void], first: int, deferred: bool
+) -> dict[str, NDArray[np.void]]:
+    count, skip_count = len(points), _skip_count(points)
+    layout = {
+        "steps": ("Step", count),
+        "exact": ("Exact", count),
+        "reach": ("Reach", skip_count + 1),
+        "skips": ("Skip", skip_count + 1),
+    }
+    tables = {key: np.zeros(n, record_type(kind, program)) for key, (kind, n) in layout.items()}
+    arguments = pack(
+        "Tables",
+        program,
+        points=host_buffer(points),
+        **{name: host_buffer(table) for name, table in tables.items()},
+        count=count,
+        first=first,
+        skip_count=skip_count,
+        deferred=deferred,
+    )
+    compiled(program).result().build_tables(ctypes.byref(arguments))
+    return tables

@@ -1,0 +1,1 @@
+"""Which points are computed for a picture, and by which method."""

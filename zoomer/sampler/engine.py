@@ -1,0 +1,143 @@
+"""Computes patches of samples, by the cheapest method that is exact at their spacing."""
+
+from collections import OrderedDict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from zoomer.backend import Backend, Buffer, Program, pack, record_type
+from zoomer.progress import Progress
+from zoomer.reference import Anchor, Anchors, Reference, System, Tables
+from zoomer.reference.system import magnitude, rounded
+from zoomer.sampler.outputs import Outputs
+from zoomer.scene import Point, Scene
+
+if TYPE_CHECKING:
+    from zoomer.sampler.kept import KeptSamples
+
+# log2 of the finest spacing for direct iteration. Rounding then moves a sample by about 1e-4 of
+# its spacing in float64, and 5e-4 in float32.
+_FINEST_DIRECT = {False: -39, True: -12}
+
+# Beyond this every orbit escapes within a few steps, and there is no structure to resolve.
+_FAR = 1024
+
+_REFERENCES_HELD = 4
+
+Vector = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A lattice. Patches lie at offsets from `origin`; all lengths are in units of 2^exponent."""
+
+    system: System
+    origin: Point
+    anchor: Anchor | None
+    """The reference orbit at `origin`, or None for direct iteration."""
+    exponent: int
+    right: Vector = (1.0, 0.0)
+    down: Vector = (0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Patch:
+    x: float
+    y: float
+    width: int
+    height: int
+    samples: Buffer
+
+
+class Engine:
+    def __init__(
+        self,
+        scene: Scene,
+        backend: Backend,
+        *,
+        single: bool,
+        outputs: Outputs,
+        progress: Progress,
+        kept: "KeptSamples | None" = None,
+    ) -> None:
+        self.scene, self.backend, self.single, self.outputs = scene, backend, single, outputs
+        self.progress = progress
+        self.samples_iterated = 0
+        self._kept = kept
+        self._anchors = Anchors(scene)
+        self._references: OrderedDict[tuple[System, Anchor], Reference] = OrderedDict()
+        corner = max(scene.size) / min(scene.size) + 1
+        self._extent = 4 * max(
+            magnitude(key.center) + corner * float(key.zoom) for key in scene.keyframes
+        )
+
+    def origin(
+        self, system: System, place: Point, depth: int, spacing: int, slack: mpq | int = 0
+    ) -> tuple[Point, Anchor | None]:
+        """Where to count from, for samples 2^spacing apart in a view of radius 2^depth."""
+        if self._resolves(system, spacing) or max(map(magnitude, (place, system.fixed))) > _FAR:
+            x, y = rounded(place)
+            return (mpq(x), mpq(y)), None
+        anchor = self._anchors.near(place, depth, slack)
+        return anchor.place, anchor
+
+    def prepare(self, grid: Grid) -> None:
+        """Start compiling while the caller does other things."""
+        self.backend.prepare([self._program(grid)])
+
+    def compute(self, grid: Grid, maxiter: int, patches: list[Patch]) -> None:
+        """Samples may hold counts above `maxiter`, if they were kept from a run with more."""
+        if self._kept:
+            patches = self._kept.restore(self, grid, maxiter, patches)
+        if patches:
+            self._iterate(grid, maxiter, patches)
+            if self._kept:
+                self._kept.keep(self, grid, maxiter, patches)
+
+    def _resolves(self, system: System, spacing: int) -> bool:
+        # Near the critical point, a Julia set's first step squeezes its samples together.
+        squeeze = min(0, spacing + 6) * (system.power - 1) if system.is_julia else 0
+        return spacing + squeeze >= _FINEST_DIRECT[self.single]
+
+    def _program(self, grid: Grid) -> Program:
+        method = "perturb" if grid.anchor else "direct"
+        return grid.system.program(method, SINGLE=self.single, **self.outputs.defines)
+
+    def _iterate(self, grid: Grid, maxiter: int, patches: list[Patch]) -> None:
+        self.prepare(grid)
+        program, system = self._program(grid), grid.system
+        vectors = {"anchor": rounded(grid.origin), "fixed": rounded(system.fixed)}
+        vectors |= {"right": grid.right, "down": grid.down}
+        job = pack(
+            "Job",
+            program,
+            patches=self.backend.upload(_records(program, patches)),
+            patch_count=len(patches),
+            maxiter=maxiter,
+            exponent=grid.exponent,
+            radius=system.escape_radius,
+            handover=system.handover**2,
+            **{f"{key}_{axis}": v[i] for key, v in vectors.items() for i, axis in enumerate("xy")},
+            **vars(self._tables(grid, maxiter)),
+        )
+        self.backend.iterate(program, job, self.progress.pulse)
+        self.samples_iterated += sum(patch.width * patch.height for patch in patches)
+
+    def _tables(self, grid: Grid, maxiter: int) -> Tables:
+        if grid.anchor is None:
+            return Tables(deferred=grid.system.never_returns(self._extent))
+        key = grid.system, grid.anchor
+        if key not in self._references:
+            self._references[key] = Reference(*key, self.backend, self.single)
+        self._references.move_to_end(key)
+        while len(self._references) > _REFERENCES_HELD:
+            self._references.popitem(last=False)
+        return self._references[key].tables(maxiter, self.progress)
+
+
+def _records(program: Program, patches: list[Patch]) -> NDArray[np.void]:
+    rows = [(p.x, p.y, p.samples.address, p.width, p.height) for p in patches]
+    return np.array(rows, record_type("Patch", program))

@@ -1,0 +1,90 @@
+"""Samples stored on disk by `--keep-samples`, a file for each patch."""
+
+import struct
+import zlib
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomer.backend import AREA
+from zoomer.backend.cpu import usable_cores
+from zoomer.cache import cache_folder, digest, read_entry, write_entry
+from zoomer.cache.size import SizeWatch
+from zoomer.sampler.engine import Engine, Grid, Patch
+from zoomer.sampler.outputs import Outputs
+
+_FORMAT_VERSION = 1
+_HEADER = struct.Struct("<QBB")  # maxiter, distance, stripes
+
+
+class KeptSamples:
+    def __init__(self) -> None:
+        self._pool = ThreadPoolExecutor(usable_cores(), thread_name_prefix="zoomer-keep")
+        self._size = SizeWatch()
+
+    def restore(
+        self, engine: Engine, grid: Grid, maxiter: int, patches: list[Patch]
+    ) -> list[Patch]:
+        """Fill the patches that are stored with enough iterations and outputs; return the rest."""
+        path_of = _paths(engine, grid)
+        found = self._pool.map(lambda p: _read(path_of(p), maxiter, engine.outputs), patches)
+        missing = []
+        for patch, block in zip(patches, found, strict=True):
+            if block is None:
+                missing.append(patch)
+            else:
+                engine.backend.write(patch.samples, block)
+        return missing
+
+    def keep(self, engine: Engine, grid: Grid, maxiter: int, patches: list[Patch]) -> None:
+        outputs, path_of = engine.outputs, _paths(engine, grid)
+        header = _HEADER.pack(maxiter, outputs.distance, outputs.stripes)
+
+        def write(patch: Patch, block: NDArray[np.uint8]) -> int:
+            body = header + zlib.compress(_by_byte(block), 1)
+            return len(body) * write_entry(path_of(patch), _FORMAT_VERSION, body)
+
+        blocks = (engine.backend.read(patch.samples) for patch in patches)
+        self._size.grew(sum(self._pool.map(write, patches, blocks)))
+
+
+def _paths(engine: Engine, grid: Grid) -> Callable[[Patch], Path]:
+    """Named by all that changes a sample but maxiter and the outputs, which the file states."""
+    origin = " ".join(part.digits(16) for part in grid.origin)
+    depth = grid.anchor and grid.anchor.depth
+    shared = digest(grid.system.identity(), origin, f"{depth} {grid.exponent} {engine.single}")
+    folder = cache_folder() / "samples" / shared
+
+    def path_of(p: Patch) -> Path:
+        return folder / digest(repr((grid.right, grid.down, p.x, p.y, p.width, p.height)))
+
+    return path_of
+
+
+def _read(path: Path, maxiter: int, wanted: Outputs) -> NDArray[np.void] | None:
+    if (body := read_entry(path, _FORMAT_VERSION)) is None:
+        return None
+    kept_maxiter, distance, stripes = _HEADER.unpack_from(body)
+    if kept_maxiter < maxiter or distance < wanted.distance or wanted.stripes not in (0, stripes):
+        return None
+    stored = _by_sample(zlib.decompress(body[_HEADER.size :]))
+    kept = stored.view(Outputs(bool(distance), stripes).block)
+    block = np.empty(1, wanted.block)
+    for name in wanted.block.names or ():
+        block[name] = kept[name]
+    return block
+
+
+def _by_byte(block: NDArray[np.uint8]) -> bytes:
+    """All first bytes of a plane, then all second ones: the high bytes then compress to nothing."""
+    counts, floats = block[: 8 * AREA].reshape(AREA, 8), block[8 * AREA :].reshape(-1, AREA, 4)
+    return counts.T.tobytes() + floats.transpose(0, 2, 1).tobytes()
+
+
+def _by_sample(data: bytes) -> NDArray[np.uint8]:
+    planes = np.frombuffer(data, np.uint8).reshape(-1, AREA)
+    counts, floats = planes[:8].T, planes[8:].reshape(-1, 4, AREA).transpose(0, 2, 1)
+    return np.concatenate([counts.ravel(), floats.ravel()])
