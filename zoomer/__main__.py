@@ -1,0 +1,3 @@
+from zoomer.cli import main
+
+main()

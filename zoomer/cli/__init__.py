@@ -1,0 +1,73 @@
+"""The `zoomer` command. A command's module imports what is heavy only once the command runs."""
+
+import os
+import sys
+from contextlib import suppress
+from importlib import import_module
+from importlib.util import find_spec
+from typing import NoReturn
+
+from zoomer.errors import ZoomerError
+
+COMMANDS = (
+    *("render", "still", "plan", "gallery", "explore", "find", "orbit"),
+    *("import", "export", "palettes", "cache", "doctor"),
+)
+"""Each is a function of the same name in the module of that name."""
+
+
+def main() -> NoReturn:
+    # No matrix is ever multiplied, and starting BLAS's threads costs time and cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line, and return its exit status."""
+    debug = "--debug" in arguments
+    try:
+        return _dispatch([argument for argument in arguments if argument != "--debug"])
+    except KeyboardInterrupt:
+        print("\nzoomer: interrupted", file=sys.stderr)
+        return 130
+    except Exception as error:
+        if debug:
+            raise
+        print(f"zoomer: {explained(error)}", file=sys.stderr)
+        return error.exit_status if isinstance(error, ZoomerError) else 1
+
+
+def explained(error: Exception) -> str:
+    if isinstance(error, ZoomerError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; try a smaller --size or fewer --samples"
+    return f"{type(error).__name__}: {error} (this is a bug; --debug shows where)"
+
+
+def _dispatch(arguments: list[str]) -> int:
+    import typer
+
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(import_module("zoomer.cli.root").root)
+    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
+        if not find_spec(f"zoomer.cli.{name}"):
+            continue
+        module = import_module(f"zoomer.cli.{name}")
+        app.command(name)(getattr(module, name, None) or getattr(module, f"{name}_"))
+    try:
+        app(arguments, prog_name="zoomer")
+    except SystemExit as done:
+        if done.code == 130:
+            raise KeyboardInterrupt from None
+        return int(done.code or 0)
+    return 0

@@ -1,0 +1,59 @@
+"""Flags that several commands share."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+from zoomer.options import BackendName, Precision
+
+if TYPE_CHECKING:
+    from zoomer.scene import Scene
+
+
+@dataclass(frozen=True)
+class Preset:
+    samples: int | None
+    encoder: str | None
+
+
+QUALITIES = {
+    "draft": Preset(samples=1, encoder="fast"),
+    "standard": Preset(samples=4, encoder=None),
+    "high": Preset(samples=16, encoder="slow"),
+    None: Preset(samples=None, encoder=None),
+}
+
+QualityName = Literal["draft", "standard", "high"]
+
+Size = Annotated[str | None, Option(metavar="WxH", help="Picture size: 1920x1080, 1080p, 4k.")]
+Samples = Annotated[str | None, Option(metavar="N", help="Samples a pixel.")]
+Quality = Annotated[QualityName | None, Option(help="1, 4 or 16 samples, and encoder effort.")]
+Fps = Annotated[str | None, Option(metavar="RATE", help="Frames a second: 30, 24000/1001.")]
+Backend = Annotated[BackendName, Option(help="auto takes a working GPU.")]
+Floats = Annotated[Precision, Option(help="auto is single on GPUs with slow float64.")]
+NoReuse = Annotated[bool, Option("--no-reuse", help="Compute every frame from its own samples.")]
+Keep = Annotated[bool, Option("--keep-samples", help="Store samples, and use stored ones.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Pair = tuple[str, str] | None
+
+
+def open_scene(source: str | None) -> "Scene":
+    """A scene file or a shipped scene's name; without either, the whole Mandelbrot set."""
+    from zoomer.scene import load_scene, scene_from_data
+
+    if source is None:
+        return scene_from_data({"keyframes": [{"time": 0}]}, name="still")
+    return load_scene(source)
+
+
+def sized(
+    scene: "Scene",
+    size: str | None,
+    samples: str | None,
+    quality: QualityName | None,
+    fps: str | None = None,
+) -> "Scene":
+    from zoomer.scene import override
+
+    return override(scene, size=size, fps=fps, samples=samples or QUALITIES[quality].samples)

@@ -1,0 +1,96 @@
+"""`zoomer plan`"""
+
+import json
+import math
+from datetime import timedelta
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from zoomer.cli import flags
+from zoomer.cli.display import Display
+
+if TYPE_CHECKING:
+    from zoomer.planner import View
+    from zoomer.sampler.plan import Plan
+
+_DIGITS_SHOWN = 22
+
+
+def plan(
+    scene: Annotated[str, Argument(help="A scene file or a shipped scene's name.")],
+    as_json: Annotated[bool, Option("--json", help="Print every frame's view.")] = False,
+    size: flags.Size = None,
+    fps: flags.Fps = None,
+    samples: flags.Samples = None,
+    quality: flags.Quality = None,
+    no_reuse: flags.NoReuse = False,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Check a scene, and show its path and what it will cost."""
+    from zoomer import api
+
+    with Display(quiet) as display:
+        planned = api.plan(
+            flags.sized(flags.open_scene(scene), size, samples, quality, fps), progress=display
+        )
+        if as_json:
+            _print_json(planned)
+        else:
+            print(_heading(planned), *_keyframe_table(planned), "", sep="\n", flush=True)
+            print(_cost(planned, reuse=not no_reuse))
+
+
+def _print_json(planned: "Plan") -> None:
+    """A frame a line, as they come: a long deep path is too large to build first."""
+    print('{"frames": [')
+    for index, view in enumerate(planned, start=1):
+        real, imaginary, zoom = planned.camera.decimals(view)
+        frame = {"time": float(view.time), "center": [real, imaginary], "zoom": zoom}
+        frame |= {"rotation": view.rotation, "maxiter": view.maxiter}
+        print(json.dumps(frame), end=",\n" if index < len(planned) else "\n")
+    print("]}")
+
+
+def _heading(planned: "Plan") -> str:
+    scene = planned.scene
+    return (
+        f"{scene.title or scene.name}: {scene.size[0]}x{scene.size[1]}, {len(planned):,} frames "
+        f"({float(planned.camera.duration):g} s at {scene.fps} fps), "
+        f"{scene.samples} samples a pixel\n"
+    )
+
+
+def _keyframe_table(planned: "Plan") -> list[str]:
+    rows = [("time", "zoom", "rotation", "maxiter", "center")]
+    rows += (_row(planned, planned.at(keyframe.time)) for keyframe in planned.scene.keyframes)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _row(planned: "Plan", view: "View") -> tuple[str, str, str, str, str]:
+    from decimal import Decimal
+
+    *center, zoom = planned.camera.decimals(view)
+    short = (
+        text if len(text) <= _DIGITS_SHOWN else f"{text[:_DIGITS_SHOWN]}..." for text in center
+    )
+    return (
+        f"{float(view.time):g}",
+        f"{Decimal(zoom):.3g}",
+        f"{view.rotation:g}",
+        f"{view.maxiter:,}",
+        ", ".join(short),
+    )
+
+
+def _cost(planned: "Plan", reuse: bool) -> str:
+    from zoomer.render.estimate import estimate
+
+    cost = estimate(planned, range(len(planned)), reuse=reuse)
+    unshared = planned.scene.samples * math.prod(planned.scene.size) * len(planned)
+    return (
+        f"samples  about {cost.samples:.2g} ({unshared:.2g} without reuse)\n"
+        f"time     about {timedelta(seconds=math.ceil(cost.seconds_until[-1]))} on this CPU\n"
+        f"memory   about {cost.memory / 1e9:.1f} GB"
+    )

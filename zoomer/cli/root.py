@@ -1,0 +1,24 @@
+"""The options that come before a command."""
+
+from typing import Annotated
+
+import typer
+
+from zoomer import __version__
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"zoomer {__version__}")
+        raise typer.Exit
+
+
+def root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Fractal zoom videos: one command, any camera path, any depth.
+
+    Try `zoomer render seahorse`. With --debug, any command shows a traceback when it fails.
+    """

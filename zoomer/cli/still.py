@@ -1,0 +1,84 @@
+"""`zoomer still`"""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from zoomer.cli import flags
+from zoomer.cli.display import Display
+from zoomer.errors import InputError
+from zoomer.options import Options
+
+if TYPE_CHECKING:
+    from zoomer.scene import Scene
+
+
+def still(
+    scene: Annotated[str | None, Argument(help="A scene file or a shipped scene's name.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help=".png, .jpg or .npz [output/NAME.png]")
+    ] = None,
+    time: Annotated[str | None, Option(metavar="SECONDS", help="The view at this time.")] = None,
+    frame: Annotated[int | None, Option(metavar="N", help="The view of this frame.")] = None,
+    center: Annotated[flags.Pair, Option(metavar="RE IM", help="The view's centre.")] = None,
+    zoom: Annotated[str | None, Option(metavar="Z", help="Half the shorter side.")] = None,
+    magnification: Annotated[str | None, Option(metavar="M", help="2 / zoom.")] = None,
+    bounds: Annotated[
+        tuple[str, str, str, str] | None,
+        Option(metavar="XMIN XMAX YMIN YMAX", help="A rectangle to fit inside the picture."),
+    ] = None,
+    maxiter: Annotated[str | None, Option(metavar="N", help="A number, or auto.")] = None,
+    julia: Annotated[flags.Pair, Option(metavar="RE IM", help="The Julia set of this c.")] = None,
+    size: flags.Size = None,
+    samples: flags.Samples = None,
+    quality: flags.Quality = None,
+    bit_depth: Annotated[int, Option(metavar="8|16", help="Bits a channel, for PNG.")] = 8,
+    distance: Annotated[bool, Option("--distance", help="Add distances to a .npz.")] = False,
+    keep_samples: flags.Keep = False,
+    backend: flags.Backend = "auto",
+    precision: flags.Floats = "auto",
+    quiet: flags.Quiet = False,
+) -> None:
+    """Render one picture, by default of the last keyframe."""
+    from zoomer.api import render_still
+    from zoomer.planner import Camera
+    from zoomer.scene import override, still_scene
+
+    shown = override(flags.sized(flags.open_scene(scene), size, samples, quality), julia=julia)
+    when = _moment(shown, time, frame)
+    moved = {"center": center, "zoom": zoom, "magnification": magnification, "bounds": bounds}
+    if maxiter is not None or any(value is not None for value in moved.values()):
+        view = None if when is None else Camera(shown).at(when)
+        shown, when = still_scene(shown, view, maxiter=maxiter, **moved), None
+    path = output or Path("output", f"{shown.name}.png")
+    options = Options(backend=backend, precision=precision, keep_samples=keep_samples)
+    with Display(quiet) as display:
+        render_still(
+            shown,
+            path,
+            when,
+            bit_depth=bit_depth,
+            distance=distance,
+            options=options,
+            progress=display,
+        )
+    print(path)
+
+
+def _moment(scene: "Scene", time: str | None, frame: int | None) -> Fraction | None:
+    from zoomer.planner import Camera
+    from zoomer.scene import parse_time
+
+    camera = Camera(scene)
+    if frame is not None:
+        if time is not None:
+            raise InputError("--frame cannot go with --time; keep one of them")
+        if not 0 <= frame < camera.frame_count:
+            raise InputError(f"--frame: {scene.name} has frames 0 to {camera.frame_count - 1}")
+        return frame / scene.fps
+    when = None if time is None else parse_time(time)
+    if when is not None and when > camera.duration:
+        raise InputError(f"--time: {scene.name} ends at {float(camera.duration):g} s")
+    return when

@@ -1,0 +1,1 @@
+"""Long work that ends in a file."""

@@ -1,0 +1,17 @@
+"""How a scene is computed, as opposed to what it shows."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+BackendName = Literal["auto", "cuda", "cpu"]
+Precision = Literal["auto", "single", "double"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    backend: BackendName = "auto"
+    precision: Precision = "auto"
+    reuse: bool = True
+    """Share samples between the frames of a video, wherever that saves work."""
+    keep_samples: bool = False
+    """Store samples in the cache, and take from it those that it has."""

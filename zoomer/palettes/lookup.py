@@ -1,0 +1,54 @@
+"""From what a scene says to a palette."""
+
+import difflib
+from functools import cache
+from pathlib import Path
+
+from zoomer.errors import InputError
+from zoomer.palettes.own import OWN
+from zoomer.palettes.stops import Rgb, Stops
+
+_SAMPLED = 256
+
+
+def find_palette(palette: str | Path | tuple[Rgb, ...]) -> Stops:
+    if isinstance(palette, tuple):
+        return Stops(palette)
+    if isinstance(palette, Path):
+        from zoomer.palettes.files import read_palette
+
+        return read_palette(palette)
+    return OWN.get(palette) or _from_cmap(palette)
+
+
+def check_palette(palette: str | Path) -> None:
+    find_palette(palette)
+
+
+@cache
+def _from_cmap(name: str) -> Stops:
+    import warnings
+
+    import cmap
+    import numpy as np
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # It warns of a name that several collections share.
+        try:
+            colormap = cmap.Colormap(name) if name.removesuffix("_r") in cmap.Catalog() else None
+        except ValueError:
+            colormap = None
+    if colormap is None:
+        raise InputError(f"no palette is named {name!r}; {_advice(name, list(cmap.Catalog()))}")
+    closes = colormap.category == "cyclic"
+    if colormap.interpolation == "nearest":
+        colors, closes = colormap.color_stops.color_array, True
+    else:
+        colors = colormap(np.linspace(0, 1, _SAMPLED, endpoint=not closes))
+    return Stops(tuple((r, g, b) for r, g, b, _ in colors.tolist()), closes=closes)
+
+
+def _advice(name: str, others: list[str]) -> str:
+    if guesses := difflib.get_close_matches(name, [*OWN, *others], n=1, cutoff=0.7):
+        return f"did you mean {guesses[0]}?"
+    return f"choose {', '.join(OWN)}, or a name from the cmap library such as viridis"

@@ -1,0 +1,22 @@
+"""A palette as its colours and their places."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Rgb = tuple[float, float, float]
+"""sRGB, each channel from 0 to 1."""
+
+Space = Literal["oklab", "rgb", "hsv"]
+
+
+@dataclass(frozen=True)
+class Stops:
+    colors: tuple[Rgb, ...]
+    positions: tuple[float, ...] | None = None
+    """Rising, within [0, 1); None for even spacing."""
+    closes: bool = True
+    """Whether the last colour leads back to the first. If not, a cycle goes there and back."""
+    curved: bool = False
+    """Blend along a spline, which leaves no crease at a stop."""
+    space: Space | None = None
+    """Where the palette itself says how it is blended."""

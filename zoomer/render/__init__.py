@@ -1,0 +1,1 @@
+"""Drives the sampler and the colouring to make finished pixels."""
