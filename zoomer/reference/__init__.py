@@ -1,7 +1,8 @@
 """High-precision reference orbits, and the tables that perturbation reads."""
 
 from zoomer.reference.anchors import Anchor, Anchors
-from zoomer.reference.reference import LONGEST, Reference, Tables
+from zoomer.reference.reference import LONGEST, Tables
+from zoomer.reference.references import References
 from zoomer.reference.system import System
 
-__all__ = ["LONGEST", "Anchor", "Anchors", "Reference", "System", "Tables"]
+__all__ = ["LONGEST", "Anchor", "Anchors", "References", "System", "Tables"]

@@ -18,6 +18,12 @@ class Anchor:
     depth: int
     """log2 of the zoom of the deepest view that its orbit serves, rounded down."""
 
+    def serves(self, place: Point, depth: int, slack: mpq | int) -> bool:
+        if self.depth > depth:
+            return False
+        reach = _REACH * power_of_two(depth) + slack
+        return all(abs(a - b) <= reach for a, b in zip(self.place, place, strict=True))
+
 
 def depth_of(zoom: mpq) -> int:
     return math.floor(log2(zoom))
@@ -34,13 +40,9 @@ class Anchors:
 
     def near(self, place: Point, depth: int, slack: mpq | int = 0) -> Anchor:
         """The deepest anchor that serves here, so that a whole dive needs only one orbit."""
-        unit = power_of_two(depth)
-        reach = _REACH * unit + slack
         for anchor in self._deepest_first:
-            if anchor.depth > depth:
-                break
-            if all(abs(a - b) <= reach for a, b in zip(anchor.place, place, strict=True)):
+            if anchor.serves(place, depth, slack):
                 return anchor
-        # Snapped, so that neighbouring frames share it.
+        unit = power_of_two(depth)  # Snapped to this, so that neighbouring frames share it.
         x, y = ((part // unit + mpq(1, 3)) * unit for part in place)
         return Anchor((x, y), depth)

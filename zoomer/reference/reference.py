@@ -1,6 +1,7 @@
 """An anchor's orbits, and their tables in a back end's memory."""
 
 import ctypes
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,28 +41,31 @@ class Tables:
 class Reference:
     """Julia sets and other start values need the critical orbit too: it is where rebasing leads."""
 
-    def __init__(self, system: System, anchor: Anchor, backend: Backend, single: bool) -> None:
-        self._system, self._anchor, self._backend = system, anchor, backend
-        self._program = system.program("tables", SINGLE=single)
+    def __init__(self, system: System, anchor: Anchor) -> None:
+        self._system, self._anchor = system, anchor
         self._own = Orbit(system, self._own_seed())
         self._orbits = [self._own]
-        self._tables = Tables()
+        self._tables: dict[tuple[object, bool], Tables] = {}
         self._serves: float = -1
 
-    def tables(self, maxiter: int, progress: Progress) -> Tables:
+    def tables(self, backend: Backend, single: bool, maxiter: int, progress: Progress) -> Tables:
         if maxiter > self._serves:
-            # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
-            length = min(max(maxiter, 2 * int(self._serves)) + 2, LONGEST)
-            self._extend(length, progress)
-            unfinished = [orbit.length - 2 for orbit in self._orbits if not orbit.ended]
-            if maxiter > min(unfinished, default=maxiter):
-                raise ZoomerError(
-                    f"The reference orbit is longer than {LONGEST:,} iterations; lower maxiter, "
-                    "or centre the view on a minibrot with `zoomer find`."
-                )
-            self._tables = self._built()
-            self._serves = min(unfinished, default=float("inf"))
-        return self._tables
+            self._lengthen(maxiter, progress)
+        key = "cpu" if backend.name == "cpu" else backend, single
+        if key not in self._tables:
+            self._tables[key] = self._built(backend, single)
+        return self._tables[key]
+
+    def _lengthen(self, maxiter: int, progress: Progress) -> None:
+        # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
+        self._extend(min(max(maxiter, 2 * int(self._serves)) + 2, LONGEST), progress)
+        unfinished = [orbit.length - 2 for orbit in self._orbits if not orbit.ended]
+        self._tables, self._serves = {}, min(unfinished, default=math.inf)
+        if maxiter > self._serves:
+            raise ZoomerError(
+                f"The reference orbit is longer than {LONGEST:,} iterations; lower maxiter, "
+                "or centre the view on a minibrot with `zoomer find`."
+            )
 
     def _own_seed(self) -> Seed:
         system, place, depth = self._system, self._anchor.place, self._anchor.depth
@@ -84,13 +88,13 @@ class Reference:
             critical.extend(length, progress)
             self._orbits = [critical, self._own]
 
-    def _built(self) -> Tables:
+    def _built(self, backend: Backend, single: bool) -> Tables:
         parts = [orbit.points() for orbit in self._orbits]
         points = np.concatenate(parts, dtype=parts[0].dtype) if len(parts) > 1 else parts[0]
         first, deferred = len(points) - len(parts[-1]), self._defers_tests()
-        tables = _build(self._program, points, first, deferred)
+        tables = _build(self._system.program("tables", SINGLE=single), points, first, deferred)
         return Tables(
-            **{name: self._backend.upload(table) for name, table in tables.items()},
+            **{name: backend.upload(table) for name, table in tables.items()},
             skip_count=_skip_count(points),
             first=first,
             dip=self._dip(),

@@ -12,6 +12,7 @@ from zoomer.errors import ZoomerError
 from zoomer.options import Options
 from zoomer.planner import View
 from zoomer.progress import Progress
+from zoomer.reference import References
 from zoomer.render.direct import expose_directly
 from zoomer.render.reuse import Reuse
 from zoomer.render.shutter import shutter_views
@@ -35,6 +36,7 @@ class Renderer:
         *,
         deep: bool = False,
         backend: Backend | None = None,
+        references: References | None = None,
     ) -> None:
         """`deep` asks for 16 bits a channel."""
         self.scene, self._options, self._deep = scene, options, deep
@@ -44,7 +46,7 @@ class Renderer:
             options.precision == "auto" and self.backend.prefers_single
         )
         self._progress.note(f"{self.backend.description}; float{32 if self.single else 64}")
-        self.plan = Plan(scene, self._progress)
+        self.plan = Plan(scene, self._progress, references)
         self._reuse: Reuse | None = None
         self._spare_bytes = _SPARE_BYTES
 
@@ -149,6 +151,7 @@ class Renderer:
             single=self.single,
             outputs=outputs,
             progress=self._progress,
+            references=self.plan.references,
             kept=kept,
         )
 

@@ -1,6 +1,5 @@
 """Computes patches of samples, by the cheapest method that is exact at their spacing."""
 
-from collections import OrderedDict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from zoomer.backend import Backend, Buffer, Program, pack, record_type
 from zoomer.progress import Progress
-from zoomer.reference import Anchor, Anchors, Reference, System, Tables
+from zoomer.reference import Anchor, Anchors, References, System, Tables
 from zoomer.reference.system import magnitude, rounded
 from zoomer.sampler.outputs import Outputs
 from zoomer.scene import Point, Scene
@@ -24,8 +23,6 @@ _FINEST_DIRECT = {False: -39, True: -12}
 
 # Beyond this every orbit escapes within a few steps, and there is no structure to resolve.
 _FAR = 1024
-
-_REFERENCES_HELD = 4
 
 Vector = tuple[float, float]
 
@@ -61,6 +58,7 @@ class Engine:
         single: bool,
         outputs: Outputs,
         progress: Progress,
+        references: References,
         kept: "KeptSamples | None" = None,
     ) -> None:
         self.scene, self.backend, self.single, self.outputs = scene, backend, single, outputs
@@ -68,7 +66,7 @@ class Engine:
         self.samples_iterated = 0
         self._kept = kept
         self._anchors = Anchors(scene)
-        self._references: OrderedDict[tuple[System, Anchor], Reference] = OrderedDict()
+        self._references = references
         corner = max(scene.size) / min(scene.size) + 1
         self._extent = 4 * max(
             magnitude(key.center) + corner * float(key.zoom) for key in scene.keyframes
@@ -81,7 +79,7 @@ class Engine:
         if self._resolves(system, spacing) or max(map(magnitude, (place, system.fixed))) > _FAR:
             x, y = rounded(place)
             return (mpq(x), mpq(y)), None
-        anchor = self._anchors.near(place, depth, slack)
+        anchor = self._references.anchor(system, self._anchors, place, depth, slack)
         return anchor.place, anchor
 
     def prepare(self, grid: Grid) -> None:
@@ -129,13 +127,8 @@ class Engine:
     def _tables(self, grid: Grid, maxiter: int) -> Tables:
         if grid.anchor is None:
             return Tables(deferred=grid.system.never_returns(self._extent))
-        key = grid.system, grid.anchor
-        if key not in self._references:
-            self._references[key] = Reference(*key, self.backend, self.single)
-        self._references.move_to_end(key)
-        while len(self._references) > _REFERENCES_HELD:
-            self._references.popitem(last=False)
-        return self._references[key].tables(maxiter, self.progress)
+        reference = self._references.at(grid.system, grid.anchor)
+        return reference.tables(self.backend, self.single, maxiter, self.progress)
 
 
 def _records(program: Program, patches: list[Patch]) -> NDArray[np.void]:

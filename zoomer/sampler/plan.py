@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from zoomer.planner import Camera, View, log2
 from zoomer.progress import Progress
+from zoomer.reference import References
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene
 
@@ -26,9 +27,12 @@ _SURVEYED_VIEWS = 64
 class Plan:
     """The view of every frame. Each depends on nothing but the scene and its time."""
 
-    def __init__(self, scene: Scene, progress: Progress | None = None) -> None:
+    def __init__(
+        self, scene: Scene, progress: Progress | None = None, references: References | None = None
+    ) -> None:
         self.scene = scene
         self.camera = Camera(scene)
+        self.references = references or References()
         self._progress = progress or Progress()
         self._probed: dict[View, int] = {}
 
@@ -74,7 +78,7 @@ class Plan:
 
     @cached_property
     def prober(self) -> Prober:
-        return Prober(self.scene, self._progress)
+        return Prober(self.scene, self._progress, self.references)
 
     @cached_property
     def _knots(self) -> list[View]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from zoomer.backend.cpu import CpuBackend
 from zoomer.planner import View
 from zoomer.progress import Progress
-from zoomer.reference import LONGEST
+from zoomer.reference import LONGEST, References
 from zoomer.sampler.direct import sample_planes
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.outputs import Outputs
@@ -37,12 +37,17 @@ class Probe:
 class Prober:
     """Always on the CPU in float64, so that its answers do not depend on the back end."""
 
-    def __init__(self, scene: Scene, progress: Progress) -> None:
+    def __init__(self, scene: Scene, progress: Progress, references: References) -> None:
         self._scene = scene
         backend = CpuBackend()
         self.cores = backend.threads
         self._engine = Engine(
-            scene, backend, single=False, outputs=Outputs(), progress=_OrbitsOnly(progress)
+            scene,
+            backend,
+            single=False,
+            outputs=Outputs(),
+            progress=_OrbitsOnly(progress),
+            references=references,
         )
 
     def probe(self, view: View, maxiter: int, samples: int = _SAMPLES) -> Probe:
