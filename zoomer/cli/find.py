@@ -1,0 +1,63 @@
+"""`zoomer find`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from zoomer.cli import flags
+from zoomer.cli.display import Display
+
+if TYPE_CHECKING:
+    from zoomer.minibrot import Minibrot
+    from zoomer.scene import Scene
+
+
+def find(
+    scene: Annotated[str | None, Argument(help="Search around this scene's last view.")] = None,
+    center: Annotated[flags.Pair, Option(metavar="RE IM", help="The view's centre.")] = None,
+    zoom: Annotated[str | None, Option(metavar="Z", help="Half the shorter side.")] = None,
+    magnification: Annotated[str | None, Option(metavar="M", help="2 / zoom.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="Write a dive that ends on the minibrot.")
+    ] = None,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Find the minibrot nearest to a view, and print it as a keyframe."""
+    from zoomer.minibrot import find_minibrot
+    from zoomer.planner import Camera
+    from zoomer.scene import still_scene
+
+    around = still_scene(
+        flags.open_scene(scene), center=center, zoom=zoom, magnification=magnification
+    )
+    with Display(quiet) as display:
+        found = find_minibrot(around.fractal, Camera(around).frame(0), display)
+    print(_keyframe(found))
+    if output:
+        _write_dive(around, found, output)
+        print(f"# written to {output}")
+
+
+def _keyframe(found: "Minibrot") -> str:
+    from zoomer.scene import decimal_string
+
+    real, imaginary = map(decimal_string, found.center)
+    return (
+        f"# period {found.period}, size {decimal_string(found.size)}\n"
+        f"- center: [{real}, {imaginary}]\n"
+        f"  zoom: {decimal_string(found.zoom)}\n"
+        f"  rotation: {found.rotation:g}"
+    )
+
+
+def _write_dive(around: "Scene", found: "Minibrot", path: Path) -> None:
+    from zoomer.files import replacing
+    from zoomer.locations.dive import dive_to
+    from zoomer.scene import dump_scene
+
+    view = {"center": found.center, "zoom": found.zoom, "rotation": found.rotation}
+    keyframe = around.keyframes[0].model_copy(update=view | {"maxiter": None, "bounds": None})
+    dive = dive_to(around.model_copy(update={"keyframes": (keyframe,)}))
+    with replacing(path) as partial:
+        partial.write_text(dump_scene(dive, path.absolute().parent), encoding="utf-8")
