@@ -14,7 +14,7 @@ from zoomer.progress import Progress
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.direct import Field
 from zoomer.sampler.plan import Plan
-from zoomer.scene import Scene, dump_scene, still_scene
+from zoomer.scene import Scene, carried_text, still_scene
 
 Seconds = Fraction | float | int
 
@@ -76,7 +76,7 @@ def render_still(
     renderer = Renderer(scene, options, progress, deep=bit_depth == 16)
     view = _view(renderer, time)
     carried = scene if time is None else still_scene(scene, renderer.plan.at(view.time))
-    write_picture(path, renderer.strips(view), scene.size, scene_text=dump_scene(carried))
+    write_picture(path, renderer.strips(view), scene.size, scene_text=carried_text(carried))
 
 
 def render_video(

@@ -11,7 +11,7 @@ from zoomer.planner import Camera
 from zoomer.progress import Progress
 from zoomer.render.estimate import estimate
 from zoomer.render.renderer import Renderer
-from zoomer.scene import Scene, dump_scene
+from zoomer.scene import Scene, carried_text
 
 
 class VideoJob:
@@ -33,7 +33,7 @@ class VideoJob:
             self.path,
             self._reported(renderer, progress),
             self.format,
-            scene_text=dump_scene(scene),
+            scene_text=carried_text(scene),
             title=scene.title or None,
             audio=scene.audio,
             audio_start=self.frames.start / scene.fps,

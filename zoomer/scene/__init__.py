@@ -1,7 +1,7 @@
 """Scenes: what to draw, how to colour it and where the camera goes."""
 
 from zoomer.scene.color import Band, Color, Rgb, hex_color
-from zoomer.scene.dump import dump_scene, scene_data
+from zoomer.scene.dump import carried_text, dump_scene, scene_data
 from zoomer.scene.flags import override, parse_point, parse_time, still_scene
 from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import Keyframe
@@ -22,6 +22,7 @@ __all__ = [
     "Rgb",
     "Scene",
     "Triangle",
+    "carried_text",
     "decimal_string",
     "dump_scene",
     "find_scene",
