@@ -2,12 +2,14 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from zoomer.errors import InputError
 
 MAX_BYTES = 8 * 2**20
+MAX_LINES = 100_000
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -22,6 +24,17 @@ _MARKS = {
 _NOT_WESTERN = re.compile(
     rb"(?m)^[^#\n]*?(?:[\x80-\xff]{4}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d])"
 )
+
+
+class LineError(ValueError):
+    """What a parser found wrong with a text, before the file's name is known."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+
+    def in_file(self, name: Path | str) -> InputError:
+        return InputError(f"{name}:{self.line}: {self}" if self.line else f"{name}: {self}")
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES, *, strict: bool = False) -> str:
@@ -54,6 +67,19 @@ def decode_text(data: bytes, name: str, *, strict: bool = False) -> str:
 def plain_lines(text: str) -> str:
     """Lines end in a line feed; byte-order marks and the DOS end-of-file mark are dropped."""
     return re.sub(r"\r(?:\r?\n)?", "\n", text.replace("\ufeff", "")).rstrip("\x1a\0")
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, trimmed."""
+    if text.count("\n") > MAX_LINES:
+        raise LineError(f"over the limit of {MAX_LINES:,} lines; is it the right file?")
+    lines = enumerate(map(str.strip, text.split("\n")), start=1)
+    return ((number, line) for number, line in lines if line)
+
+
+def quoted(text: str) -> str:
+    """For an error message: short, and on one line."""
+    return repr(text if len(text) <= 40 else f"{text[:24]}...{text[-12:]}")
 
 
 def _marked_encoding(data: bytes) -> str | None:

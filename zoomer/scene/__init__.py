@@ -1,7 +1,8 @@
 """Scenes: what to draw, how to colour it and where the camera goes."""
 
+from zoomer.scene.carried import carried_text
 from zoomer.scene.color import Band, Color, Rgb, hex_color
-from zoomer.scene.dump import carried_text, dump_scene, scene_data
+from zoomer.scene.dump import dump_scene, scene_data
 from zoomer.scene.flags import override, parse_point, parse_time, still_scene
 from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import Keyframe
@@ -9,10 +10,12 @@ from zoomer.scene.limits import LIMITS
 from zoomer.scene.load import find_scene, load_scene, parse_scene, scene_from_data, shipped_scenes
 from zoomer.scene.model import Caption, Scene
 from zoomer.scene.numbers import decimal_string
+from zoomer.scene.paths import NO_FILES
 from zoomer.scene.values import Point
 
 __all__ = [
     "LIMITS",
+    "NO_FILES",
     "Band",
     "Caption",
     "Color",

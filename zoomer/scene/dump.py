@@ -103,7 +103,3 @@ class _Dumper(yaml.SafeDumper):
 
 _Dumper.add_representer(str, _Dumper.represent_text)
 _Dumper.add_representer(list, _Dumper.represent_items)
-
-
-def carried_text(scene: Scene) -> str:
-    return dump_scene(scene)

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from zoomer.text import MAX_BYTES
+from zoomer.text import MAX_BYTES, MAX_LINES
 
 
 class Limits(NamedTuple):
     file_bytes: int = MAX_BYTES
-    lines: int = 100_000
+    lines: int = MAX_LINES
     nesting: int = 16
     values: int = 100_000
     value_length: int = 1_000_000

@@ -13,7 +13,7 @@ from zoomer.scene.document import Document, Unreadable, document_from_data, docu
 from zoomer.scene.explain import explained
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.model import Scene, SceneFile
-from zoomer.scene.paths import is_file
+from zoomer.scene.paths import NO_FILES, is_file
 from zoomer.scene.problems import Problem, refusal
 from zoomer.scene.spelling import nearest, shown
 from zoomer.text import read_text
@@ -74,11 +74,11 @@ def _checked(read: Callable[[], Document], name: str, folder: Path | None, sourc
         document = read()
     except Unreadable as error:
         raise refusal(source, error.problems, {}) from None
-    folder = folder.absolute() if folder else None
+    folder = folder.absolute() if folder and folder is not NO_FILES else folder
     written, problems = _validated(document.data, folder)
     if written is None or problems or document.problems:
         raise refusal(source, document.problems + problems, document.lines)
-    return written.resolve(name, folder)
+    return written.resolve(name, None if folder is NO_FILES else folder)
 
 
 def _validated(data: object, folder: Path | None) -> tuple[SceneFile | None, list[Problem]]:

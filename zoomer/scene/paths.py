@@ -11,11 +11,16 @@ AUDIO_SUFFIXES = (
     *(".oga", ".ogg", ".opus", ".wav", ".webm", ".wma"),
 )
 
+NO_FILES = Path("\0")
+"""The folder of a scene from elsewhere, which may not name any file of this machine."""
+
 
 def file_beside(value: object, folder: Path | None) -> Path:
     """An existing file, as an absolute path, which ffmpeg cannot take for a protocol or flag."""
     if not isinstance(value, str | Path):
         raise ValueError(f"expected a file name, not {shown(value)}")
+    if folder is NO_FILES:
+        raise ValueError(f"{shown(value)} is a file, which only a scene file may name")
     name = str(value).strip().replace("\\", "/") if isinstance(value, str) else str(value)
     if isinstance(value, str) and re.match("//|[A-Za-z][A-Za-z0-9+.-]+:/", name):
         raise ValueError(f"{shown(value)} is an address; put the file beside the scene and name it")

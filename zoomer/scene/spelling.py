@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from zoomer.text import quoted
+
 SYNONYMS = {
     "centre": "center",
     "colour": "color",
@@ -58,5 +60,4 @@ def shown(value: object) -> str:
         return f"a list of {len(value)}"
     if isinstance(value, int) and value.bit_length() > 128:
         return "a number that large"
-    text = str(value)
-    return repr(text if len(text) <= 40 else f"{text[:24]}...{text[-12:]}")
+    return quoted(str(value))

@@ -1,0 +1,1 @@
+"""Locations: views in files other than scenes."""

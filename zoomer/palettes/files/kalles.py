@@ -1,0 +1,39 @@
+"""Kalles Fraktaler's `Key: value` lines, which hold its palettes and its locations."""
+
+import re
+from typing import NamedTuple
+
+from zoomer.palettes.files.lists import Rgb8, flat_colors
+from zoomer.text import LineError, numbered_lines
+
+_ENTRY = re.compile(r"([A-Za-z]\w*+)\s*+[:=]\s*+(.*)")
+_MORE_DIGITS = re.compile(r"(?:[-+.,0-9\s]|[eE](?=[-+0-9]|$))++")
+
+
+class Entry(NamedTuple):
+    key: str
+    value: str
+    line: int | None
+
+
+def kalles_entries(text: str) -> dict[str, Entry]:
+    """By lower-case key. The first of two wins, and a number wrapped over lines is joined."""
+    found: list[tuple[str, list[str], int]] = []
+    for number, line in numbered_lines(text):
+        if match := _ENTRY.fullmatch(line):
+            found.append((match[1], [match[2]], number))
+        elif found and _MORE_DIGITS.fullmatch(line):
+            found[-1][1].append(line)
+    return {key.lower(): Entry(key, "".join(parts), line) for key, parts, line in reversed(found)}
+
+
+def colors_of(entry: Entry) -> list[Rgb8]:
+    """The file has blue first."""
+    colors = flat_colors(re.findall(r"[^\s,]+", entry.value), entry.line)
+    return [(red, green, blue) for blue, green, red in colors]
+
+
+def kalles_colors(text: str) -> list[Rgb8]:
+    if not (entry := kalles_entries(text).get("colors")):
+        raise LineError("has no 'Colors:' line; is it a Kalles Fraktaler palette?")
+    return colors_of(entry)

@@ -1,0 +1,25 @@
+"""The scene that a picture or video carries."""
+
+from pathlib import Path
+
+from zoomer.scene.color import Color, Rgb
+from zoomer.scene.dump import dump_scene
+from zoomer.scene.model import Scene
+
+
+def carried_text(scene: Scene) -> str:
+    """Text that draws the same frames anywhere, and names no file of this machine."""
+    color = scene.color
+    if isinstance(color.palette, Path):
+        color = color.model_copy(update={"palette": _listed(color.palette, color)})
+    return dump_scene(scene.model_copy(update={"audio": None, "color": color}))
+
+
+def _listed(palette: Path, color: Color) -> tuple[Rgb, ...]:
+    """A list always closes, so a ramp's way back is spelled out for the modes that cycle."""
+    from zoomer.palettes import find_palette
+
+    stops = find_palette(palette)
+    if stops.closes or color.mode in ("table", "gradient"):
+        return stops.colors
+    return stops.colors + stops.colors[-2:0:-1]
