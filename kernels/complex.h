@@ -68,6 +68,17 @@ INLINE V norm(Matrix<V> a) {
   return norm(a.x) + norm(a.y);
 }
 
+// For the derivatives here, which stretch every direction alike and at most reflect.
+template <class V>
+INLINE V squared_stretch(Complex<V> a) {
+  return norm(a);
+}
+
+template <class V>
+INLINE V squared_stretch(Matrix<V> a) {
+  return norm(a.x);
+}
+
 template <class V>
 INLINE V largest_entry(Complex<V> a) {
   return max(abs(a.x), abs(a.y));

@@ -49,42 +49,54 @@ INLINE Packet seed_packet(const Job& job, Complex<Double> offset) {
   return packet;
 }
 
+// How far below a skip's reach the packet is, in bits.
+INLINE Reach slack_of(Reach reach, Reach size) { return {reach.z - size.z, reach.c - size.c}; }
+
 // The longest skip that holds for every lane, as a level; -1 if there is none.
-INLINE int longest_skip(const Job& job, int shortest, float z_exponent, float c_exponent) {
+INLINE int longest_skip(const Job& job, int shortest, Reach size) {
   const int levels = trailing_zeros(shortest | 1 << 28) + 1;
   int level = 0;
   for (; level < levels; ++level) {
     const int index = skip_index(shortest, level);
     if (index >= job.skip_count) break;
-    const Reach reach = job.reach[index];
-    if (z_exponent > reach.z || c_exponent > reach.c) break;
+    const Reach slack = slack_of(job.reach[index], size);
+    if (min(min(slack.z, slack.c), slack.z + slack.c - JOINT_SLACK) < 0) break;
   }
   return level - 1;
 }
 
-INLINE void apply(const Job& job, const Skip& skip, Delta& delta) {
-  const auto A = linear_from<Real>(skip.a, skip.a_exponent);
-  const auto B = linear_from<Real>(skip.b, skip.b_exponent);
-  delta.z = JULIA ? normalized(A * delta.z) : A * delta.z + B * delta.c;
-  delta.gain = delta.gain.times(real(skip.gain), real(skip.gain_exponent));
+INLINE void apply(const Job& job, const Skip& skip, const Jump& jump, Delta& delta) {
+  delta.z = JULIA ? normalized(jump.A * delta.z) : jump.A * delta.z + jump.B * delta.c;
+  delta.gain = delta.gain.times(squared_stretch(jump.slope.m), jump.slope.e + jump.slope.e);
 #if DISTANCE
-  const Scaled<Linear<Real>> unit_of_c{B.m, B.e + job.exponent};
-  delta.d = JULIA ? normalized(A * delta.d) : A * delta.d + unit_of_c;
+  const Scaled<Linear<Real>> unit_of_c{jump.B.m, jump.B.e + job.exponent};
+  delta.d = JULIA ? normalized(jump.slope * delta.d) : jump.slope * delta.d + unit_of_c;
 #endif
 #if STRIPES
   delta.stripe = fma(delta.stripe, Real(skip.stripe_keep), Real(skip.stripe_add));
 #endif
 }
 
-// Takes skips while any holds, and returns how many. There are at most two for each level.
+// Takes skips while any holds, and returns how many.
 INLINE int skip_ahead(const Job& job, Packet& packet) {
+  constexpr int MOST = 64;
   if (job.steps[packet.m].reach <= NOTHING) return 0;
-  const float c_exponent = largest(packet.delta.c.e);
+  Delta& delta = packet.delta;
+  const float c_size = largest(delta.c.e);
   for (int taken = 0;; ++taken) {
     const int shortest = (packet.m - 1) / SKIP;
-    const int level = longest_skip(job, shortest, largest(packet.delta.z.e), c_exponent);
-    if (level < 0 || taken == 64) return taken;
-    apply(job, job.skips[skip_index(shortest, level)], packet.delta);
+    const Reach size{float(largest(delta.z.e)), c_size};
+    const int level = longest_skip(job, shortest, size);
+    if (level < 0 || taken == MOST) return taken;
+
+    const int index = skip_index(shortest, level);
+    const Skip& skip = job.skips[index];
+    const Reach reach = job.reach[index], slack = slack_of(reach, size);
+    if (ORDER == 1 || (slack.z >= 4 - TOLERANCE * 0.75f && slack.c >= 4 - TOLERANCE / 2)) {
+      apply(job, skip, linear_jump(skip), delta);
+    } else {
+      apply(job, skip, curved_jump(skip, reach, delta.z, delta.c), delta);
+    }
     packet.m += SKIP << level;
     packet.steps += SKIP << level;
   }
@@ -120,11 +132,12 @@ INLINE void careful_step(const Job& job, Packet& packet, const Meeting& at) {
   delta.z = JULIA ? normalized(moved) : moved + delta.c;
 
   // One exact hit of the critical point does not make another orbit interior.
+  const Linear<Real> tangent = derivative(at.w);
   const auto counts = CRITICAL ? Mask(true) : norm(at.w) > real(0);
-  delta.gain = delta.gain.times(select(counts, norm(at.w) * real(GAIN), Real(1)),
-                                select(counts, at.e + at.e, Real(0)));
+  delta.gain = delta.gain.times(select(counts, squared_stretch(tangent), Real(1)),
+                                select(counts, slope.e + slope.e, Real(0)));
 #if DISTANCE
-  const auto carried = Scaled<Linear<Real>>{derivative(at.w), slope.e} * delta.d;
+  const auto carried = Scaled<Linear<Real>>{tangent, slope.e} * delta.d;
   const Scaled<Linear<Real>> unit_of_c{Linear<Real>::diagonal(1), job.exponent};
   delta.d = JULIA ? normalized(carried) : carried + unit_of_c;
 #endif

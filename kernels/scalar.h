@@ -15,4 +15,5 @@ INLINE double select(bool mask, double yes, double no) { return mask ? yes : no;
 INLINE i32 select(bool mask, i32 yes, i32 no) { return mask ? yes : no; }
 
 INLINE bool any(bool mask) { return mask; }
-INLINE bool all(bool mask) { return mask; }
+INLINE bool any_below(real a, real bound) { return a < bound; }
+INLINE bool all_below(real a, real bound) { return a < bound; }

@@ -7,7 +7,7 @@
 constexpr real TINY = SINGLE ? -56 : -400;
 
 // A stride ends after this many steps, so that neither a launch nor a derivative runs away.
-constexpr int STRIDE = SINGLE ? 64 : 256;
+constexpr int STRIDE = SINGLE ? 64 : 128;
 
 INLINE bool can_stride(const Job& job, const Packet& packet) {
   return job.steps[packet.m].run && !any(packet.live && packet.delta.z.e < TINY);
@@ -55,53 +55,73 @@ INLINE Real unit_of_c(const Job& job, const Delta& delta) {
 
 INLINE Complex<Real> reference_at(const Step& step) { return {step.x, step.y}; }
 
-// Takes up to `from->run` steps, and stops early before one that would lose digits.
-INLINE int run(const Step* from, Point<Real>& point, Magnitude<Real>& gain, Complex<Real> c,
-               Real unit) {
-  Real product = 1;
-  real factor = 1;
-  int taken = 0;
-  for (const int steps = from->run; taken < steps; ++taken) {
-    const Complex<Real> Z = reference_at(from[taken]), w = Z + point.z;
+// A point, and the product of |w|^2 over the steps that led to it.
+struct Walk {
+  Point<Real> point;
+  Real product;
+};
+
+// Takes the steps, unless one would lose digits: then it returns how many came before that one,
+// and the walk is spoilt. Testing after the fact spares the registers that the old z would need.
+INLINE int run(const Step* from, int steps, Walk& walk, Complex<Real> c, Real unit) {
+  NO_UNROLL for (int i = 0; i < steps; ++i) {
+    const Complex<Real> Z = reference_at(from[i]), z = walk.point.z, w = Z + z;
     const Real squared = norm(w);
-    if (any(squared < from[taken].guard)) break;
-    product = product * squared;
-    factor *= real(GAIN);
-    follow(point, w, unit);
-    point.z = multiply_add(secant(Z, w), fold_difference(Z, point.z), c);
+    walk.product = walk.product * squared;
+    follow(walk.point, w, unit);
+    walk.point.z = multiply_add(secant(Z, w), fold_difference(Z, z), c);
+    if (any_below(squared, from[i].guard)) return i;
   }
-  gain = gain.times(product * factor, 0);
-  return taken;
+  return steps;
+}
+
+// Each step multiplies the gain by POWER^2 |w|^(2 POWER - 2).
+INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
+  const real bits = steps * 2 * log2(real(POWER)), whole = nearest(bits);
+  Real mantissa = POWER & (POWER - 1) ? exp2(bits - whole) : 1;
+  UNROLL for (int k = 1; k < POWER; ++k) mantissa = mantissa * mantissa_of(product);
+  gain = gain.times(mantissa, fma(exponent_of(product), Real(POWER - 1), Real(whole)));
 }
 
 // Runs until something needs the full range or a decision. Returns the steps taken.
 template <class Sink>
 INLINE int stride(const Job& job, Packet& packet, Sink& sink) {
-  Point<Real> point = plain(packet.delta);
+  Walk walk{plain(packet.delta), 1};
   Complex<Real> c = unscaled(packet.delta.c);
   const Real unit = unit_of_c(job, packet.delta);
   const Step* const start = job.steps + packet.m;
   const Step* at = start;
   for (bool more = true; more;) {
-    const Point<Real> before = point;
+    const Walk before = walk;
     const Step* const from = at;
-    at += run(from, point, packet.delta.gain, c, unit);
-    more = at - from == from->run && at->run && at - start < STRIDE;
+    int steps = from->run;
+    for (int safe; (safe = run(from, steps, walk, c, unit)) < steps; steps = safe) walk = before;
+    at += steps;
+    more = steps == from->run && at->run && at - start < STRIDE;
+    if (SINGLE) {  // Its range holds the product of one run only.
+      add_gain(packet.delta.gain, walk.product, steps);
+      walk.product = 1;
+    }
 
-    const Mask escaped = packet.live && !(norm(reference_at(*at) + point.z) <= job.handover);
-    if (any(escaped)) {
-      const auto last_inside = handed_over(packet.delta, before, reference_at(*from) + before.z);
-      sink.escaped(escaped, last_inside, packet.steps + (from - start));
+    // Lanes that are not live lie on the reference, which may have escaped.
+    const Mask outside = !(norm(reference_at(*at) + walk.point.z) <= job.handover);
+    if (any(outside) && any(outside && packet.live)) {
+      const Mask escaped = outside && packet.live;
+      const Complex<Real> last_inside = reference_at(*from) + before.point.z;
+      sink.escaped(escaped, handed_over(packet.delta, before.point, last_inside),
+                   packet.steps + (from - start));
       drop(packet, escaped);
-      point.z = select(escaped, Complex<Real>{0, 0}, point.z);
+      walk.point.z = select(escaped, Complex<Real>{0, 0}, walk.point.z);
       c = select(escaped, Complex<Real>{0, 0}, c);
       more = more && any(packet.live) && !sink.wants_regrouping();
     }
 
-    const Real size = largest_entry(point.z);
-    if (any(packet.live && size < pow2(TINY)) || all(size < pow2(real(at->reach)))) break;
+    const Real size = norm(walk.point.z);
+    if (all_below(size, pow2(real(2 * at->reach)))) break;
+    if (any(packet.live && size < pow2(2 * TINY))) break;
   }
-  take_back(packet.delta, point);
+  if (!SINGLE) add_gain(packet.delta.gain, walk.product, int(at - start));
+  take_back(packet.delta, walk.point);
   packet.m += int(at - start);
   packet.steps += at - start;
   return int(at - start);

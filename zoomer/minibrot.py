@@ -61,11 +61,10 @@ def find_minibrot(fractal: Fractal, view: View, progress: Progress | None = None
     with gmpy2.context(precision=finder.bits):
         center, radius = mpc(*map(mpfr, view.center)), mpfr(view.zoom)
         for ring in _RINGS:
-            for turn in range(6 if ring else 1):
-                seed = center + radius * cmath.rect(ring, turn + ring)
-                for found in finder.around(seed, radius * max(1, ring)):
-                    if abs(mpc(*map(mpfr, found.center)) - center) < 2 * radius * max(1, ring):
-                        return found
+            reach = radius * max(1, ring)
+            seeds = (center + radius * cmath.rect(ring, i + ring) for i in range(6 if ring else 1))
+            if found := [m for seed in seeds if (m := finder.first(seed, center, reach))]:
+                return max(found, key=lambda minibrot: minibrot.size)
     raise ZoomerError("No minibrot was found near this view; move closer to the set's boundary.")
 
 
@@ -76,10 +75,12 @@ class _Finder:
         # A minibrot is about as much smaller than the view that shows it as that is than the set.
         self.bits = 2 * max(0, round(-log2(view.zoom))) + _GUARD_BITS
 
-    def around(self, seed: mpc, radius: mpfr) -> Iterator[Minibrot]:
+    def first(self, seed: mpc, center: mpc, radius: mpfr) -> Minibrot | None:
         for period in islice(self._periods(seed, radius), _PERIODS_TRIED):
-            if found := self._refined(seed, period, 8 * radius, self.bits):
-                yield found
+            found = self._refined(seed, period, 8 * radius, self.bits)
+            if found and abs(mpc(*map(mpfr, found.center)) - center) < 2 * radius:
+                return found
+        return None
 
     def _orbit(self, c: mpc) -> Iterator[_Point]:
         """From z[1] until it escapes."""
@@ -162,5 +163,5 @@ def _rounded(nucleus: mpc, period: int, size: mpc) -> Minibrot:
 
     center = decimal(nucleus.real, _GUARD_DIGITS), decimal(nucleus.imag, _GUARD_DIGITS)
     return Minibrot(
-        center, period, decimal(abs(size), 2), round(math.degrees(gmpy2.phase(size)), 1)
+        center, period, decimal(abs(size), 2), round(math.degrees(gmpy2.phase(size)), 1) + 0.0
     )

@@ -26,7 +26,7 @@ EXPORT void survey(Survey* state) {
     const double size = image.e, distance = log2_size(Z);
     if (size > NOTHING) s.smallest = min(s.smallest, size);
     s.closest = min(s.closest, max(size, distance));
-    const double caught = caught_below(s.n + i + 1, max(s.dip, 0.0) + 8) * (POWER - 1) / 2;
+    const double caught = caught_below(s.n + i + 1, max(s.dip, 0.0) + 8) / 2;
     s.ended = distance < size || s.gain < caught;
     if (s.ended) {
       s.count = i + 1;

@@ -4,6 +4,7 @@
 
 #define INLINE inline __attribute__((always_inline))
 #define UNROLL _Pragma("unroll")
+#define NO_UNROLL _Pragma("nounroll")
 
 #define SCALAR_OPERATIONS(T)                                                  \
   INLINE T fma(T a, T b, T c) { return a * b + c; }                           \
@@ -114,6 +115,15 @@ INLINE Lanes<T> select(Flags<I> mask, Lanes<T> yes, Lanes<T> no) {
 
 template <class I>
 INLINE u64 part_bits(Part<I> part) {
+#if defined(__AVX__) && !defined(__AVX512F__)
+  // Left to itself, the compiler often takes six instructions for this one.
+  if constexpr (sizeof part == 32) {
+    using Doubles = double __attribute__((vector_size(32)));
+    using Floats = float __attribute__((vector_size(32)));
+    return sizeof(I) == 8 ? __builtin_ia32_movmskpd256(Doubles(part))
+                          : __builtin_ia32_movmskps256(Floats(part));
+  }
+#endif
   using Packed = bool __attribute__((ext_vector_type(PART)));
   const Packed packed = __builtin_convertvector(part < 0, Packed);
   u16 bits = 0;
@@ -135,9 +145,17 @@ INLINE bool any(Flags<I> mask) {
   return part_bits<I>(mask.part[0]);
 }
 
-template <class I>
-INLINE bool all(Flags<I> mask) {
-  return !any(!mask);
+// One comparison for all the parts. A NaN may count as below, but never hides a lane that is.
+INLINE bool any_below(Lanes<real> a, real bound) {
+  Part<real> low = a.part[0];
+  UNROLL for (int i = 1; i < FLIGHT; ++i) low = a.part[i] < low ? a.part[i] : low;
+  return part_bits<Layout<real>::Bits>(Part<Layout<real>::Bits>(!(low >= bound)));
+}
+
+INLINE bool all_below(Lanes<real> a, real bound) {
+  Part<real> high = a.part[0];
+  UNROLL for (int i = 1; i < FLIGHT; ++i) high = a.part[i] > high ? a.part[i] : high;
+  return !part_bits<Layout<real>::Bits>(Part<Layout<real>::Bits>(high >= bound));
 }
 
 template <class T>

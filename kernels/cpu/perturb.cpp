@@ -1,27 +1,22 @@
-// Perturbation on the CPU. Neighbours travel in packets; lanes that part ways wait in a queue, at
-// the start of the critical orbit, where any of them can form a new packet.
-#include "cpu/band.h"
+// Perturbation on the CPU. Neighbours set out together; whenever they are rebased after a while,
+// they are sorted into new packets with the rest of their band.
+#include "cpu/queue.h"
 #include "perturb.h"
 
-// Idle lanes times steps that cost about as much as taking a packet apart and forming another.
-constexpr int REGROUPING_COST = 24 * WIDTH;
-
-struct Traveller {
-  i64 n;  // The sample's iteration number when its packet's steps were 0.
-  int sample;
-};
+// In steps of a packet: when regrouping has been earned by work done, or by lanes left idle.
+constexpr int LONG_LEG = 96;
+constexpr int IDLE_STEPS = 24;
 
 struct Convoy {
   Band band;
-  Delta parked[BAND / WIDTH];
-  Traveller waiting[BAND];
-  u32 head, tail;
-  bool all_seeded;
+  Queue queues[2];
+  Queue* parked;  // For the next round.
+  bool is_alone;
 
   // The packet under way.
   Traveller aboard[WIDTH];
   u64 occupied;
-  i64 highest_n, idle;
+  i64 highest_n, worked, idle;
 
   __attribute__((noinline)) void record(u64 lanes, const Point<Real>* point, i64 steps) {
     occupied &= ~lanes;
@@ -33,9 +28,10 @@ struct Convoy {
 
   __attribute__((noinline)) void enqueue(u64 lanes, const Delta* delta, i64 steps) {
     occupied &= ~lanes;
+    const Real squared = norm(delta->z.m);
+    const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), delta->z.e);
     FOR_EACH_LANE(lane, lanes) {
-      copy_lane(parked, tail % BAND, delta, lane);
-      waiting[tail++ % BAND] = {aboard[lane].n + steps, aboard[lane].sample};
+      parked->add(delta, lane, log_z[lane], {aboard[lane].n + steps, aboard[lane].sample});
     }
   }
 
@@ -49,7 +45,7 @@ struct Convoy {
   }
   INLINE int vacant() const { return WIDTH - __builtin_popcountll(occupied); }
   INLINE bool wants_regrouping() const {
-    return (idle > REGROUPING_COST || vacant() >= WIDTH / 2) && (!all_seeded || head != tail);
+    return !is_alone && (worked > LONG_LEG || idle > IDLE_STEPS * WIDTH);
   }
   INLINE i64 oldest(i64 steps) const { return highest_n + steps; }
 
@@ -68,8 +64,9 @@ struct Convoy {
 
   __attribute__((noinline)) void drive(const Job& job, const Work* work, Packet& packet) {
     review(job, packet);
-    for (idle = 0; occupied && !cancelled(work);) {
+    for (worked = idle = 0; occupied && !cancelled(work);) {
       const int done = advance(job, packet, *this);
+      worked += done;
       idle += done * vacant();
       if (oldest(packet.steps) > job.maxiter) review(job, packet);
     }
@@ -87,26 +84,31 @@ struct Convoy {
     return seed_packet(job, band.offsets(job, samples));
   }
 
-  INLINE Packet board_parked() {
+  INLINE Packet board(const Queue& queue, int first) {
     Packet packet{};
     packet.live = Mask(true);
     occupied = 0;
-    for (int lane = 0; lane < WIDTH && head != tail; ++lane, ++head) {
-      copy_lane(&packet.delta, lane, parked, head % BAND);
-      aboard[lane] = waiting[head % BAND];
+    for (int lane = 0; lane < WIDTH && first + lane < queue.size; ++lane) {
+      copy_lane(&packet.delta, lane, queue.deltas, queue.order[first + lane]);
+      aboard[lane] = queue.travellers[queue.order[first + lane]];
       occupied |= u64(1) << lane;
     }
     return packet;
   }
 
   void run(const Job& job, const Work* work) {
-    head = tail = 0;
-    for (int first = 0; (first < BAND || head != tail) && !cancelled(work);) {
-      const bool fresh = first < BAND;
-      Packet packet = fresh ? board_fresh(job, first) : board_parked();
-      first += fresh ? WIDTH : 0;
-      all_seeded = first == BAND;
-      drive(job, work, packet);
+    Queue* leaving = nullptr;
+    for (int round = 0, size = BAND; size && !cancelled(work); ++round) {
+      parked = queues + round % 2;
+      parked->size = 0;
+      is_alone = size <= WIDTH;
+      for (int first = 0; first < size; first += WIDTH) {
+        Packet packet = leaving ? board(*leaving, first) : board_fresh(job, first);
+        drive(job, work, packet);
+      }
+      leaving = parked;
+      leaving->sort();
+      size = leaving->size;
     }
   }
 };

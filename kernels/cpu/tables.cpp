@@ -28,12 +28,13 @@ INLINE Number number_from(const Rounded& Z) {
 }
 
 template <class M>
-INLINE float log2_size(Scaled<M> a) {
-  return float(a.e) + 0.5f * log2(float(norm(a.m)));
+INLINE double log2_size(Scaled<M> a) {
+  return a.e + 0.5f * log2(float(norm(a.m)));
 }
 
 INLINE Map derivative_at(Number Z) { return {derivative(Z.m), Z.e * (POWER - 1)}; }
 INLINE Map identity(double e) { return {Linear<double>::diagonal(1), e}; }
 
 #include "cpu/ending.h"
+#include "cpu/series.h"
 #include "cpu/skips.h"

@@ -4,6 +4,7 @@
 
 #define INLINE __device__ __forceinline__
 #define UNROLL _Pragma("unroll")
+#define NO_UNROLL _Pragma("unroll 1")
 
 INLINE float fma(float a, float b, float c) { return __fmaf_rn(a, b, c); }
 INLINE double fma(double a, double b, double c) { return __fma_rn(a, b, c); }

@@ -19,7 +19,7 @@ from zoomer.reference.system import System, magnitude
 LONGEST = 2**25
 """The most points that an orbit may have. With its tables, each takes about 170 bytes."""
 
-_SKIP = 4  # As in kernels/orbit.h.
+_SKIP = 4  # As in kernels/skip.h.
 _PIXEL_BITS = 12  # From a view's radius to its smallest feature.
 _ZERO = (mpq(0), mpq(0))
 
@@ -45,15 +45,16 @@ class Reference:
         self._system, self._anchor = system, anchor
         self._own = Orbit(system, self._own_seed())
         self._orbits = [self._own]
-        self._tables: dict[tuple[object, bool], Tables] = {}
+        self._tables: dict[object, Tables] = {}
         self._serves: float = -1
 
-    def tables(self, backend: Backend, single: bool, maxiter: int, progress: Progress) -> Tables:
+    def tables(self, backend: Backend, kernel: Program, maxiter: int, progress: Progress) -> Tables:
         if maxiter > self._serves:
             self._lengthen(maxiter, progress)
-        key = "cpu" if backend.name == "cpu" else backend, single
+        variant = kernel["SINGLE"], kernel["STRIPES"]
+        key = "cpu" if backend.name == "cpu" else backend, variant
         if key not in self._tables:
-            self._tables[key] = self._built(backend, single)
+            self._tables[key] = self._built(backend, *variant)
         return self._tables[key]
 
     def _lengthen(self, maxiter: int, progress: Progress) -> None:
@@ -88,11 +89,13 @@ class Reference:
             critical.extend(length, progress)
             self._orbits = [critical, self._own]
 
-    def _built(self, backend: Backend, single: bool) -> Tables:
+    def _built(self, backend: Backend, single: int, stripes: int) -> Tables:
         parts = [orbit.points() for orbit in self._orbits]
         points = np.concatenate(parts, dtype=parts[0].dtype) if len(parts) > 1 else parts[0]
         first, deferred = len(points) - len(parts[-1]), self._defers_tests()
-        tables = _build(self._system.program("tables", SINGLE=single), points, first, deferred)
+        tables = _build(
+            self._system.program("tables", SINGLE=single, STRIPES=stripes), points, first, deferred
+        )
         return Tables(
             **{name: backend.upload(table) for name, table in tables.items()},
             skip_count=_skip_count(points),

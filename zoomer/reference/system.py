@@ -46,7 +46,7 @@ class System:
         return Program.of(
             name,
             FORMULA=_FORMULAS[self.formula],
-            LINEAR_ENTRIES=2 if self.formula == "mandelbrot" else 4,
+            SERIES_ENTRIES=10 if self.formula == "mandelbrot" else 4,
             POWER=self.power,
             JULIA=self.is_julia,
             CRITICAL=self.is_critical,

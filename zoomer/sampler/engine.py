@@ -128,7 +128,7 @@ class Engine:
         if grid.anchor is None:
             return Tables(deferred=grid.system.never_returns(self._extent))
         reference = self._references.at(grid.system, grid.anchor)
-        return reference.tables(self.backend, self.single, maxiter, self.progress)
+        return reference.tables(self.backend, self._program(grid), maxiter, self.progress)
 
 
 def _records(program: Program, patches: list[Patch]) -> NDArray[np.void]:

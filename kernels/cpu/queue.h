@@ -1,0 +1,44 @@
+// Samples that wait at the start of the critical orbit, where any of them can form a packet.
+#pragma once
+#include "cpu/band.h"
+#include "packet.h"
+
+struct Traveller {
+  i64 n;  // The sample's iteration number when its packet's steps were 0.
+  int sample;
+};
+
+struct Queue {
+  Delta deltas[BAND / WIDTH];
+  Traveller travellers[BAND];
+  real log_size[BAND];
+  u16 order[BAND];
+  int size;
+
+  INLINE void add(const Delta* from, int lane, real log_z, Traveller traveller) {
+    copy_lane(deltas, size, from, lane);
+    log_size[size] = log_z;
+    travellers[size++] = traveller;
+  }
+
+  // By |z|: samples of like size take the same skips, and leave the reference at the same time.
+  void sort() {
+    u16 keys[BAND], by_low_byte[BAND];
+    for (int i = 0; i < size; ++i) {
+      // The leading bits of a float order it finely near 0, and coarsely but rightly far from it.
+      keys[i] = u32(as_bits(float(max(real(32) - log_size[i], real(32))))) >> 12;
+      keys[i] -= u16(u32(as_bits(32.0f)) >> 12);
+      order[i] = i;
+    }
+    sort_by_byte(keys, 0, order, by_low_byte);
+    sort_by_byte(keys, 8, by_low_byte, order);
+  }
+
+  INLINE void sort_by_byte(const u16* keys, int shift, const u16* from, u16* to) const {
+    u16 starts[257];
+    UNROLL for (u16& start : starts) start = 0;
+    for (int i = 0; i < size; ++i) ++starts[(keys[i] >> shift & 255) + 1];
+    for (int byte = 0; byte < 256; ++byte) starts[byte + 1] += starts[byte];
+    for (int i = 0; i < size; ++i) to[starts[keys[from[i]] >> shift & 255]++] = from[i];
+  }
+};
