@@ -1,0 +1,5 @@
+#include "cuda/runtime.h"
+#include "paint.h"
+
+MAPPED(paint, Paint)
+MAPPED(tint, Tint)

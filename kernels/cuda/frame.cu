@@ -1,0 +1,5 @@
+#include "cuda/runtime.h"
+#include "resample.h"
+
+MAPPED(resample, Resample)
+MAPPED(develop, Develop)

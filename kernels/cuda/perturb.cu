@@ -1,0 +1,29 @@
+// Perturbation on a GPU. Each thread's packet holds one sample, so none is ever parked.
+#include "cuda/outcome.h"
+#include "perturb.h"
+
+using State = Packet;
+
+struct Loner {
+  Outcome& outcome;
+
+  INLINE void escaped(Mask, Point<Real> point, i64 steps) { outcome = {steps, point}; }
+  INLINE void interior(Mask) { outcome.n = PROVED_INTERIOR; }
+  INLINE void park(Mask, Delta, i64) {}
+  INLINE bool wants_regrouping() const { return false; }
+  INLINE i64 oldest(i64 steps) const { return steps; }
+};
+
+INLINE State begin(const Job& job, Complex<Double> offset, Outcome&) {
+  return seed_packet(job, offset);
+}
+
+INLINE void resume(const Job& job, Packet& packet, int budget, Outcome& outcome) {
+  Loner sink{outcome};
+  while (budget > 0 && packet.live && packet.steps <= job.maxiter) {
+    budget -= advance(job, packet, sink);
+  }
+  if (packet.live && packet.steps > job.maxiter) outcome.n = RAN_OUT;
+}
+
+#include "cuda/rounds.h"

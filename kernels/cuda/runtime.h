@@ -1,0 +1,22 @@
+// What every CUDA program has. The host wraps the source in a namespace, so that the kernels' own
+// log2, floor and the like hide those that NVRTC declares.
+#pragma once
+#include "cuda/lanes.h"
+
+// Threads in a block, as in zoomer/backend/cuda/kernels.py.
+constexpr int THREADS = 128;
+
+#define KERNEL extern "C" __global__ void __launch_bounds__(THREADS)
+
+INLINE int thread_column() { return blockIdx.x * blockDim.x + threadIdx.x; }
+INLINE int thread_row() { return blockIdx.y * blockDim.y + threadIdx.y; }
+
+// Shows that a program loads and runs.
+KERNEL echo(i32* to, i32 value) { *to = value; }
+
+// An entry point that calls kernel(job, column, row) over the rows from `top` up to `bottom`.
+#define MAPPED(kernel, Job)                                              \
+  KERNEL map_##kernel(const Job job, i32 columns, i32 top, i32 bottom) { \
+    const int column = thread_column(), row = top + thread_row();        \
+    if (column < columns && row < bottom) kernel(job, column, row);      \
+  }

@@ -1,0 +1,133 @@
+"""The CUDA back end: all work stays on one GPU, in the order of its null stream."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomer.backend.abi import AREA, Arguments, Buffer
+from zoomer.backend.base import Backend, Bytes
+from zoomer.backend.cuda.device import Device
+from zoomer.backend.cuda.installation import Unusable, gist, reinstall_advice
+from zoomer.backend.cuda.kernels import THREADS, Kernels
+from zoomer.backend.cuda.rounds import Rounds
+from zoomer.backend.cuda.transfers import Transfers
+from zoomer.backend.program import Program
+
+_PATCHES_A_PROCESSOR = 8
+_MEMORY_A_PATCH = 4 << 20  # A patch's slots take at most an eighth of this.
+_SLOW_DOUBLE = 8  # Float64 costs 2 or 3 float32 operations on some GPUs, and 32 or 64 on the rest.
+_OLDEST_FOR_CUDA_13 = (7, 5)
+
+_BLOCK = 32, THREADS // 32
+_MOST_ROWS = 65535  # Of a grid.
+_TRIAL = Program.of("frame", SINGLE=1)  # Every picture needs it anyway.
+
+
+class CudaBackend(Backend):
+    name = "cuda"
+
+    def __init__(self, index: int = 0) -> None:
+        """Raises Unusable unless the GPU compiles and runs a kernel."""
+        capability = _OLDEST_FOR_CUDA_13
+        try:
+            self._device = device = Device(index)
+            capability = device.capability
+            self._start()
+        except Unusable:
+            raise
+        except MemoryError as error:
+            raise Unusable("the GPU's memory is full; to see why, run: nvidia-smi") from error
+        except Exception as error:  # CuPy loads its libraries late, and fails in many ways.
+            advice = reinstall_advice(12 if capability < _OLDEST_FOR_CUDA_13 else None)
+            reason = gist(error.__cause__ or error)
+            raise Unusable(f"a trial kernel failed ({reason}); {advice}") from error
+        self.description = f"CUDA, {device.name}, {device.memory / 2**30:.0f} GB"
+        self.prefers_single = device.double_cost >= _SLOW_DOUBLE
+        busy, fitting = _PATCHES_A_PROCESSOR * device.processors, device.memory // _MEMORY_A_PATCH
+        self.batch = max(1, min(busy, fitting))
+
+    def prepare(self, programs: Iterable[Program]) -> None:
+        for program in programs:
+            self._kernels.prepare(program)
+
+    def allocate(self, size: int) -> Buffer:
+        with self._working():
+            array = self._device.cupy.empty(size, np.uint8)
+        return Buffer(array, array.data.ptr, size)
+
+    def write(self, buffer: Buffer, array: NDArray[Any]) -> None:
+        with self._working():
+            _bytes_of(buffer).set(array.reshape(-1).view(np.uint8))
+
+    def fetch(self, buffer: Buffer) -> Callable[[], Bytes]:
+        with self._working():
+            return self._transfers.start(_bytes_of(buffer))
+
+    def read(self, buffer: Buffer) -> Bytes:
+        with self._working():
+            copy: Bytes = _bytes_of(buffer).get()
+        return copy
+
+    def iterate(self, program: Program, job: Arguments, pulse: Callable[[], None]) -> None:
+        patches, batch = range(job.patch_count), self.batch
+        samples = min(len(patches), batch) * AREA
+        slots = self.allocate(samples * self._slot_bytes(program))
+        queues = self.allocate(4 * samples), self.allocate(4 * samples)
+        rounds = Rounds(self._kernels, program, job, slots, queues, self.allocate(4))
+        with self._working():
+            for first in patches[::batch]:
+                rounds.settle(patches[first : first + batch], pulse)
+
+    def launch(
+        self, program: Program, kernel: str, arguments: Arguments, columns: int, rows: int
+    ) -> None:
+        if not columns:
+            return
+        at_once = min(max(self.batch * AREA // columns, _BLOCK[1]), _MOST_ROWS)
+        with self._working():
+            for top in range(0, rows, at_once):
+                bottom = min(top + at_once, rows)
+                passed, size = (arguments, columns, top, bottom), (columns, bottom - top)
+                self._kernels.run(program, f"map_{kernel}", passed, size, _BLOCK)
+
+    def _start(self) -> None:
+        self._kernels = Kernels(self._device)
+        self._slot_sizes: dict[Program, int] = {}
+        with self._device.entered():
+            self._transfers = Transfers(self._device)
+        if self._ask(_TRIAL, "echo", 20011) != 20011:
+            raise RuntimeError("it gave a wrong answer")
+
+    def _slot_bytes(self, program: Program) -> int:
+        if program not in self._slot_sizes:
+            self._slot_sizes[program] = self._ask(program, "measure_slot")
+        return self._slot_sizes[program]
+
+    def _ask(self, program: Program, kernel: str, *arguments: int) -> int:
+        answer = self.allocate(4)
+        with self._working():
+            self._kernels.run(program, kernel, (answer.owner, *arguments))
+        return int(self.read(answer).view(np.int32)[0])
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        try:
+            with self._device.entered():
+                yield
+        except MemoryError:
+            self._release()
+            raise
+
+    def _release(self) -> None:
+        with self._device.entered():
+            self._transfers.drain()
+            self._device.cupy.get_default_memory_pool().free_all_blocks()
+            self._device.cupy.get_default_pinned_memory_pool().free_all_blocks()
+
+
+def _bytes_of(buffer: Buffer) -> Any:
+    start = buffer.address - buffer.owner.data.ptr
+    return buffer.owner[start : start + buffer.size]

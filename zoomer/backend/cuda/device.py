@@ -1,0 +1,66 @@
+"""One GPU: what it is, how a thread enters it, and what its faults mean."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from zoomer.backend.cuda.installation import Unusable, gist, import_cupy, reinstall_advice
+from zoomer.errors import ZoomerError
+
+# The runtime and the driver number these alike.
+_OUT_OF_MEMORY = 2
+_OLD_DRIVER = 35
+_TIMED_OUT = 702
+
+_AGAIN = "Run the same command again to carry on, or add --backend cpu."
+
+
+def count_devices(cupy: Any) -> int:
+    try:
+        return int(cupy.cuda.runtime.getDeviceCount())
+    except cupy.cuda.runtime.CUDARuntimeError as error:
+        if error.status == _OLD_DRIVER:
+            raise Unusable(f"this CuPy needs a newer driver; {reinstall_advice()}") from error
+        raise Unusable(
+            f"the driver offers no GPU ({gist(error)}); check CUDA_VISIBLE_DEVICES, "
+            "and run: nvidia-smi"
+        ) from error
+
+
+class Device:
+    def __init__(self, index: int) -> None:
+        self.cupy, self.cupyx = import_cupy()
+        if not 0 <= index < (count := count_devices(self.cupy)):
+            raise Unusable(f"there is no GPU {index} among {count}; to list them, run: nvidia-smi")
+        self.index = index
+        properties = self.cupy.cuda.runtime.getDeviceProperties(index)
+        self.name: str = properties["name"].decode(errors="replace")
+        self.capability: tuple[int, int] = properties["major"], properties["minor"]
+        self.memory: int = properties["totalGlobalMem"]
+        self.processors: int = properties["multiProcessorCount"]
+        runtime = self.cupy.cuda.runtime
+        self.double_cost: int = runtime.deviceGetAttribute(
+            runtime.cudaDevAttrSingleToDoublePrecisionPerfRatio, index
+        )
+
+    @contextmanager
+    def entered(self) -> Iterator[None]:
+        """The current device and stream belong to a thread. All threads share the null stream."""
+        cuda = self.cupy.cuda
+        try:
+            with cuda.Device(self.index), cuda.Stream.null:
+                yield
+        except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            raise self._explained(error) from error
+        except cuda.compiler.CompileException as error:
+            raise ZoomerError(f"The CUDA kernels did not compile: {gist(error)}") from error
+
+    def _explained(self, error: Any) -> Exception:
+        if error.status == _OUT_OF_MEMORY:
+            return MemoryError(f"{self.name} is out of memory")
+        if error.status == _TIMED_OUT:
+            return ZoomerError(
+                f"The system reset the GPU ({self.name}) because a kernel timed out; "
+                f"another program may be keeping it busy. {_AGAIN}"
+            )
+        return ZoomerError(f"The GPU ({self.name}) was lost: {gist(error)}. {_AGAIN}")

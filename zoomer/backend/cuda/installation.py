@@ -1,0 +1,88 @@
+"""Finds the NVIDIA driver and CuPy, and says what would mend them."""
+
+import ctypes
+import os
+import sys
+import tempfile
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from zoomer.cache import cache_folder
+from zoomer.errors import ZoomerError
+
+_DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
+_OLDEST_CUDA = 12
+_OLDEST_CUPY = 14
+
+
+class Unusable(ZoomerError):
+    """No GPU can be used. The message is one line: why, and what to do about it."""
+
+
+def driver_version() -> int | None:
+    """The major version of CUDA that the driver supports, or None without a driver."""
+    version = ctypes.c_int()
+    try:
+        ctypes.CDLL(_DRIVER).cuDriverGetVersion(ctypes.byref(version))
+    except (OSError, AttributeError):
+        return None
+    return version.value // 1000
+
+
+def install_command(cuda: int | None = None) -> str:
+    major = min(cuda or driver_version() or 13, 13)
+    return f'{sys.executable} -m pip install "cupy-cuda{major}x[ctk]>=14,<15"'
+
+
+def reinstall_advice(cuda: int | None = None) -> str:
+    return f"uninstall any other CuPy, and run: {install_command(cuda)}"
+
+
+def import_cupy() -> tuple[Any, Any]:
+    """The modules cupy and cupyx."""
+    _check_driver()
+    if "cupy" not in sys.modules:
+        _move_kernel_cache()
+    try:
+        cupy, cupyx = import_module("cupy"), import_module("cupyx")
+    except Exception as error:  # A broken installation fails in many ways.
+        if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+            raise Unusable(f"CuPy is not installed; run: {install_command()}") from error
+        raise Unusable(f"CuPy does not load ({gist(error)}); {reinstall_advice()}") from error
+    if int(cupy.__version__.split(".")[0]) < _OLDEST_CUPY:
+        raise Unusable(f"CuPy {cupy.__version__} is too old; {reinstall_advice()}")
+    return cupy, cupyx
+
+
+def gist(error: BaseException) -> str:
+    """The most telling line of a message."""
+    lines = [line.strip() for line in str(error).splitlines() if any(map(str.isalpha, line))]
+    telling = [line for line in lines if "error" in line.lower()]
+    return (telling or lines or [type(error).__name__])[0][:200]
+
+
+def _check_driver() -> None:
+    version = driver_version()
+    if version is None:
+        raise Unusable(
+            "no NVIDIA driver was found; install one from https://www.nvidia.com/drivers, "
+            f"then run: {install_command()}"
+        )
+    if version < _OLDEST_CUDA:
+        raise Unusable(
+            f"the NVIDIA driver is too old for CUDA {_OLDEST_CUDA}; "
+            "update it from https://www.nvidia.com/drivers"
+        )
+
+
+def _move_kernel_cache() -> None:
+    """CuPy's cache goes with ours. One that cannot be written is no reason to fail a render."""
+    folder = cache_folder() / "kernels" / "cuda"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        os.environ.setdefault("CUPY_CACHE_DIR", str(folder))
+        return
+    os.environ.setdefault("CUPY_CACHE_IN_MEMORY", "1")
+    os.environ.setdefault("CUPY_CACHE_DIR", tempfile.gettempdir())  # Unused, but it has to exist.

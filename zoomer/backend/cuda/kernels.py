@@ -1,0 +1,79 @@
+"""Compiles programs with NVRTC, in the background, and launches their kernels."""
+
+import math
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomer.backend.abi import Arguments
+from zoomer.backend.cuda.device import Device
+from zoomer.backend.program import Program
+
+THREADS = 128
+"""In a block, as in kernels/cuda/runtime.h."""
+
+# The kernels say where they want a fused multiply-add, so every GPU rounds alike.
+OPTIONS = ("--std=c++17", "--fmad=false")
+
+
+def cuda_source(program: Program) -> str:
+    return f"namespace zoomer {{\n{program.source(f'cuda/{program.name}.cu')}}}\n"
+
+
+class Kernels:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._compilers = ThreadPoolExecutor(3, thread_name_prefix="zoomer-nvrtc")
+        self._compiling: dict[Program, Future[None]] = {}
+        self._kernels: dict[tuple[Program, str], Any] = {}
+
+    def prepare(self, program: Program) -> None:
+        if program not in self._compiling:
+            self._compiling[program] = self._compilers.submit(self._compile, program)
+
+    def run(
+        self,
+        program: Program,
+        name: str,
+        arguments: tuple[Any, ...],
+        size: tuple[int, int] = (1, 1),
+        block: tuple[int, int] = (1, 1),
+    ) -> None:
+        """Start at least `size` threads. The caller has entered the device."""
+        grid = math.ceil(size[0] / block[0]), math.ceil(size[1] / block[1])
+        self._kernel(program, name)(grid, block, tuple(map(_passed, arguments)))
+
+    def _kernel(self, program: Program, name: str) -> Any:
+        if (program, name) not in self._kernels:
+            self.prepare(program)
+            try:
+                self._compiling[program].result()
+            except MemoryError:
+                del self._compiling[program]  # There may be room for it next time.
+                raise
+            self._kernels[program, name] = self._raw(program, name)
+        return self._kernels[program, name]
+
+    def _compile(self, program: Program) -> None:
+        """CuPy keeps the module, which the program's other kernels then share."""
+        with self._device.entered():
+            self._raw(program, "echo").compile()
+
+    def _raw(self, program: Program, name: str) -> Any:
+        return self._device.cupy.RawKernel(cuda_source(program), name, options=OPTIONS)
+
+
+def _passed(argument: Any) -> Any:
+    """CuPy would pass an int as 64 bits. It passes an array of one record by value."""
+    if isinstance(argument, Arguments):
+        record: NDArray[np.void] = np.frombuffer(bytearray(argument), _record_type(type(argument)))
+        return record
+    return np.int32(argument) if isinstance(argument, int) else argument
+
+
+@cache
+def _record_type(kind: type[Arguments]) -> np.dtype[Any]:
+    return np.dtype(kind)
