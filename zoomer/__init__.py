@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from zoomer.api import plan, render_field, render_image, render_still, render_video
     from zoomer.encoder import Encoding
     from zoomer.errors import InputError, ZoomerError
+    from zoomer.locations import load_scene
     from zoomer.options import Options
     from zoomer.planner import View
     from zoomer.progress import Progress
     from zoomer.sampler.direct import Field
-    from zoomer.scene import Scene, load_scene, override, parse_scene
+    from zoomer.scene import Scene, override, parse_scene
 
 __version__ = "0.1.0"
 
@@ -38,7 +39,7 @@ __all__ = [
     "render_video",
 ]
 
-_HOMES = ("errors", "options", "progress", "scene", "api")
+_HOMES = ("errors", "options", "progress", "locations", "scene", "api")
 
 
 def __getattr__(name: str) -> object:

@@ -1,10 +1,14 @@
 """Flags that several commands share."""
 
+import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
+from zoomer.errors import InputError
 from zoomer.options import BackendName, Precision
 
 if TYPE_CHECKING:
@@ -39,12 +43,20 @@ Pair = tuple[str, str] | None
 
 
 def open_scene(source: str | None) -> "Scene":
-    """A scene file or a shipped scene's name; without either, the whole Mandelbrot set."""
-    from zoomer.scene import load_scene, scene_from_data
+    """A scene, location, picture, video or shipped scene; without one, the Mandelbrot set."""
+    from zoomer.locations import open_source
+    from zoomer.scene import scene_from_data
 
     if source is None:
         return scene_from_data({"keyframes": [{"time": 0}]}, name="still")
-    return load_scene(source)
+    opened = open_source(source)
+    warn(opened.warnings)
+    return opened.scene
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"zoomer: warning: {warning}", file=sys.stderr)
 
 
 def sized(
@@ -57,3 +69,21 @@ def sized(
     from zoomer.scene import override
 
     return override(scene, size=size, fps=fps, samples=samples or QUALITIES[quality].samples)
+
+
+def moment(scene: "Scene", time: str | None, frame: int | None) -> Fraction | None:
+    """What --time or --frame asks for; None if neither is given."""
+    from zoomer.planner import Camera
+    from zoomer.scene import parse_time
+
+    camera = Camera(scene)
+    if frame is not None:
+        if time is not None:
+            raise InputError("--frame cannot go with --time; keep one of them")
+        if not 0 <= frame < camera.frame_count:
+            raise InputError(f"--frame: {scene.name} has frames 0 to {camera.frame_count - 1}")
+        return frame / scene.fps
+    when = None if time is None else parse_time(time)
+    if when is not None and when > camera.duration:
+        raise InputError(f"--time: {scene.name} ends at {float(camera.duration):g} s")
+    return when

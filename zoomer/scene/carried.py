@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from zoomer.palettes import Stops, find_palette
 from zoomer.scene.color import Color, Rgb
 from zoomer.scene.dump import dump_scene
 from zoomer.scene.model import Scene
@@ -16,10 +17,10 @@ def carried_text(scene: Scene) -> str:
 
 
 def _listed(palette: Path, color: Color) -> tuple[Rgb, ...]:
-    """A list always closes, so a ramp's way back is spelled out for the modes that cycle."""
-    from zoomer.palettes import find_palette
-
     stops = find_palette(palette)
-    if stops.closes or color.mode in ("table", "gradient"):
-        return stops.colors
-    return stops.colors + stops.colors[-2:0:-1]
+    return stops.colors if color.mode in ("table", "gradient") else wheel(stops)
+
+
+def wheel(stops: Stops) -> tuple[Rgb, ...]:
+    """One cycle's colours. A list always closes, so a ramp's way back is spelled out."""
+    return stops.colors if stops.closes else stops.colors + stops.colors[-2:0:-1]

@@ -1,0 +1,33 @@
+"""`zoomer import`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from zoomer.cli import flags
+from zoomer.errors import InputError
+
+
+def import_(
+    file: Annotated[str, Argument(help=".kfr, .f3.toml, .ini, .toml, or zoomer's PNG or MP4.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The .yaml scene to write [standard output]")
+    ] = None,
+) -> None:
+    """Turn a location file, picture or video into a dive scene."""
+    from zoomer.files import replacing
+    from zoomer.locations import dive_to
+    from zoomer.scene import dump_scene
+
+    if output and output.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{output}: a scene is written as YAML; end its name in .yaml")
+    scene = flags.open_scene(file)
+    if len(scene.keyframes) == 1:
+        scene = dive_to(scene)
+    if not output:
+        print(dump_scene(scene, Path()), end="")
+        return
+    with replacing(output) as partial:
+        partial.write_text(dump_scene(scene, output.parent), encoding="utf-8")
+    print(output)

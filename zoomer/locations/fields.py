@@ -1,0 +1,110 @@
+"""Another program's settings, read one by one, with all errors and warnings collected."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from zoomer.palettes.files.kalles import Entry
+from zoomer.scene import Fractal, values
+from zoomer.scene.keyframes import WrittenKeyframe
+from zoomer.scene.keys import Section, kind_of
+from zoomer.scene.model import Settings
+from zoomer.scene.numbers import number
+from zoomer.scene.problems import Problem
+from zoomer.scene.spelling import token
+
+Data = dict[str, Any]
+Reader = Callable[[Any], Any]
+
+
+def reader_of(model: type[Section], key: str) -> Reader:
+    kind = kind_of(model, key)
+    assert kind
+    return kind.read
+
+
+ANGLE = reader_of(WrittenKeyframe, "rotation")
+POWER = reader_of(Fractal, "power")
+RADIUS = reader_of(Fractal, "escape_radius")
+SWITCH = reader_of(Settings, "mirror")
+_MAXITER = reader_of(WrittenKeyframe, "maxiter")
+
+
+@dataclass
+class Fields:
+    entries: dict[str, Entry]
+    """By lower-case key."""
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    _seen: set[str] = field(default_factory=set)
+
+    def read(self, key: str, reader: Reader, default: Any = None) -> Any:
+        """The default stands for a key that is missing, empty or, as is then reported, wrong."""
+        self._seen.add(key.lower())
+        try:
+            return reader(text) if (text := self._text(key)) else default
+        except ValueError as error:
+            self.refuse(key, str(error))
+            return default
+
+    def require(self, *keys: str) -> None:
+        for key in keys:
+            if not self._text(key):
+                self.refuse(key, "is missing; a location needs its centre and its zoom")
+
+    def differs(self, key: str, usual: int) -> bool:
+        return bool(self.read(key, _number_or_switch, usual) != usual)
+
+    def refuse(self, key: str, message: str) -> None:
+        self.problems.append(self._problem(key, message))
+
+    def warn(self, key: str, message: str) -> None:
+        self.warnings.append(self._problem(key, message))
+
+    def warn_of_changes(self, settings: dict[str, tuple[int, str]]) -> None:
+        """For each key: the value at which it does nothing, and what it otherwise does."""
+        for key, (usual, effect) in settings.items():
+            if self.differs(key, usual):
+                self.warn(key, f"ignored: zoomer does not reproduce {effect}")
+
+    def warn_of_the_rest(self, harmless: Iterable[str]) -> None:
+        """`harmless` holds the beginnings of keys that leave the picture as it is."""
+        for key in self.entries:
+            if key not in self._seen and self._text(key) and not key.startswith(tuple(harmless)):
+                self.warn(key, "ignored: zoomer has no such setting")
+
+    def _text(self, key: str) -> str:
+        entry = self.entries.get(key.lower())
+        return entry.value.strip().strip("\"'") if entry else ""
+
+    def _problem(self, key: str, message: str) -> Problem:
+        entry = self.entries.get(key.lower(), Entry(key, "", None))
+        return Problem((entry.key,), message, entry.line)
+
+
+def _number_or_switch(text: str) -> object:
+    return SWITCH(text) if token(text).isalpha() else number(text)
+
+
+def view(fields: Fields, keys: Iterable[str], maxiter: int | None = None) -> Data:
+    """A keyframe, from the keys of Re, Im, the magnification and the iteration limit."""
+    real, imaginary, zoom, iterations = keys
+    return {
+        "center": [fields.read(key, values.coordinate, 0) for key in (real, imaginary)],
+        "magnification": fields.read(zoom, values.magnification, 1),
+        "maxiter": fields.read(iterations, _MAXITER, maxiter),
+    }
+
+
+def framed(fields: Fields, keyframe: Data, keys: tuple[str, str], usual: values.Size) -> Data:
+    """The size, if the file has one, and the view. Its zoom sets the height, however narrow."""
+    sides = [fields.read(key, lambda text: values.size((text, 1))[0]) for key in keys]
+    if not any(sides):
+        return {"keyframes": [keyframe]}
+    width, height = (side or default for side, default in zip(sides, usual, strict=True))
+    magnification = keyframe["magnification"] * number(height) / min(width, height)
+    return {"size": (width, height), "keyframes": [keyframe | {"magnification": magnification}]}
+
+
+def eight_bit(colors: Iterable[tuple[int, int, int]]) -> list[str]:
+    return [f"#{bytes(color).hex()}" for color in colors]

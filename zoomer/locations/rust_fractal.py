@@ -1,0 +1,33 @@
+"""rust-fractal's `.toml`."""
+
+from zoomer.locations.fields import ANGLE, POWER, Data, Fields, eight_bit, framed, reader_of, view
+from zoomer.palettes.files.lists import flat_colors
+from zoomer.scene import Color
+from zoomer.scene.spelling import shown, squashed
+
+_FORMULAS = {"mandelbrot": "mandelbrot", "burningship": "burning-ship"}
+_HARMLESS = ("approximation", "glitch", "probe", "series", "data_storage", "auto_adjust", "export")
+
+
+def read_rust_fractal(fields: Fields) -> Data:
+    fields.require("real", "imag", "zoom")
+    keyframe = view(fields, ("real", "imag", "zoom", "iterations"))
+    keyframe["rotation"] = fields.read("rotate", ANGLE)
+    formula, power = fields.read("fractal_type", _formula), fields.read("fractal_power", POWER)
+    data = framed(fields, keyframe, ("image_width", "image_height"), (1280, 720))
+    data |= {"fractal": {"formula": formula, "power": power}, "color": _color(fields)}
+    fields.warn_of_the_rest(_HARMLESS)
+    return data | {"mirror": True}
+
+
+def _formula(text: str) -> str:
+    if squashed(text) not in _FORMULAS:
+        raise ValueError(f"zoomer does not have {shown(text)}, only mandelbrot and burning_ship")
+    return _FORMULAS[squashed(text)]
+
+
+def _color(fields: Fields) -> Data:
+    palette = fields.read("palette", lambda text: eight_bit(flat_colors(text.split(), None)))
+    cycle = fields.read("palette_iteration_span", reader_of(Color, "cycle"))
+    color = {"palette": palette, "interpolation": "rgb"} if palette else {}
+    return color | ({"cycle": cycle, "transfer": "linear"} if cycle else {})

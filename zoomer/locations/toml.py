@@ -1,0 +1,48 @@
+"""A TOML file as flat entries whose values are text."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+
+from zoomer.palettes.files.kalles import Entry
+from zoomer.text import LineError
+
+# The parser's time grows with the square of a dotted key's length.
+MOST_DOTS = 2_000
+
+
+def toml_entries(text: str) -> dict[str, Entry]:
+    """By lower-case dotted key. Each of a list of tables has its index as a part of the key."""
+    if text.count(".") > MOST_DOTS:
+        raise LineError(f"over the limit of {MOST_DOTS:,} dots; is it a location?")
+    try:
+        flat = list(_flattened(tomllib.loads(text, parse_float=str), ""))
+    except RecursionError:
+        raise LineError("is nested too deeply; is it a location?") from None
+    except ValueError as error:
+        raise LineError(f"is not valid TOML: {str(error)[:200]}") from None
+    lines = _lines(text)
+    return {key.lower(): Entry(key, value, lines.get(key)) for key, value in flat}
+
+
+def _flattened(value: object, key: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        value = dict(enumerate(value))
+    if value == {} and key:
+        yield f"{key}.", ""
+    elif isinstance(value, dict):
+        for part, inner in value.items():
+            yield from _flattened(inner, f"{key}.{part}" if key else part)
+    else:
+        yield key, " ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _lines(text: str) -> dict[str, int]:
+    """Where plainly written keys stand, which the parser does not tell."""
+    lines, table = {}, ""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if heading := re.match(r"\s*+\[++([\w.]{1,100})\]", line):
+            table = f"{heading[1]}."
+        elif key := re.match(r"\s*+([\w.]++)\s*+=", line):
+            lines[table + key[1]] = number
+    return lines
