@@ -1,12 +1,16 @@
 """The library: what the command line, the explorer and cluster workers call."""
 
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
 from pathlib import Path
+from time import monotonic
 
 import numpy as np
 
 from zoomer.color.canvas import Pixels
 from zoomer.encoder import Encoding, check_picture_path, write_arrays, write_picture
+from zoomer.encoder.destination import work_folder
 from zoomer.errors import InputError
 from zoomer.options import Options
 from zoomer.planner import View
@@ -17,6 +21,11 @@ from zoomer.sampler.plan import Plan
 from zoomer.scene import Scene, carried_text, still_scene
 
 Seconds = Fraction | float | int
+
+# Beyond any of these a picture is a poster, which saves its strips so that it can be resumed.
+_POSTER_PIXELS = 2**24
+_POSTER_SAMPLES = 2**25
+_POSTER_SECONDS = 10.0
 
 
 def plan(scene: Scene, *, progress: Progress | None = None) -> Plan:
@@ -76,7 +85,17 @@ def render_still(
     renderer = Renderer(scene, options, progress, deep=bit_depth == 16)
     view = _view(renderer, time)
     carried = scene if time is None else still_scene(scene, renderer.plan.at(view.time))
-    write_picture(path, renderer.strips(view), scene.size, scene_text=carried_text(carried))
+    text, begun = carried_text(carried), None
+    if not _is_poster(scene, path):
+        try:
+            strips = _while_quick(renderer.strips(view), scene.size[1])
+            write_picture(path, strips, scene.size, scene_text=text)
+            return
+        except _Slow as slow:
+            begun = slow.strips
+    from zoomer.jobs.poster import Poster
+
+    Poster(renderer, view, bit_depth, options, progress or Progress()).write(path, text, begun)
 
 
 def render_video(
@@ -86,14 +105,45 @@ def render_video(
     frames: range | None = None,
     encoding: Encoding = Encoding(),
     options: Options = Options(),
+    scheduler: str | None = None,
+    devices: str | Sequence[int] | None = None,
     progress: Progress | None = None,
 ) -> None:
-    """Write a video, or numbered PNG files for a path such as `frames/%05d.png`."""
-    from zoomer.jobs.video import VideoJob
+    """Write a video, or numbered PNG files for a path such as `frames/%05d.png`.
 
-    VideoJob(scene, Path(path), frames, encoding, options).run(progress or Progress())
+    It carries on from an unfinished call with the same arguments. The frames are drawn by the Dask
+    cluster at the address `scheduler`, or by this machine's GPUs: `devices="all"`, or `[0, 2]`.
+    """
+    from zoomer.cluster import hiring
+    from zoomer.jobs.video import make_video, order_video
+
+    order, progress = order_video(scene, Path(path), frames, encoding), progress or Progress()
+    with hiring(scheduler, devices, options, progress) as hire:
+        make_video(order, options, progress, hire)
 
 
 def _view(renderer: Renderer, time: Seconds | None) -> View:
     camera = renderer.plan.camera
     return camera.at(camera.duration if time is None else Fraction(time))
+
+
+def _is_poster(scene: Scene, path: Path) -> bool:
+    pixels = scene.size[0] * scene.size[1]
+    is_large = pixels > _POSTER_PIXELS or pixels * scene.samples > _POSTER_SAMPLES
+    return is_large or work_folder(path).exists()
+
+
+class _Slow(Exception):
+    """The picture has proved to be a poster. `strips` gives all of it, drawing nothing twice."""
+
+    def __init__(self, strips: Iterator[Pixels]) -> None:
+        self.strips = strips
+
+
+def _while_quick(strips: Iterator[Pixels], height: int) -> Iterator[Pixels]:
+    deadline, drawn = monotonic() + _POSTER_SECONDS, []
+    for strip in strips:
+        drawn.append(strip)
+        if monotonic() > deadline and sum(map(len, drawn)) < height:
+            raise _Slow(chain(drawn, strips))
+        yield strip

@@ -1,6 +1,8 @@
 """Progress on standard error."""
 
+import os
 import sys
+import threading
 import time
 from typing import TYPE_CHECKING, NoReturn, Self
 
@@ -12,8 +14,12 @@ if TYPE_CHECKING:
 _PATIENCE = 0.4  # Seconds before a task is worth a bar.
 _SHARE = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, ETA {remaining}"
 # A reference orbit usually ends well before maxiter, and nobody knows where.
-_FORMATS = {"reference orbit": "{desc}: {n:,} iterations, {elapsed}"}
-_LASTING = ("frames",)
+_FORMATS = {
+    "reference orbit": "{desc}: {n:,} iterations, {elapsed}",
+    "video": "{desc} {percentage:3.0f}%|{bar}| {elapsed}, ETA {remaining}",
+}
+_LASTING = ("video",)
+_GRACE = 0.3  # Seconds between Ctrl-C's end of the work and that of the program.
 
 
 class Display(Progress):
@@ -22,13 +28,21 @@ class Display(Progress):
         self._began: dict[str, float] = {}
         self._bars: dict[str, tqdm[NoReturn]] = {}
         self._noted: set[str] = set()
+        self._frames = ""
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         for task in list(self._began):
             self._end(task)
+        if kind is KeyboardInterrupt:
+            _exit_soon()
+
+    def pulse(self) -> None:
+        """Keeps the clock going through a slow frame."""
+        if (bar := self._bars.get("video")) is not None:
+            bar.update(0)
 
     def note(self, line: str) -> None:
         if not self._quiet and line not in self._noted:
@@ -40,14 +54,20 @@ class Display(Progress):
     def advance(self, task: str, done: float, total: float) -> None:
         if self._quiet:
             return
+        if task == "frames":  # The label of the video's bar, whose length and ETA follow the work.
+            self._frames = f"{done:,.0f}/{total:,.0f} frames"
+            return
         waited = time.monotonic() - self._began.setdefault(task, time.monotonic())
         if task not in self._bars and done < total and (waited > _PATIENCE or task in _LASTING):
-            self._bars[task] = _bar(task, done, total)
+            self._bars[task] = _bar(task, self._label(task), done, total)
         if (bar := self._bars.get(task)) is not None:
-            bar.total = total
+            bar.total, bar.desc = total, self._label(task)
             bar.update(min(done, total) - bar.n)
         if done >= total:
             self._end(task)
+
+    def _label(self, task: str) -> str:
+        return self._frames if task == "video" else task
 
     def _end(self, task: str) -> None:
         del self._began[task]
@@ -55,11 +75,21 @@ class Display(Progress):
             self._bars.pop(task).close()
 
 
-def _bar(task: str, done: float, total: float) -> "tqdm[NoReturn]":
+def _exit_soon() -> None:
+    """At its exit Python would wait for every thread, and one may be waiting for the compiler."""
+    from zoomer.cli import main
+
+    if getattr(sys.modules["__main__"], "main", None) is main:  # Never another program.
+        timer = threading.Timer(_GRACE, os._exit, [130])
+        timer.daemon = True
+        timer.start()
+
+
+def _bar(task: str, label: str, done: float, total: float) -> "tqdm[NoReturn]":
     from tqdm import tqdm
 
     return tqdm(
-        desc=task,
+        desc=label,
         initial=done,
         total=total,
         leave=task in _LASTING,

@@ -3,6 +3,7 @@
 import os
 import stat
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,7 +40,7 @@ def _check_replaceable(path: Path) -> None:
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """`replacing`, with a full disk and the like told as a ZoomerError."""
-    with _reporting_failure(path), replacing(path) as partial:
+    with reporting_failure(path), replacing(path) as partial:
         yield partial
 
 
@@ -47,14 +48,20 @@ def writing(path: Path) -> Iterator[Path]:
 def scratch_folder(output: Path) -> Iterator[Path]:
     """A folder for work files on the output's disk: the system's may be small, or in memory."""
     parent = output.absolute().parent
-    with _reporting_failure(output):
+    with reporting_failure(output):
         parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=parent) as folder:
             yield Path(folder)
 
 
+def work_folder(output: Path) -> Path:
+    """Where unfinished work on `output` waits for the next run. The name may have any length."""
+    name = os.fsencode(output.name)
+    return output.absolute().with_name(f".{output.name[:40]}.{zlib.crc32(name):08x}.work")
+
+
 @contextmanager
-def _reporting_failure(path: Path) -> Iterator[None]:
+def reporting_failure(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

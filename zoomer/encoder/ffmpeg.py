@@ -6,8 +6,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
@@ -72,6 +73,23 @@ def run(
 
 def feed(arguments: Sequence[str], frames: Iterable[Frame], leftovers: Sequence[Path]) -> int:
     """Run ffmpeg on `frames`, sent from a thread while the next are made. Returns how many."""
+    with fed(arguments, frames, leftovers) as drain:
+        return drain.frames
+
+
+@dataclass(frozen=True)
+class Drain:
+    """An ffmpeg that has been sent all its frames, and is still encoding the last of them."""
+
+    frames: int
+    abandon: Callable[[], None]
+
+
+@contextmanager
+def fed(
+    arguments: Sequence[str], frames: Iterable[Frame], leftovers: Sequence[Path]
+) -> Iterator[Drain]:
+    """Entering sends the frames. Leaving, which any thread may do, waits for ffmpeg's end."""
     with _running(arguments, leftovers, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as child:
         pipe = child.stdin
         assert pipe is not None
@@ -82,7 +100,7 @@ def feed(arguments: Sequence[str], frames: Iterable[Frame], leftovers: Sequence[
         count = sum(1 for _ in sent)
         if count == 0:
             raise ZoomerError("there are no frames to write")
-    return count
+        yield Drain(count, child.kill)
 
 
 class _HungUp(Exception):

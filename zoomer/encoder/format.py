@@ -46,6 +46,15 @@ class Format:
         return self.codec == "png"
 
     @property
+    def frame_bytes(self) -> int:
+        return self.size[0] * self.size[1] * (6 if self.high_depth else 3)
+
+    @property
+    def predicts_frames(self) -> bool:
+        """Whether frames are stored as changes to others, so that each cut costs a keyframe."""
+        return self.for_segments().recipe.quality is not None
+
+    @property
     def holds_audio(self) -> bool:
         return self.container.audio_options is not None
 

@@ -19,16 +19,20 @@ class FfmpegReport:
 
 def ffmpeg_report() -> FfmpegReport:
     """Ask ffmpeg about itself. Raises ZoomerError if there is none, or it does not run."""
-    version = re.search(r"version (\S+)", _ask("-version"))
     encoders = set(re.findall(r"^ V\S{5} (\S+)", _ask("-encoders"), re.MULTILINE))
     needed = {name: codec.encoder for name, codec in CODECS.items() if name != "png"}
     return FfmpegReport(
         path=ffmpeg.executable(),
-        version=version[1] if version else "unknown",
+        version=ffmpeg_version(),
         codecs=tuple(name for name in needed if needed[name] in encoders),
         missing_codecs=tuple(name for name in needed if needed[name] not in encoders),
         nvenc_codecs=tuple(name for name, it in NVENC_CODECS.items() if it.encoder in encoders),
     )
+
+
+def ffmpeg_version() -> str:
+    version = re.search(r"version (\S+)", _ask("-version"))
+    return version[1] if version else "unknown"
 
 
 def _ask(option: str) -> str:

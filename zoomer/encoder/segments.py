@@ -3,6 +3,7 @@
 import itertools
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from pathlib import Path
 
@@ -29,13 +30,21 @@ def write_segment(path: Path, frames: Iterable[Frame], format: Format) -> int:
 
 
 def encode_segment(path: Path, frames: Iterable[Frame], format: Format, leftover: Path) -> int:
+    with encoding_segment(path, frames, format, leftover) as drain:
+        return drain.frames
+
+
+def encoding_segment(
+    path: Path, frames: Iterable[Frame], format: Format, leftover: Path
+) -> AbstractContextManager[ffmpeg.Drain]:
+    """Entering sends the frames; the file is whole on leaving."""
     if format.is_sequence:
         raise ValueError("a PNG sequence has no segments: write its parts with write_video")
     stored = format.for_segments()
     arguments = [*stored.input_arguments(), *stored.encoding_arguments(), *_exact_clock(stored)]
     arguments += ["-movflags", "+write_colr", "-f", stored.segment_suffix[1:]]
     checked = checked_frames(frames, format.size, format.frame_dtype)
-    return ffmpeg.feed([*arguments, ffmpeg.file_url(path)], checked, [leftover])
+    return ffmpeg.fed([*arguments, ffmpeg.file_url(path)], checked, [leftover])
 
 
 def _exact_clock(format: Format) -> list[str]:

@@ -1,5 +1,6 @@
 """Videos as numbered PNG files."""
 
+import io
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -19,6 +20,13 @@ def frame_path(pattern: Path, number: int) -> Path:
         raise InputError(f"{pattern}: PNG frames need one counter in the file name, as in %05d.png")
     name = _COUNTER.sub(lambda counter: str(number).zfill(int(counter[1] or 0)), pattern.name)
     return pattern.with_name(name)
+
+
+def png_bytes(frame: Frame, scene_text: str) -> bytes:
+    """The content of a frame's file."""
+    file = io.BytesIO()
+    write_png(file, iter([frame]), (frame.shape[1], len(frame)), envelope.pack(scene_text))
+    return file.getvalue()
 
 
 def write_sequence(

@@ -1,51 +1,49 @@
-"""Renders a range of frames into a video."""
+"""Renders a range of frames into a video, carrying on from whatever an earlier run has left."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
-from zoomer.color.canvas import Pixels
-from zoomer.encoder import Encoding, check_audio, choose_format, write_video
+from zoomer.encoder import Encoding, check_audio, choose_format, envelope
+from zoomer.encoder.report import ffmpeg_version
 from zoomer.errors import InputError
+from zoomer.jobs.cuts import cut
+from zoomer.jobs.identity import work_key
+from zoomer.jobs.meter import Meter
+from zoomer.jobs.numbered import NumberedFrames
+from zoomer.jobs.output import Order
+from zoomer.jobs.segmented import SegmentedVideo
+from zoomer.jobs.studio import Hire, LocalStudio
+from zoomer.jobs.work import working_on
 from zoomer.options import Options
 from zoomer.planner import Camera
 from zoomer.progress import Progress
 from zoomer.render.estimate import estimate
-from zoomer.render.renderer import Renderer
 from zoomer.scene import Scene, carried_text
 
 
-class VideoJob:
-    """Making one checks all that can be checked before any work."""
+def order_video(scene: Scene, path: Path, frames: range | None, encoding: Encoding) -> Order:
+    """Check all that can be checked before any work."""
+    frames = _checked(frames, scene)
+    format = choose_format(path, encoding, scene.size, scene.fps)
+    if scene.audio and format.holds_audio:
+        check_audio(scene.audio)
+    envelope.pack(carried_text(scene))
+    return Order(scene, path, frames, format)
 
-    def __init__(
-        self, scene: Scene, path: Path, frames: range | None, encoding: Encoding, options: Options
-    ) -> None:
-        self.scene, self.path, self.options = scene, path, options
-        self.frames = _checked(frames, scene)
-        self.format = choose_format(path, encoding, scene.size, scene.fps)
-        if scene.audio and self.format.holds_audio:
-            check_audio(scene.audio)
 
-    def run(self, progress: Progress) -> None:
-        scene = self.scene
-        renderer = Renderer(scene, self.options, progress, deep=self.format.frame_dtype != "uint8")
-        write_video(
-            self.path,
-            self._reported(renderer, progress),
-            self.format,
-            scene_text=carried_text(scene),
-            title=scene.title or None,
-            audio=scene.audio,
-            audio_start=self.frames.start / scene.fps,
-            first_frame=self.frames.start,
-        )
-
-    def _reported(self, renderer: Renderer, progress: Progress) -> Iterator[Pixels]:
-        work = estimate(renderer.plan, self.frames, reuse=self.options.reuse).seconds_until
-        progress.advance("frames", 0, work[-1])
-        for done, pixels in zip(work, renderer.frames(self.frames), strict=True):
-            yield pixels
-            progress.advance("frames", done, work[-1])
+def make_video(
+    order: Order, options: Options, progress: Progress, hire: Hire = LocalStudio
+) -> None:
+    studio, format = hire(order, options, progress), order.format
+    encoder = "" if format.is_sequence else ffmpeg_version()
+    key = work_key(order.scene, studio.options, order.frames, format.identity, encoder)
+    with working_on(order.path, key, progress) as folder:
+        cost = estimate(studio.plan, order.frames, reuse=options.reuse)
+        kind = NumberedFrames if format.is_sequence else SegmentedVideo
+        output = kind(order, cut(order.frames, cost.work, format), folder)
+        meter = Meter(order.frames, cost.seconds_until, progress)
+        meter.begin(output.missing())
+        studio.draw(output, meter)
+        output.finish()
 
 
 def _checked(frames: range | None, scene: Scene) -> range:

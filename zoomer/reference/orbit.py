@@ -54,7 +54,7 @@ class Orbit:
         self._most_bits = 4 * system.power * (max(0, math.ceil(depth)) + 256)
         places = " ".join(part.digits(16) for part in (*seed.z, *seed.c))
         key = digest(system.identity(), places, f"{seed.z_radius} {seed.c_radius}")
-        self._path = cache_folder() / "orbits" / key
+        self.path = cache_folder() / "orbits" / key
         self._stretches: list[NDArray[np.void]] = []
         if not self._restore():
             self._begin(depth)
@@ -151,12 +151,12 @@ class Orbit:
         state = {"z": z, "bits": self._bits, "dip": self._dip, "survey": bytes(self._survey).hex()}
         header = json.dumps(state).encode()
         body = b"".join([struct.pack("<Q", len(header)), header, self.points().tobytes()])
-        write_entry(self._path, _FORMAT_VERSION, body)
+        write_entry(self.path, _FORMAT_VERSION, body)
         if len(body) > _WORTH_TRIMMING:
             trim(size_cap())
 
     def _restore(self) -> bool:
-        if (body := read_entry(self._path, _FORMAT_VERSION)) is None:
+        if (body := read_entry(self.path, _FORMAT_VERSION)) is None:
             return False
         header_end = 8 + struct.unpack_from("<Q", body)[0]
         state = json.loads(bytes(body[8:header_end]))

@@ -3,6 +3,7 @@
 import ctypes
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from gmpy2 import mpq
@@ -56,6 +57,10 @@ class Reference:
         if key not in self._tables:
             self._tables[key] = self._built(backend, *variant)
         return self._tables[key]
+
+    def files(self) -> set[Path]:
+        """Its orbits in the cache. A short one is not there."""
+        return {orbit.path for orbit in self._orbits if orbit.path.exists()}
 
     def _lengthen(self, maxiter: int, progress: Progress) -> None:
         # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.

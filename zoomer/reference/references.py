@@ -1,6 +1,7 @@
 """The few references that are kept ready."""
 
 from collections import OrderedDict
+from pathlib import Path
 
 from gmpy2 import mpq
 
@@ -24,6 +25,7 @@ class References:
     def __init__(self, *, opportunistic: bool = False) -> None:
         self._opportunistic = opportunistic
         self._held: OrderedDict[tuple[System, Anchor], Reference] = OrderedDict()
+        self._released: set[Path] = set()
 
     def anchor(
         self, system: System, anchors: Anchors, place: Point, depth: int, slack: mpq | int
@@ -41,5 +43,9 @@ class References:
             self._held[key] = Reference(system, anchor)
         self._held.move_to_end(key)
         while len(self._held) > _HELD:
-            self._held.popitem(last=False)
+            self._released |= self._held.popitem(last=False)[1].files()
         return self._held[key]
+
+    def files(self) -> set[Path]:
+        """The cache's files of all the orbits that have been used."""
+        return self._released.union(*(reference.files() for reference in self._held.values()))

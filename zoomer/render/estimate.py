@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomer.color.modes import outputs_for
-from zoomer.planner import View
+from zoomer.planner import View, log2
 from zoomer.sampler.economy import frame_cost
 from zoomer.sampler.plan import Plan
+from zoomer.sampler.probe import Probe
 
 _TIMED_VIEWS = 12
 _COSTED_FRAMES = 400
@@ -20,6 +21,15 @@ _TIMED_SAMPLES = 4096
 _DISTANCE_FACTOR = 1.6
 _STRIPES_FACTOR = 4.0
 _CORE_SECONDS_A_PIXEL = 250e-9  # Resampling, and H.264 at the default preset.
+_SECONDS_A_FRAME = 2e-3
+_SECONDS_A_SAMPLE = 30e-9
+
+# The nominal core. These figures decide where videos are cut, and so change their encoding.
+_SECONDS_A_STEP = 0.4e-9
+_PERTURBED_BELOW = -30  # log2 of the zoom.
+_PERTURBATION_FACTOR = 3
+_UNSKIPPED = 500
+_SKIPS_PAY_FROM = 2000
 
 _TEXEL_BYTES = 10  # With the unused margins of the mosaics.
 _BYTES_A_PIXEL = 250  # The canvas, frames on their way, and the encoder's.
@@ -31,43 +41,59 @@ class Estimate:
     samples: float
     seconds_until: NDArray[np.float64]
     """On this machine's CPU, until the end of each frame."""
+    work: NDArray[np.float64]
+    """Each frame's seconds on a nominal core. No clock has a part in it."""
     memory: float
     """Bytes at the peak, the encoder's included."""
 
 
 def estimate(plan: Plan, frames: range, *, reuse: bool) -> Estimate:
     scene, everyone = plan.scene, np.arange(frames.start, frames.stop)
-    costed, timed = (_spread(frames, most) for most in (_COSTED_FRAMES, _TIMED_VIEWS))
+    costed, probed = (_spread(frames, most) for most in (_COSTED_FRAMES, _TIMED_VIEWS))
     costs = [frame_cost(plan.camera, frame, reuse=reuse) for frame in costed]
     samples = np.interp(everyone, costed, [cost.samples for cost in costs])
     samples[0] = costs[0].alone
-    each = np.exp(
-        np.interp(everyone, timed, [math.log(_sample_time(plan, plan[i])) for i in timed])
-    )
     outputs, pixels = outputs_for(scene.color), math.prod(scene.size)
-    each *= (_DISTANCE_FACTOR if outputs.distance else 1) * (
+    factor = (_DISTANCE_FACTOR if outputs.distance else 1) * (
         _STRIPES_FACTOR if outputs.stripes else 1
     )
-    seconds = (samples * each + pixels * _CORE_SECONDS_A_PIXEL) / plan.prober.cores
+    timed, nominal = (
+        samples * factor * np.exp(np.interp(everyone, probed, np.log(times)))
+        + (pixels * _CORE_SECONDS_A_PIXEL + _SECONDS_A_FRAME)
+        for times in zip(*(_sample_times(plan, plan[frame]) for frame in probed), strict=True)
+    )
     sample_bytes = outputs.block.itemsize / outputs.block["count"].shape[0] ** 2 + _TEXEL_BYTES
     held = max(cost.held for cost in costs) * sample_bytes
     memory = _BASE_BYTES + held + pixels * _BYTES_A_PIXEL
-    return Estimate(float(samples.sum()), np.cumsum(seconds), memory)
+    return Estimate(float(samples.sum()), np.cumsum(timed) / plan.prober.cores, nominal, memory)
 
 
 def _spread(frames: range, most: int) -> list[int]:
     return sorted(set(np.linspace(frames[0], frames[-1], most).round().astype(int).tolist()))
 
 
-def _sample_time(plan: Plan, view: View) -> float:
-    """Core seconds. The first look pays for the kernels and the reference orbit."""
+def _sample_times(plan: Plan, view: View) -> tuple[float, float]:
+    """Core seconds, timed and nominal. The first look pays for the kernels and the orbit."""
     if plan.scene.fractal.formula == "ifs":
-        return 50e-9
+        return 50e-9, 50e-9
     maxiter = plan.maxiter(view)
     plan.prober.probe(view, maxiter, samples=1)
     start = time.process_time()
     plan.prober.probe(view, maxiter, samples=1)
     middle = time.process_time()
-    plan.prober.probe(view, maxiter, _TIMED_SAMPLES)
+    probe = plan.prober.probe(view, maxiter, _TIMED_SAMPLES)
     overhead, total = middle - start, time.process_time() - middle
-    return max((total - overhead) / _TIMED_SAMPLES, 30e-9)
+    timed = max((total - overhead) / _TIMED_SAMPLES, _SECONDS_A_SAMPLE)
+    return timed, _nominal_time(view, maxiter, probe)
+
+
+def _nominal_time(view: View, maxiter: int, probe: Probe) -> float:
+    """From the counts alone, in half doublings, which hide the bits in which processors differ."""
+    counts = np.concatenate([probe.smooth, np.full(probe.undecided, maxiter)])
+    steps = float(counts.mean()) if counts.size else 0
+    if log2(view.zoom) < _PERTURBED_BELOW and counts.size:
+        # The steps that all samples have in common are skipped, and so are most in a long orbit.
+        own = steps - float(counts.min())
+        steps = _PERTURBATION_FACTOR * (_UNSKIPPED + min(own, math.sqrt(own * _SKIPS_PAY_FROM)))
+    seconds = _SECONDS_A_SAMPLE + max(steps, 0) * _SECONDS_A_STEP
+    return math.pow(2, round(2 * math.log2(seconds)) / 2)

@@ -34,7 +34,8 @@ class Plan:
         self.camera = Camera(scene)
         self.references = references or References()
         self._progress = progress or Progress()
-        self._probed: dict[View, int] = {}
+        self.probed: dict[Fraction, int] = {}
+        """The probes' answers so far, by time. Another plan of the scene may take them over."""
 
     def __len__(self) -> int:
         return self.camera.frame_count
@@ -114,9 +115,9 @@ class Plan:
     def _probe(self, view: View) -> int:
         if self.scene.fractal.formula == "ifs":
             return 1
-        if view not in self._probed:
-            self._probed[view] = self.prober.enough_maxiter(view)
-        return self._probed[view]
+        if view.time not in self.probed:
+            self.probed[view.time] = self.prober.enough_maxiter(view)
+        return self.probed[view.time]
 
 
 def _apart(a: View, b: View) -> float:

@@ -1,0 +1,55 @@
+"""Spreading a video over GPUs and machines. Dask is imported only once there are several."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from importlib.util import find_spec
+
+from zoomer.backend import choice
+from zoomer.errors import InputError
+from zoomer.jobs.studio import Hire, LocalStudio
+from zoomer.options import Options
+from zoomer.progress import Progress
+
+Devices = str | Sequence[int]
+"""`all`, or GPUs' numbers: `0,2` or `[0, 2]`."""
+
+
+@contextmanager
+def hiring(
+    scheduler: str | None, devices: Devices | None, options: Options, progress: Progress
+) -> Iterator[Hire]:
+    """Those who will draw, for as many videos as the block makes."""
+    if scheduler is not None and devices is not None:
+        raise InputError("--devices cannot go with --scheduler; start a worker for each GPU there")
+    gpus = [] if devices is None else _gpus(devices, options, progress)
+    if scheduler is None and len(gpus) < 2:
+        yield partial(LocalStudio, device=gpus[0] if gpus else 0)
+        return
+    if not find_spec("distributed"):
+        flag = "--devices" if gpus else "--scheduler"
+        raise InputError(f"{flag} needs Dask; install it with: pip install 'zoomer[cluster]'")
+    from zoomer.cluster.connection import connected, started_here
+    from zoomer.cluster.studio import ClusterStudio
+
+    with started_here(len(gpus)) if scheduler is None else connected(scheduler) as client:
+        yield partial(ClusterStudio, client, gpus)
+
+
+def _gpus(devices: Devices, options: Options, progress: Progress) -> list[int]:
+    asked = devices if isinstance(devices, str) else ",".join(map(str, devices))
+    if not re.fullmatch(r"all|[0-9]{1,4}(, ?[0-9]{1,4})*", asked):
+        raise InputError(f"--devices: expected all, or GPUs' numbers such as 0,2, not {asked!r}")
+    if options.backend == "cpu" and asked != "all":
+        raise InputError("--devices names GPUs, so it cannot go with --backend cpu")
+    count = 0 if options.backend == "cpu" else choice.cuda_device_count()
+    if asked == "all":
+        if not count:
+            progress.note("--devices all: there is no GPU to use.")
+        return list(range(count))
+    gpus = sorted(set(map(int, asked.split(","))))
+    if gpus[-1] >= count:
+        present = f"only GPUs 0 to {count - 1}" if count else "no usable GPU"
+        raise InputError(f"--devices {asked}: this machine has {present}; see `zoomer doctor`")
+    return gpus

@@ -1,0 +1,58 @@
+"""Lets one segment's encoder finish while the next segment's frames are drawn."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from typing import Self
+
+from zoomer.color.canvas import Pixels
+from zoomer.encoder import Format
+from zoomer.encoder.segments import encoding_segment
+from zoomer.jobs.work import Parts
+
+_OVERLAP = 8  # Frames. With more, two encoders would hold their full memory at once.
+
+
+class Encoders:
+    """Adds segments to `parts`, and calls `committed` for each once it is safe."""
+
+    def __init__(self, parts: Parts, format: Format, committed: Callable[[range], None]) -> None:
+        self._parts, self._format, self._committed = parts, format, committed
+        self._pool = ThreadPoolExecutor(1, thread_name_prefix="zoomer-drain")
+        self._draining: tuple[range, Future[None]] | None = None
+        self._abandon: Callable[[], None] = lambda: None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        try:
+            if kind is None:
+                self._settle()
+            elif self._draining and issubclass(kind, Exception):
+                self._draining[1].exception()  # Its frames are good. Only Ctrl-C cannot wait.
+        finally:
+            self._abandon()
+            self._pool.shutdown()
+
+    def encode(self, segment: range, frames: Iterable[Pixels]) -> None:
+        with ExitStack() as stack:
+            path = stack.enter_context(self._parts.adding(segment))
+            encoder = encoding_segment(path, self._watching(frames), self._format, leftover=path)
+            drain = stack.enter_context(encoder)
+            self._settle()
+            self._abandon = drain.abandon
+            self._draining = segment, self._pool.submit(stack.pop_all().close)
+
+    def _watching(self, frames: Iterable[Pixels]) -> Iterator[Pixels]:
+        for index, frame in enumerate(frames):
+            if self._draining and (index >= _OVERLAP or self._draining[1].done()):
+                self._settle()
+            yield frame
+
+    def _settle(self) -> None:
+        if self._draining:
+            segment, drained = self._draining
+            drained.result()
+            self._draining = None
+            self._committed(segment)

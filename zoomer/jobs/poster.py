@@ -1,0 +1,52 @@
+"""A picture so large or slow that its strips are saved as they are drawn."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from zoomer.color.canvas import Pixels
+from zoomer.encoder import write_picture
+from zoomer.jobs.identity import settled, work_key
+from zoomer.jobs.work import Parts, publishing, working_on
+from zoomer.options import Options
+from zoomer.planner import View
+from zoomer.progress import Progress
+from zoomer.render.renderer import Renderer
+
+
+@dataclass(frozen=True)
+class Poster:
+    renderer: Renderer
+    view: View
+    bit_depth: int
+    options: Options
+    progress: Progress
+
+    def write(self, path: Path, scene_text: str, begun: Iterator[Pixels] | None = None) -> None:
+        """`begun` gives all the strips, where some were drawn before it proved to be a poster."""
+        scene, options = self.renderer.scene, settled(self.options, self.renderer)
+        key = work_key(scene, options, self.view.time, self.bit_depth)
+        with working_on(path, key, self.progress) as folder, publishing(path, folder) as whole:
+            parts = Parts(folder, ".raw")
+            strips = self._resumed(parts) if begun is None else _saving(begun, 0, parts)
+            write_picture(whole, strips, scene.size, scene_text=scene_text)
+
+    def _resumed(self, parts: Parts) -> Iterator[Pixels]:
+        width, height = self.renderer.scene.size
+        by_top, top = {rows.start: path for rows, path in parts.paths.items()}, 0
+        while top in by_top:
+            strip = np.fromfile(by_top[top], f"uint{self.bit_depth}").reshape(-1, width, 3)
+            top += len(strip)
+            yield strip
+        if top:
+            self.progress.note(f"Resuming: {top:,} of {height:,} rows are done.")
+        yield from _saving(self.renderer.strips(self.view, top), top, parts)
+
+
+def _saving(strips: Iterator[Pixels], top: int, parts: Parts) -> Iterator[Pixels]:
+    for strip in strips:
+        parts.add(range(top, top + len(strip)), np.ascontiguousarray(strip).data, durable=False)
+        top += len(strip)
+        yield strip
