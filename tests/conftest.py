@@ -2,7 +2,8 @@ import os
 
 import pytest
 
-from zoomer.backend.cpu import CpuBackend
+from tests.standin import Machine, installed
+from zoomer.backend.choice import cuda_device_count, open_backend
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -15,6 +16,23 @@ def shared_cache(tmp_path_factory):
         yield
 
 
-@pytest.fixture(params=["cpu"])
+@pytest.fixture(params=["cpu", "standin", "gpu"])
 def backend(request):
-    return CpuBackend()
+    """The stand-in is like a consumer GPU: it prefers float32."""
+    if request.param == "standin":
+        with installed(Machine()) as machine:
+            opened = open_backend("cuda")
+        yield opened
+        machine.finish()
+    elif request.param == "gpu" and not cuda_device_count():
+        pytest.skip("no GPU")
+    else:
+        yield open_backend("cpu" if request.param == "cpu" else "cuda")
+
+
+@pytest.fixture
+def standin():
+    """Makes `Options(backend="cuda")` work in this process. Gives the Machine, to inject faults."""
+    with installed(Machine()) as machine:
+        yield machine
+    machine.finish()

@@ -1,0 +1,63 @@
+"""Real NVRTC, which needs no GPU."""
+
+import os
+import re
+from dataclasses import dataclass
+
+import pytest
+
+from zoomer.backend.cuda.kernels import OPTIONS, cuda_source
+
+ARCHITECTURES = ("sm_75", "sm_89", "sm_120")
+
+_USAGE = re.compile(
+    r"Function properties for (\w+)\s+(?:ptxas\s+\.\s+)?(\d+) bytes stack frame, "
+    r"(\d+) bytes spill stores, (\d+) bytes spill loads"
+)
+
+
+def missing(what):
+    """CI has everything installed, so there a skip would hide a broken set-up."""
+    if os.environ.get("CI") == "true":
+        pytest.fail(f"{what} is not installed, and CI needs it")
+    pytest.skip(f"{what} is not installed: pip install cupy-cuda13x nvidia-cuda-nvrtc")
+
+
+def real_nvrtc():
+    try:
+        from cupy_backends.cuda.libs import nvrtc
+
+        nvrtc.getVersion()
+    except (ImportError, RuntimeError, OSError):
+        missing("NVRTC")
+    return nvrtc
+
+
+@dataclass(frozen=True)
+class Compiled:
+    ptx: str
+    log: str
+
+    @property
+    def local_bytes(self):
+        """Each function's stack frame, spill stores and spill loads."""
+        return {name: tuple(map(int, sizes)) for name, *sizes in _USAGE.findall(self.log)}
+
+    @property
+    def kernels(self):
+        """Each kernel's PTX."""
+        return dict(re.findall(r"\.entry (\w+)(\(.*?^\})", self.ptx, re.DOTALL | re.MULTILINE))
+
+
+def compile_for(program, architecture):
+    """With the options of the back end, and the one that CuPy appends."""
+    nvrtc = real_nvrtc()
+    options = [*OPTIONS, "-ftz=true", f"-arch={architecture}", "--ptxas-options=-v"]
+    handle = nvrtc.createProgram(cuda_source(program), f"{program.name}.cu", [], [])
+    try:
+        nvrtc.compileProgram(handle, options)
+        return Compiled(nvrtc.getPTX(handle).decode(), nvrtc.getProgramLog(handle))
+    except nvrtc.NVRTCError:
+        pytest.fail(f"{program} for {architecture}:\n{nvrtc.getProgramLog(handle)}", pytrace=False)
+    finally:
+        nvrtc.destroyProgram(handle)

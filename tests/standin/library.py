@@ -1,0 +1,92 @@
+"""A CUDA source compiled for the host, with what the compiler says of its kernels and structs."""
+
+import ctypes
+import re
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+from threading import Lock
+from typing import NamedTuple
+
+from zoomer.backend.compiler import load_library
+
+_PRELUDE = Path(__file__).with_name("prelude.h").read_text()
+_TELL = ctypes.CFUNCTYPE(None, *[ctypes.c_char_p] * 3, *[ctypes.c_int] * 2)
+_ONE_LAUNCH = Lock()  # The thread indices are globals.
+
+
+class Member(NamedTuple):
+    """Of a struct, or a kernel's parameter."""
+
+    name: str
+    type: str
+    offset: int
+    size: int
+
+
+class Dim(ctypes.Structure):
+    _fields_ = (("x", ctypes.c_uint), ("y", ctypes.c_uint))
+
+
+class Module:
+    def __init__(self, source):
+        kernels, structs = _declared(source)
+        self._library = load_library(_PRELUDE + source + _glue(kernels, structs), "standin")
+        told = defaultdict(list)
+
+        def tell(owner, name, spelling, offset, size):
+            kind = re.search(r"T = (.*)\]$", spelling.decode())[1]
+            kind = re.sub(r"const |zoomer::| (?=[*\[])", "", kind)
+            told[owner.decode()].append(Member(name.decode(), kind, offset, size))
+
+        self._library.describe_all(_TELL(tell))
+        self.kernels = {name: told[name] for name in kernels}
+        self.sizes = {name: told[name][0].size for name in structs}
+        self.structs = {name: told[name][1:] for name in structs}
+        self.most_threads = int(re.search(r"constexpr int THREADS = (\d+);", source)[1])
+
+    def launch(self, name, grid, block, arguments):
+        copies = [ctypes.create_string_buffer(argument, len(argument)) for argument in arguments]
+        pointers = (ctypes.c_void_p * len(copies))(*map(ctypes.addressof, copies))
+        with _ONE_LAUNCH:
+            getattr(self._library, f"launch_{name}")(Dim(*grid), Dim(*block), pointers)
+
+
+@cache
+def compiled(source):
+    return Module(source)
+
+
+def _declared(source):
+    """The kernels' names, and the members of every struct that their parameters lead to."""
+    source = re.sub(r"//.*", "", source)
+    written = re.findall(r"^KERNEL (\w+)\((.*?)\)", source, re.MULTILINE | re.DOTALL)
+    mapped = re.findall(r"^MAPPED\((\w+), (\w+)\)", source, re.MULTILINE)
+    kernels = dict(written) | {f"map_{name}": job for name, job in mapped}
+    bodies = dict(re.findall(r"^struct (\w+) \{\n([^{}]*)^\};", source, re.MULTILINE))
+    structs, texts = {}, list(kernels.values())
+    for text in texts:
+        for name in re.findall(r"\w+", text):
+            if name in bodies and name not in structs:
+                structs[name] = re.findall(r"(\w+)(?:\[\w+\])?;", bodies[name])
+                texts.append(bodies[name])
+    return list(kernels), structs
+
+
+def _glue(kernels, structs):
+    lines = ["using namespace zoomer;", "EXPORT void describe_all(standin::Tell tell) {"]
+    lines += [f'standin::describe(tell, "{name}", {name});' for name in kernels]
+    for name, members in structs.items():
+        lines.append(f'standin::tell_of<{name}>(tell, "{name}", "");')
+        lines += [
+            f'standin::tell_of<decltype({name}::{member})>(tell, "{name}", "{member}", '
+            f"__builtin_offsetof({name}, {member}));"
+            for member in members
+        ]
+    lines.append("}")
+    lines += [
+        f"EXPORT void launch_{name}(Dim grid, Dim block, void** arguments) "
+        f"{{ standin::launch({name}, grid, block, arguments); }}"
+        for name in kernels
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,157 @@
+"""Device arrays, streams and events. Only what the back end uses exists."""
+
+import weakref
+
+import numpy as np
+
+from tests.standin.machine import POISON, CUDARuntimeError, Queue, require
+
+
+class Event:
+    def __init__(self, queue):
+        self._queue, self._reached = queue, False
+        queue.add(lambda: setattr(self, "_reached", True))
+
+    @property
+    def done(self):
+        self._queue.machine.check_health()
+        return self._reached
+
+    def synchronize(self):
+        self._queue.machine.check_health()
+        self._queue.run(until=lambda: self._reached)
+
+
+class _Streamlike:
+    def record(self):
+        return Event(self._own_queue())
+
+    def wait_event(self, event):
+        self._own_queue().add(lambda: event._queue.run(until=lambda: event._reached))
+
+    def synchronize(self):
+        self.record().synchronize()
+
+
+class NullStream(_Streamlike):
+    def __init__(self, machine):
+        self._machine = machine
+
+    def __enter__(self):
+        current = self._machine.current
+        current.entered = getattr(current, "entered", 0) + 1
+
+    def __exit__(self, *_):
+        self._machine.current.entered -= 1
+
+    def _own_queue(self):
+        return current_queue(self._machine)
+
+
+class Stream(_Streamlike):
+    _machine = None
+
+    def __init__(self, *, non_blocking):
+        require(non_blocking, "a blocking stream cannot overlap with the null stream")
+        self._queue = Queue(self._machine, current_queue(self._machine).device)
+        self._machine.streams.append(self._queue)
+
+    def _own_queue(self):
+        require(self._queue.device == self._machine.current.device, "another device's stream")
+        return self._queue
+
+
+def current_queue(machine):
+    """A caller's thread may have any device and stream current, so both have to be entered."""
+    require(getattr(machine.current, "entered", 0), "this thread has not chosen its stream")
+    return machine.null_stream
+
+
+class MemoryPointer:
+    """Holding one keeps its block allocated. Pending work holds only the block."""
+
+    def __init__(self, machine, block, offset=0, base=None):
+        self._machine, self._block, self._offset, self._base = machine, block, offset, base
+        self.ptr = block.address + offset
+        if base is None:
+            weakref.finalize(self, machine.free, block).atexit = False
+
+    def memset_async(self, value, size):
+        target = self._bytes(size)
+        current_queue(self._machine).add(lambda: target().fill(value))
+
+    def copy_from_device_async(self, src, size):
+        target, source = self._bytes(size), src._bytes(size)
+        current_queue(self._machine).add(lambda: np.copyto(target(), source()))
+
+    def _bytes(self, size):
+        """Gives the bytes once the work that needs them runs."""
+        block, start = self._block, self._offset
+        self._machine.check_health()
+        require(block.device == self._machine.current.device, "another device's memory")
+        require(start + size <= len(block.bytes), "a copy passes the end of its buffer")
+
+        def reach():
+            require(not block.freed, "device memory was freed during a copy")
+            return block.bytes[start : start + size]
+
+        return reach
+
+
+class DeviceArray:
+    """Of bytes."""
+
+    def __init__(self, data, nbytes):
+        self.data, self.nbytes = data, nbytes
+
+    def __array__(self, *_, **__):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed")
+
+    def __getitem__(self, part):
+        require(0 <= part.start <= part.stop <= self.nbytes and not part.step, f"bad {part}")
+        data = self.data
+        within = MemoryPointer(data._machine, data._block, data._offset + part.start, data)
+        return DeviceArray(within, part.stop - part.start)
+
+    def set(self, arr):
+        self._check_host(arr)
+        target, staged = self.data._bytes(self.nbytes), arr.copy()
+        current_queue(self.data._machine).add(lambda: np.copyto(target(), staged))
+
+    def get(self, stream=None, *, out=None, blocking=True):
+        queue = stream._own_queue() if stream else current_queue(self.data._machine)
+        require(blocking or isinstance(out, Pinned), "only a copy to pinned memory can overlap")
+        out = np.empty(self.nbytes, np.uint8) if out is None else out
+        self._check_host(out)
+        out[:] = POISON
+        source, target = self.data._bytes(self.nbytes), weakref.ref(out)
+
+        def copy():
+            require(target() is not None, "pinned memory was freed during a copy")
+            np.copyto(target(), source())
+
+        queue.add(copy)
+        if blocking:
+            Event(queue).synchronize()
+        return out
+
+    def _check_host(self, array):
+        require(isinstance(array, np.ndarray) and array.flags.c_contiguous, "not a plain array")
+        require((array.dtype, array.shape) == (np.uint8, (self.nbytes,)), "the arrays differ")
+
+
+class Pinned(np.ndarray):
+    def copy(self):
+        return np.array(self)
+
+
+def empty(machine, shape, dtype):
+    require(dtype is np.uint8, "only arrays of bytes are modelled")
+    current_queue(machine)
+    return DeviceArray(MemoryPointer(machine, machine.allocate(shape)), shape)
+
+
+def empty_pinned(machine, shape, dtype):
+    if machine.pinned_memory_fails:
+        raise CUDARuntimeError(2)
+    return np.full(shape, POISON, dtype).view(Pinned)

@@ -1,0 +1,103 @@
+"""The stand-in's `cupy` and `cupyx`, and their installation."""
+
+import sys
+from contextlib import contextmanager
+from functools import partial
+from types import SimpleNamespace
+
+import pytest
+
+from tests.standin import kernels, memory
+from tests.standin.machine import (
+    CompileException,
+    CUDADriverError,
+    CUDARuntimeError,
+    Machine,
+    require,
+)
+from zoomer.backend.cuda import installation
+
+_NO_DEVICE = 100
+_RATIO = 87
+
+
+class Device:
+    _machine = None
+
+    def __init__(self, device):
+        self._index = device
+
+    def __enter__(self):
+        require(0 <= self._index < self._machine.devices, f"there is no device {self._index}")
+        self._before, self._machine.current.device = self._machine.current.device, self._index
+
+    def __exit__(self, *_):
+        self._machine.current.device = self._before
+
+
+class Pool:
+    def __init__(self, machine):
+        self._machine = machine
+
+    def free_all_blocks(self):
+        self._machine.releases += 1
+
+
+def _runtime(machine):
+    def getDeviceCount():
+        if not machine.devices:
+            raise CUDARuntimeError(_NO_DEVICE)
+        return machine.devices
+
+    def getDeviceProperties(device):
+        return {
+            "name": f"Stand-in {device}".encode(),
+            "major": 8,
+            "minor": 9,
+            "totalGlobalMem": 8 << 30,
+            "multiProcessorCount": machine.processors,
+        }
+
+    def deviceGetAttribute(attrib, device):
+        return {_RATIO: machine.double_cost}[attrib]
+
+    return SimpleNamespace(
+        CUDARuntimeError=CUDARuntimeError,
+        cudaDevAttrSingleToDoublePrecisionPerfRatio=_RATIO,
+        getDeviceCount=getDeviceCount,
+        getDeviceProperties=getDeviceProperties,
+        deviceGetAttribute=deviceGetAttribute,
+    )
+
+
+def modules_for(machine):
+    def bound(kind, **members):
+        return type(kind.__name__, (kind,), {"_machine": machine, **members})
+
+    cuda = SimpleNamespace(
+        Device=bound(Device),
+        Stream=bound(memory.Stream, null=memory.NullStream(machine)),
+        runtime=_runtime(machine),
+        driver=SimpleNamespace(CUDADriverError=CUDADriverError),
+        compiler=SimpleNamespace(CompileException=CompileException),
+    )
+    cupy = SimpleNamespace(
+        __version__="14.0.0",
+        cuda=cuda,
+        RawKernel=bound(kernels.RawKernel),
+        empty=partial(memory.empty, machine),
+        get_default_memory_pool=lambda: Pool(machine),
+        get_default_pinned_memory_pool=lambda: Pool(Machine()),
+    )
+    cupyx = SimpleNamespace(empty_pinned=partial(memory.empty_pinned, machine))
+    return {"cupy": cupy, "cupyx": cupyx}
+
+
+@contextmanager
+def installed(machine):
+    """Back ends opened within run on `machine`, also afterwards."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(installation, "driver_version", lambda: machine.driver)
+        for name, module in modules_for(machine).items():
+            patch.setitem(sys.modules, name, module)
+        yield machine
