@@ -9,6 +9,7 @@ from zoomer.color.canvas import FRAME_PROGRAM, Canvas, Pixels
 from zoomer.color.coloring import Coloring
 from zoomer.color.modes import is_classic, outputs_for
 from zoomer.errors import ZoomerError
+from zoomer.ifs import IfsPainter
 from zoomer.options import Options
 from zoomer.planner import View
 from zoomer.progress import Progress
@@ -47,6 +48,7 @@ class Renderer:
         )
         self._progress.note(f"{self.backend.description}; float{32 if self.single else 64}")
         self.plan = Plan(scene, self._progress, references)
+        self._is_ifs = scene.fractal.formula == "ifs"
         self._reuse: Reuse | None = None
         self._spare_bytes = _SPARE_BYTES
 
@@ -67,11 +69,11 @@ class Renderer:
 
     def _strips(self, view: View, top: int) -> Iterator[Callable[[], Pixels]]:
         width, height = self.scene.size
-        screens, maxiter = self._prepared(view)
+        screens = self._screens(view)
         while top < height:
             rows = range(top, top + len(strips_of(height - top, width, self.backend.batch)[0]))
             try:
-                arriving = self._exposed_directly(screens, maxiter, rows)
+                arriving = self._exposed_directly(view, screens, rows)
             except MemoryError as error:
                 self._shrink(error)
                 continue
@@ -93,10 +95,12 @@ class Renderer:
 
     def _frame(self, frame: int, stop: int) -> Callable[[], Pixels]:
         camera, rows = self.plan.camera, range(self.scene.size[1])
-        screens, maxiter = self._prepared(camera.frame(frame))
-        reuses = frame_cost(camera, frame, reuse=self._options.reuse).reuses
+        view = camera.frame(frame)
+        screens = self._screens(view)
+        reuses = not self._is_ifs and frame_cost(camera, frame, reuse=self._options.reuse).reuses
         if not reuses or len({screen.view.julia for screen in screens}) > 1:
-            return self._exposed_directly(screens, maxiter, rows)
+            return self._exposed_directly(view, screens, rows)
+        maxiter = self._prepared(view, screens[0])
         self._reuse = self._reuse or Reuse(
             self.engine, self.plan, self._coloring, self._spare_bytes
         )
@@ -105,10 +109,14 @@ class Renderer:
         return self._developed(canvas, rows)
 
     def _exposed_directly(
-        self, screens: list[Screen], maxiter: int, rows: range
+        self, view: View, screens: list[Screen], rows: range
     ) -> Callable[[], Pixels]:
         canvas = Canvas(self.backend, self.scene.size[0], len(rows))
-        expose_directly(self.engine, self._coloring, screens, maxiter, rows, canvas)
+        if self._is_ifs:
+            self._ifs.expose(screens, rows, canvas)
+        else:
+            maxiter = self._prepared(view, screens[0])
+            expose_directly(self.engine, self._coloring, screens, maxiter, rows, canvas)
         return self._developed(canvas, rows)
 
     def _shrink(self, error: MemoryError) -> None:
@@ -122,12 +130,18 @@ class Renderer:
         self.backend.batch = max(1, self.backend.batch // 4)
         self._reuse, self._spare_bytes = None, 0
 
-    def _prepared(self, view: View) -> tuple[list[Screen], int]:
-        """The views under the shutter, and maxiter. Meanwhile all the kernels compile at once."""
-        screens = [self._screen(seen) for seen in shutter_views(self.plan.camera, view)]
-        self.engine.prepare(grid_of(self.engine, screens[0]))
+    def _screens(self, view: View) -> list[Screen]:
+        return [self._screen(seen) for seen in shutter_views(self.plan.camera, view)]
+
+    def _prepared(self, view: View, screen: Screen) -> int:
+        """The view's maxiter. Meanwhile all the kernels compile at once."""
+        self.engine.prepare(grid_of(self.engine, screen))
         self.backend.prepare([FRAME_PROGRAM, self._coloring.program])
-        return screens, self.plan.maxiter(view)
+        return self.plan.maxiter(view)
+
+    @cached_property
+    def _ifs(self) -> IfsPainter:
+        return IfsPainter(self.scene, self.backend, self._progress)
 
     @cached_property
     def _coloring(self) -> Coloring:

@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 
 from zoomer.scene import values
 from zoomer.scene.color import MODE
-from zoomer.scene.fractal import FORMULA
+from zoomer.scene.fractal import FORMULA, Fractal
 from zoomer.scene.keys import is_empty
 from zoomer.scene.limits import LIMITS
+from zoomer.scene.maps import endless_maps
 from zoomer.scene.model import Settings
 from zoomer.scene.problems import Problem
 
@@ -74,6 +75,8 @@ def _formula_conflicts(fractal: Keys, keyframes: list[Keys]) -> Iterator[Problem
     if formula == "ifs":
         if isinstance(triangles, list | tuple) and len(triangles) < 2:
             yield Problem(("fractal", "triangles"), "an IFS needs a base and at least one more")
+        elif system := _if_readable(Fractal.model_validate, fractal):
+            yield from endless_maps(system)
         places = [
             (("fractal",), fractal),
             *((("keyframes", i), k) for i, k in enumerate(keyframes)),

@@ -1,0 +1,4 @@
+#include "cpu/runtime.h"
+#include "ifs.h"
+
+MAPPED(draw, Ifs)
