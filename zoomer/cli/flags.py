@@ -42,14 +42,14 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Pair = tuple[str, str] | None
 
 
-def open_scene(source: str | None) -> "Scene":
+def open_scene(source: str | None, *, moving: bool = False) -> "Scene":
     """A scene, location, picture, video or shipped scene; without one, the Mandelbrot set."""
     from zoomer.locations import open_source
     from zoomer.scene import scene_from_data
 
     if source is None:
         return scene_from_data({"keyframes": [{"time": 0}]}, name="still")
-    opened = open_source(source)
+    opened = open_source(source, moving=moving)
     warn(opened.warnings)
     return opened.scene
 

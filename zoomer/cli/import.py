@@ -1,5 +1,6 @@
 """`zoomer import`"""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -17,16 +18,13 @@ def import_(
 ) -> None:
     """Turn a location file, picture or video into a dive scene."""
     from zoomer.files import replacing
-    from zoomer.locations import dive_to
     from zoomer.scene import dump_scene
 
     if output and output.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{output}: a scene is written as YAML; end its name in .yaml")
-    scene = flags.open_scene(file)
-    if len(scene.keyframes) == 1:
-        scene = dive_to(scene)
+    scene = flags.open_scene(file, moving=True)
     if not output:
-        print(dump_scene(scene, Path()), end="")
+        sys.stdout.buffer.write(dump_scene(scene, Path()).encode())  # UTF-8 in any locale.
         return
     with replacing(output) as partial:
         partial.write_text(dump_scene(scene, output.parent), encoding="utf-8")

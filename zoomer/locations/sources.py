@@ -60,8 +60,8 @@ def load_scene(source: str | Path) -> Scene:
     return opened.scene
 
 
-def open_source(source: str | Path) -> Opened:
-    """A location becomes a dive. A scene, in its file or in a picture, stays as it is."""
+def open_source(source: str | Path, *, moving: bool = False) -> Opened:
+    """A location becomes a dive. With `moving`, so does a picture that carries only one view."""
     path = find_scene(source)
     # Notepad and browsers add `.txt`.
     named = Path(path.stem) if path.suffix.lower() == ".txt" else path
@@ -69,7 +69,8 @@ def open_source(source: str | Path) -> Opened:
         name = Path(named.stem).stem if named.stem.lower().endswith(".f3") else named.stem
         return _location(read_text(path, MAX_BYTES), format, name, path)
     if path.suffix.lower() in _MEDIA:
-        return _carried(path)
+        scene, notes = _carried(path)
+        return Opened(dive_to(scene) if moving and len(scene.keyframes) == 1 else scene, notes)
     return Opened(scenes.load_scene(path))
 
 

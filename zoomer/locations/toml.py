@@ -7,16 +7,18 @@ from collections.abc import Iterator
 from zoomer.palettes.files.kalles import Entry
 from zoomer.text import LineError
 
-# The parser's time grows with the square of a dotted key's length.
-MOST_DOTS = 2_000
+# The parser is slow on many values, and its time grows with the square of a dotted key's length.
+_MOST_MARKS = {".": 2_000, "=": 2_000, "[": 2_000, ",": 20_000, "\\": 30_000, "\n": 30_000}
 
 
 def toml_entries(text: str) -> dict[str, Entry]:
     """By lower-case dotted key. Each of a list of tables has its index as a part of the key."""
-    if text.count(".") > MOST_DOTS:
-        raise LineError(f"over the limit of {MOST_DOTS:,} dots; is it a location?")
+    for mark, most in _MOST_MARKS.items():
+        if text.count(mark) > most:
+            raise LineError(f"has {mark!r} over the limit of {most:,} times; is it a location?")
     try:
-        flat = list(_flattened(tomllib.loads(text, parse_float=str), ""))
+        # With the line feed, an error on the last line is given its number.
+        flat = list(_flattened(tomllib.loads(f"{text}\n", parse_float=str), ""))
     except RecursionError:
         raise LineError("is nested too deeply; is it a location?") from None
     except ValueError as error:

@@ -19,11 +19,14 @@ class Entry(NamedTuple):
 def kalles_entries(text: str) -> dict[str, Entry]:
     """By lower-case key. The first of two wins, and a number wrapped over lines is joined."""
     found: list[tuple[str, list[str], int]] = []
-    for number, line in numbered_lines(text):
+    for number, written in numbered_lines(text):
+        line = re.split(r"\s[#;]", written, maxsplit=1)[0].rstrip()
         if match := _ENTRY.fullmatch(line):
             found.append((match[1], [match[2]], number))
         elif found and _MORE_DIGITS.fullmatch(line):
             found[-1][1].append(line)
+        elif found and re.fullmatch(r"\w++\s++[-+.0-9eE]++", line):
+            raise LineError("write 'Key: value', with a colon", number)
     return {key.lower(): Entry(key, "".join(parts), line) for key, parts, line in reversed(found)}
 
 
