@@ -10,6 +10,24 @@ extern "C" int _fltused = 0;
 #define EXPORT extern "C" __attribute__((visibility("default")))
 #endif
 
+#if defined(_WIN32) && defined(__x86_64__)
+// Windows grows a stack a page at a time, so a large frame (of rax bytes) first touches its pages.
+asm(R"(.text
+.globl ___chkstk_ms
+___chkstk_ms:
+  push %rax
+  push %r11
+  mov %rsp, %r11
+1:
+  sub $4096, %r11
+  testb $0, (%r11)
+  sub $4096, %rax
+  ja 1b
+  pop %r11
+  pop %rax
+  ret)");
+#endif
+
 // The compiler may call these for large structs.
 extern "C" __attribute__((no_builtin)) void* memcpy(void* to, const void* from, __SIZE_TYPE__ n) {
   for (__SIZE_TYPE__ i = 0; i < n; ++i) static_cast<u8*>(to)[i] = static_cast<const u8*>(from)[i];

@@ -6,7 +6,8 @@
 // Threads in a block, as in zoomer/backend/cuda/kernels.py.
 constexpr int THREADS = 128;
 
-#define KERNEL extern "C" __global__ void __launch_bounds__(THREADS)
+// Without a least number of blocks, ptxas spills a few registers to make room for one more.
+#define KERNEL extern "C" __global__ void __launch_bounds__(THREADS, 1)
 
 INLINE int thread_column() { return blockIdx.x * blockDim.x + threadIdx.x; }
 INLINE int thread_row() { return blockIdx.y * blockDim.y + threadIdx.y; }

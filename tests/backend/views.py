@@ -9,7 +9,8 @@ from zoomer.scene import scene_from_data
 _SEAHORSE = ["-0.743643887037158704752191506114774", "0.131825904205311970493132056385139"]
 
 VIEWS = {
-    "direct": {"center": [-0.75, 0.1], "zoom": 0.4, "maxiter": 3000},
+    "direct": {"center": [-0.75, 0.1], "zoom": 0.4, "maxiter": 300},
+    "spiral": {"center": [0, 1], "zoom": "1e-330", "maxiter": 3000},
     "deep": {"center": _SEAHORSE, "zoom": "1e-13", "maxiter": 6000},
 }
 
@@ -38,3 +39,9 @@ def picture(scene, backend, progress=None):
 def frames(scene, backend, progress=None, precision="single", **options):
     renderer = Renderer(scene, Options(precision=precision, **options), progress, backend=backend)
     return renderer.frames(range(renderer.plan.camera.frame_count))
+
+
+def assert_alike(one, other, tolerance):
+    """Every pixel's smooth count, and which are interior."""
+    assert np.unique(other.count).size > 10
+    np.testing.assert_allclose(one.smooth, other.smooth, rtol=0, atol=tolerance)

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
+from tests.standin.library import compiled
 from tests.standin.machine import CompileException, CUDADriverError, Launch, require
 from tests.standin.memory import DeviceArray, current_queue
-from tests.standin.library import compiled
 
 _SCALARS = {
     "int": np.int32,

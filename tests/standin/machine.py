@@ -1,8 +1,10 @@
 """The pretended hardware: devices, their memory and streams, and faults to inject."""
 
+import gc
 import threading
 from bisect import bisect_right, insort
 from collections import deque
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -79,8 +81,12 @@ class Machine:
     def null_stream(self):
         return self.null_streams[self.current.device]
 
+    @property
+    def failed(self):
+        return self.fault and len(self.launches) > self.fault[0]
+
     def check_health(self, error=CUDARuntimeError):
-        if self.fault and len(self.launches) > self.fault[0]:
+        if self.failed:
             raise error(self.fault[1])
 
     def allocate(self, size):
@@ -107,7 +113,7 @@ class Machine:
 
     def finish(self):
         """Do all that is pending, and look for stray writes."""
-        for stream in self.streams:
+        for stream in () if self.failed else self.streams:
             stream.run()
         for block in self._live:
             block.check_fences()
@@ -142,9 +148,21 @@ class Queue:
         self._pending.append(work)
 
     def run(self, until=lambda: False):
-        with self.machine.lock:
+        with self.machine.lock, _no_collection():
             while self._pending and not until():
                 self._pending.popleft()()
+
+
+@contextmanager
+def _no_collection():
+    """A finaliser that waits for a stream would run its later work inside the earlier."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _address(block):

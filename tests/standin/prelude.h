@@ -4,7 +4,7 @@
 #define __device__
 #define __global__
 #define __forceinline__ inline __attribute__((always_inline))
-#define __launch_bounds__(threads)
+#define __launch_bounds__(threads, blocks)
 
 #ifdef _WIN32
 #define EXPORT extern "C" __declspec(dllexport)

@@ -17,7 +17,7 @@ def open_backend(name: BackendName, device: int = 0) -> Backend:
         return CudaBackend(device)
     except installation.Unusable as reason:
         if name == "cuda":
-            raise ZoomerError(f"--backend cuda: {reason}") from reason
+            raise ZoomerError(f"CUDA cannot be used: {reason}") from reason
         backend = CpuBackend()
         backend.description += f" (no CUDA: {reason})"
         return backend

@@ -1,7 +1,9 @@
 """Copies to the host that run beside the kernels."""
 
+import weakref
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -10,6 +12,7 @@ import numpy as np
 
 from zoomer.backend.base import Bytes
 from zoomer.backend.cuda.device import Device
+from zoomer.errors import ZoomerError
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,11 @@ class Transfers:
         self._stream = device.cupy.cuda.Stream(non_blocking=True)
         # Both ends of a copy must outlive it, even if no one waits for it any more.
         self._flights: deque[_Flight] = deque()
+        weakref.finalize(self, _outlive, device, self._flights).atexit = False
 
     def start(self, source: Any) -> Callable[[], Bytes]:
         self._forget_landed()
-        pinned = self._device.cupyx.empty_pinned(source.nbytes, np.uint8)
+        pinned: Bytes = self._device.cupyx.empty_pinned(source.nbytes, np.uint8)
         snapshot = self._snapshot(source)
         self._stream.wait_event(self._device.cupy.cuda.Stream.null.record())
         snapshot.get(stream=self._stream, out=pinned, blocking=False)
@@ -58,3 +62,9 @@ class Transfers:
     def _forget_landed(self) -> None:
         while self._flights and self._flights[0].landed.done:
             self._flights.popleft()
+
+
+def _outlive(device: Device, flights: deque[_Flight]) -> None:
+    with suppress(ZoomerError), device.entered():
+        for flight in flights:
+            flight.landed.synchronize()

@@ -1,0 +1,78 @@
+"""What every back end promises."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from tests.backend import views
+from zoomer.backend.cpu import CpuBackend
+from zoomer.doctor import checks
+from zoomer.progress import Progress
+
+
+def test_agrees_with_exact_values(backend):
+    assert [check.wrong for check in checks(backend)] == [0] * 5
+
+
+def test_writes_and_reads_parts_of_a_buffer(backend):
+    buffer = backend.allocate(400)
+    backend.write(buffer, np.zeros(100, np.int32))
+    backend.write(buffer.part(40, 24), np.arange(6, dtype=np.int32).reshape(2, 3))
+    assert backend.read(buffer.part(36, 32)).view(np.int32).tolist() == [0, 0, 1, 2, 3, 4, 5, 0]
+
+
+def test_a_fetch_gives_the_bytes_of_its_moment_and_they_stay(backend):
+    buffer, arriving = backend.allocate(1000), []
+    for value in range(5):
+        backend.write(buffer, np.full(1000, value, np.uint8))
+        arriving.append(backend.fetch(buffer))
+    backend.fetch(buffer)  # No one waits for this one.
+    del buffer
+    backend.read(backend.upload(np.zeros(1000, np.uint8)))
+    arrived = [wait() for wait in reversed(arriving)]
+    assert [set(array.tolist()) for array in arrived] == [{4}, {3}, {2}, {1}, {0}]
+
+
+@pytest.mark.parametrize("view", ["direct", "spiral"])
+def test_partial_patches_agree_with_the_cpu(backend, view):
+    scene = views.still(view)
+    backend.batch = 2  # Fewer than a row of them.
+    expected = views.field(scene, CpuBackend(), "double")
+    views.assert_alike(views.field(scene, backend, "double"), expected, 0.01)
+
+
+@pytest.mark.parametrize("reuse", [True, False])
+def test_frames_agree_with_the_cpu(backend, reuse):
+    ours, theirs = (
+        np.array(list(views.frames(views.dive(), on, precision="double", reuse=reuse)), int)
+        for on in (backend, CpuBackend())
+    )
+    assert ours.std() > 20
+    assert abs(ours - theirs).max() <= 1
+
+
+def test_works_from_another_thread(backend):
+    scene = views.still("direct")
+    with ThreadPoolExecutor(1) as other:
+        there = other.submit(views.picture, scene, backend).result()
+    assert np.array_equal(there, views.picture(scene, backend))
+
+
+class Impatient(Progress):
+    pulses = 0
+
+    def pulse(self):
+        self.pulses += 1
+        if self.pulses == 3:
+            raise KeyboardInterrupt
+
+
+def test_a_pulse_abandons_endless_work_and_the_back_end_lives_on(backend):
+    # Where the period-2 bulb meets the next, orbits take for ever to escape or to settle.
+    neck = {"center": [-1.25, 0], "zoom": "1e-9", "maxiter": 10**12}
+    endless = views.still("direct", (8, 8), keyframes=[neck])
+    before = views.field(views.still("direct"), backend)
+    with pytest.raises(KeyboardInterrupt):
+        views.field(endless, backend, "double", Impatient())
+    assert np.array_equal(views.field(views.still("direct"), backend).count, before.count)

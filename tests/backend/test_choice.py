@@ -1,0 +1,89 @@
+"""Which back end runs, and what the user is told."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from tests.backend import views
+from tests.standin import Machine, installed
+from zoomer.backend.choice import cuda_device_count, open_backend
+from zoomer.errors import ZoomerError
+
+_UNUSABLE = [
+    ({"driver": 11}, "driver is too old"),
+    ({"devices": 0}, "offers no GPU.*nvidia-smi"),
+    ({"memory": 0}, "memory is full.*nvidia-smi"),
+    ({"compile_error": "a\nx.cu(3): error: no\nb"}, r"error: no.*pip install \"cupy-cuda13x\[ctk]"),
+    ({"driver": 12, "fault": (0, 222)}, "trial kernel failed.*222.*cupy-cuda12x"),
+]
+
+
+def test_auto_takes_a_gpu_that_has_run_a_kernel(standin):
+    assert open_backend("auto").description == "CUDA, Stand-in 0, 8 GB"
+    assert [launch.kernel for launch in standin.launches] == ["echo"]
+
+
+def test_cpu_leaves_the_gpu_alone(standin):
+    assert open_backend("cpu").name == "cpu"
+    assert not standin.launches
+
+
+def test_without_a_driver_auto_is_silent_and_does_not_import_cupy():
+    script = (
+        "import sys; from zoomer.backend import choice;"
+        "choice.installation._DRIVER = 'no-such-driver';"
+        "print(choice.open_backend('auto').description, choice.cuda_device_count(),"
+        " 'cupy' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout.split()[-2:], done.stderr) == (["0", "False"], "")
+    assert "CUDA" not in done.stdout
+
+
+def test_without_a_driver_cuda_names_the_fix(standin):
+    standin.driver = None
+    with pytest.raises(ZoomerError, match=r"no NVIDIA driver.*pip install \"cupy-cuda13x"):
+        open_backend("cuda")
+
+
+@pytest.mark.parametrize(("faults", "why"), _UNUSABLE)
+def test_an_unusable_gpu_is_explained_in_one_line(faults, why):
+    with installed(Machine(**faults)), pytest.raises(ZoomerError, match=why) as refusal:
+        open_backend("cuda")
+    with installed(Machine(**faults)):
+        fallback = open_backend("auto")
+    assert fallback.name == "cpu"
+    assert str(refusal.value.__cause__) in fallback.description
+    assert "\n" not in fallback.description
+
+
+@pytest.mark.parametrize(("driver", "package"), [(12, "cuda12x"), (13, "cuda13x"), (14, "cuda13x")])
+def test_missing_cupy_is_named_for_the_driver(standin, driver, package):
+    standin.driver, sys.modules["cupy"] = driver, None
+    assert cuda_device_count() == 0
+    with pytest.raises(ZoomerError, match=f'not installed.*pip install "cupy-{package}'):
+        open_backend("cuda")
+
+
+def test_old_cupy_is_refused(standin):
+    sys.modules["cupy"].__version__ = "13.6.0"
+    assert "CuPy 13.6.0 is too old" in open_backend("auto").description
+
+
+@pytest.mark.parametrize(("cost", "single"), [(2, False), (3, False), (32, True), (64, True)])
+def test_float32_is_preferred_where_float64_is_slow(standin, cost, single):
+    standin.double_cost = cost
+    assert open_backend("cuda").prefers_single is single
+
+
+def test_each_of_several_gpus_can_be_opened():
+    with installed(Machine(devices=2)):
+        assert cuda_device_count() == 2
+        first, second = open_backend("cuda"), open_backend("cuda", 1)
+        with pytest.raises(ZoomerError, match="no GPU 2 among 2"):
+            open_backend("cuda", 2)
+    assert "Stand-in 1" in second.description
+    scene = views.still("spiral")
+    assert np.array_equal(views.picture(scene, second), views.picture(scene, first))

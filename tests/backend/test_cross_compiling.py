@@ -1,0 +1,56 @@
+"""The CPU kernels build, with no symbol left undefined, for machines that CI does not have."""
+
+import platform
+import sys
+from concurrent.futures import Future
+from ctypes import CDLL
+
+import pytest
+
+from tests.backend import variants, views
+from zoomer.backend import cpu
+from zoomer.backend.compiler import compile_library, cpu_source
+
+# Only ELF linkers let undefined symbols pass. AVX-512 gives the largest stack frames.
+_TARGETS = {
+    "windows-avx512": (("-target", "x86_64-windows-gnu", "-mcpu=x86_64_v4"), b"MZ"),
+    "macos-arm64": (("-target", "aarch64-macos"), b"\xcf\xfa\xed\xfe"),
+    "linux-arm64": (("-target", "aarch64-linux-gnu", "-Wl,-z,defs"), b"\x7fELF"),
+    "linux-baseline": (("-target", "x86_64-linux-gnu", "-mcpu=x86_64", "-Wl,-z,defs"), b"\x7fELF"),
+}
+
+
+def _program(name):
+    fixed = {program.name: program for program in variants.fixed_programs()}
+    if name == "color":
+        return variants.heaviest(name)
+    return fixed.get(name) or variants.variant(name, "mandelbrot", 2, "critical")
+
+
+@pytest.mark.parametrize("target", _TARGETS)
+@pytest.mark.parametrize("name", variants.entry_points("cpu"))
+def test_builds_for(name, target, tmp_path):
+    options, magic = _TARGETS[target]
+    compile_library(cpu_source(_program(name)), tmp_path / "library", options)
+    assert (tmp_path / "library").read_bytes().startswith(magic)
+
+
+@pytest.mark.skipif(
+    (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="needs Linux on x86-64"
+)
+@pytest.mark.parametrize("view", ["direct", "spiral"])
+def test_a_processor_without_avx_or_fma_agrees(view, tmp_path, monkeypatch):
+    scene, built = views.still(view), {}
+    native = views.field(scene, cpu.CpuBackend(), "double")
+
+    def baseline(program):
+        if program not in built:
+            library = tmp_path / f"{program.name}.so"
+            compile_library(cpu_source(program), library, _TARGETS["linux-baseline"][0])
+            built[program] = Future()
+            built[program].set_result(CDLL(str(library)))
+        return built[program]
+
+    monkeypatch.setattr(cpu, "compiled", baseline)
+    views.assert_alike(views.field(scene, cpu.CpuBackend(), "double"), native, 0.01)
+    assert built

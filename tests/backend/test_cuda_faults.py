@@ -1,0 +1,102 @@
+"""A GPU that runs out of memory, times out or vanishes."""
+
+import numpy as np
+import pytest
+
+from tests.backend import views
+from zoomer.backend.choice import open_backend
+from zoomer.cli import run
+from zoomer.errors import ZoomerError
+from zoomer.progress import Progress
+from zoomer.scene import dump_scene
+
+
+class Notes(Progress):
+    def __init__(self):
+        self.lines = []
+
+    def note(self, line):
+        self.lines.append(line)
+
+    @property
+    def shrinks(self):
+        return sum("Short of memory" in line for line in self.lines)
+
+
+def test_out_of_memory_is_a_memory_error_after_the_pool_is_emptied(standin):
+    backend = open_backend("cuda")
+    standin.memory = 10_000
+    backend.fetch(backend.upload(np.zeros(4000, np.uint8)))
+    with pytest.raises(MemoryError):
+        backend.allocate(7000)
+    assert standin.releases
+    assert backend.allocate(7000).size == 7000
+
+
+def test_no_pinned_memory_is_a_memory_error(standin):
+    backend = open_backend("cuda")
+    standin.pinned_memory_fails = True
+    with pytest.raises(MemoryError):
+        backend.fetch(backend.allocate(64))
+
+
+@pytest.mark.parametrize("reuse", [True, False])
+def test_frames_are_the_same_after_a_shrink(standin, reuse):
+    scene, notes = views.dive((128, 128)), Notes()
+    expected = list(views.frames(scene, open_backend("cuda"), reuse=reuse))
+    standin.memory = standin.peak - 100_000
+    assert np.array_equal(
+        list(views.frames(scene, open_backend("cuda"), notes, reuse=reuse)), expected
+    )
+    assert notes.shrinks
+
+
+def test_frames_are_the_same_after_a_shortage_midway(standin):
+    scene, notes = views.dive(), Notes()
+    expected, plenty = list(views.frames(scene, open_backend("cuda"))), standin.memory
+    frames = views.frames(scene, open_backend("cuda"), notes)
+    before = [next(frames) for _ in range(3)]
+    standin.memory = 0
+    notes.note = lambda _: setattr(standin, "memory", plenty)
+    assert np.array_equal(before + list(frames), expected)
+    assert standin.releases
+
+
+def test_a_still_is_the_same_after_a_shrink(standin):
+    scene, notes = views.still("direct", (200, 200)), Notes()
+    expected = views.picture(scene, open_backend("cuda"))
+    standin.memory = standin.peak // 3
+    assert np.array_equal(views.picture(scene, open_backend("cuda"), notes), expected)
+    assert notes.shrinks
+
+
+def test_lattices_that_cannot_fit_lead_to_advice_that_works(standin):
+    standin.memory = 1_500_000
+    with pytest.raises(ZoomerError, match=r"Out of memory on CUDA.*--no-reuse"):
+        list(views.frames(views.dive(), open_backend("cuda")))
+    assert len(list(views.frames(views.dive(), open_backend("cuda"), reuse=False))) == 8
+
+
+@pytest.mark.parametrize(("status", "words"), [(702, "timed out"), (719, "lost"), (999, "lost")])
+@pytest.mark.parametrize("after", [2, 3, 8, 20])
+def test_a_fault_at_any_launch_is_explained(standin, status, words, after):
+    standin.fault = after, status
+    with pytest.raises(ZoomerError, match=f"Stand-in 0.*{words}.*same command again"):
+        list(views.frames(views.dive(), open_backend("cuda")))
+
+
+def test_a_lost_device_ends_the_command_and_spares_the_old_output(standin, tmp_path, capsys):
+    scene, output = tmp_path / "scene.yaml", tmp_path / "out.png"
+    scene.write_text(dump_scene(views.still("direct")))
+    output.write_bytes(b"old")
+    standin.fault = 3, 719
+    assert run(["still", str(scene), "-o", str(output), "--backend", "cuda"]) == 1
+    assert "was lost" in capsys.readouterr().err
+    assert output.read_bytes() == b"old"
+
+
+def test_a_later_kernel_that_does_not_compile_is_explained(standin):
+    backend = open_backend("cuda")
+    standin.compile_error = "direct.cu(1): error: nonsense"
+    with pytest.raises(ZoomerError, match=r"did not compile.*nonsense"):
+        views.field(views.still("direct"), backend)

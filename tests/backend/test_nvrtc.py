@@ -1,0 +1,56 @@
+"""The CUDA kernels under the real compiler. ZOOMER_TEST_ALL_KERNELS=1 tries every variant."""
+
+import os
+import re
+from itertools import combinations, product
+
+import pytest
+
+from tests.backend import variants
+from tests.backend.nvrtc import ARCHITECTURES, compile_for
+
+_ROWS = variants.every_row if os.environ.get("ZOOMER_TEST_ALL_KERNELS") else variants.covering_rows
+_FLOAT64 = re.compile(r"^.*\.f64\b.*", re.MULTILINE)
+
+
+def _cases():
+    for name, choices in variants.CHOICES.items():
+        for row in _ROWS(choices | {"architecture": ARCHITECTURES}):
+            architecture = row.pop("architecture")
+            yield variants.variant(name, **row), architecture
+    kinds = product(variants.CHOICES, ("mandelbrot", "burning-ship"), (0, 1))
+    always = [variants.heaviest(*kind) for kind in kinds] + variants.fixed_programs()
+    yield from product(always, ARCHITECTURES)
+
+
+_CASES = list(dict.fromkeys(_cases()))
+
+
+@pytest.mark.parametrize(
+    ("program", "architecture"), _CASES, ids=[f"{variants.label(p)}-{a}" for p, a in _CASES]
+)
+def test_compiles_into_registers_alone(program, architecture):
+    compiled = compile_for(program, architecture)
+    assert len(compiled.kernels) > 1
+    assert compiled.local_bytes.keys() >= compiled.kernels.keys()
+    assert set(compiled.local_bytes.values()) == {(0, 0, 0)}, compiled.local_bytes
+    if advance := compiled.kernels.get("advance_samples"):
+        assert not re.search(r"^\s*call", advance, re.MULTILINE), "a callee would go unchecked"
+        assert bool(_FLOAT64.search(advance)) != program["SINGLE"], _FLOAT64.findall(advance)[:5]
+
+
+def test_every_entry_point_is_compiled_for_every_architecture():
+    wanted = product(variants.entry_points("cuda"), ARCHITECTURES)
+    assert {(program.name, architecture) for program, architecture in _CASES} == set(wanted)
+
+
+@pytest.mark.parametrize("name", variants.CHOICES)
+def test_the_covering_rows_cover_what_the_docs_say(name):
+    choices = variants.CHOICES[name] | {"architecture": ARCHITECTURES}
+    rows = variants.covering_rows(choices)
+    for a, b in combinations(choices, 2):
+        if "STRIPES" in (a, b) and b != "architecture":
+            seen = {(row[a], bool(row[b])) for row in rows}
+            assert seen == set(product(choices[a], (False, True)))
+        else:
+            assert {(row[a], row[b]) for row in rows} == set(product(choices[a], choices[b]))
