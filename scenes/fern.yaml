@@ -13,15 +13,15 @@ fractal:
 color:
   background: "#030b0a"
 keyframes:
-  - center: [0.4, 5.05]
-    zoom: 3.5
+  - center: [0.75, 4.95]
+    zoom: 3.3
     rotation: 62
-  # The tip, which the last map leaves in place.
+  # A leaf of a leaf of a leaf, and so on: the same five maps leave this point in place.
   - time: 20
-    center: [640/241, 2400/241]
-    zoom: 0.002
-    rotation: -50
+    center: [-1.0593865074126823, 5.2649811104641495]
+    zoom: 1e-5
+    rotation: 300
   - time: 30
-    center: [0.4, 5.05]
-    zoom: 3.5
-    rotation: 62
+    center: [0.75, 4.95]
+    zoom: 3.3
+    rotation: 422

@@ -6,9 +6,9 @@ fractal:
   depth: auto
   triangles:
     - points: [[-1, 0], [1, 0], [0, 1.732]]
-    - {points: [[-1, 0], [0, 0], [-0.5, 0.866]], color: "#ff2d87"}
-    - {points: [[0, 0], [1, 0], [0.5, 0.866]], color: "#1fc8ff"}
-    - {points: [[-0.5, 0.866], [0.5, 0.866], [0, 1.732]], color: "#ffd23f"}
+    - {points: [[-1, 0], [0, 0], [-0.5, 0.866]], color: "#ff1f6b"}
+    - {points: [[0, 0], [1, 0], [0.5, 0.866]], color: "#6a4bff"}
+    - {points: [[-0.5, 0.866], [0.5, 0.866], [0, 1.732]], color: "#ffd84a"}
 color:
   background: "#07061a"
 keyframes:
@@ -17,5 +17,5 @@ keyframes:
   # The point that the three maps, taken in turn, leave in place. It lies in the set at any depth.
   - time: 30
     center: [-2/7, 1.732/7]
-    zoom: 1e-12
+    zoom: 2.2e-12
     rotation: 120

@@ -81,8 +81,8 @@ def _shadows(points: Points, directions: Points) -> Floats:
 def _corners(points: Points) -> Points:
     """The outermost point in each direction, anticlockwise."""
     outermost = points[_shadows(points, _DIRECTIONS).argmax(axis=1)]
-    distinct = outermost[outermost != np.roll(outermost, 1)]
-    return distinct if len(distinct) else outermost[:1]
+    distinct: Points = outermost[outermost != np.roll(outermost, 1)]
+    return distinct if len(distinct) else points[:1]
 
 
 def _excess(points: Points, hull: Points, directions: Points) -> float:

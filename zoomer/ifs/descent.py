@@ -21,7 +21,8 @@ PIXEL = mpz(1) << 64
 _FLOAT_SAFE = 2048  # The radius, in pixels, at which float32 is true to a thousandth of one.
 _BOX_BITS = 30
 _MOST_PIECES = 256
-_MOST_ON_A_LINE = 24
+_MOST_FLAT = 2048
+_MOST_ON_A_LINE = 8
 _LEFT_OUT = "The IFS's pieces overlap heavily at this depth; some of those behind are left out."
 
 Integers = tuple[mpz, mpz, mpz, mpz, mpz, mpz]
@@ -109,11 +110,12 @@ class Descent:
         for index, piece in enumerate(pieces):
             groups[self._splits(piece) and _line_of(piece.affine)].append(index)
         finished = groups.pop(False, [])[: 16 * _MOST_PIECES]
-        growing = groups.pop(None, [])
-        growing += [i for line in groups.values() for i in _best(pieces, line, _MOST_ON_A_LINE)]
-        if len(growing) > _MOST_PIECES:
+        solid = groups.pop(None, [])
+        each = max(2, min(_MOST_ON_A_LINE, _MOST_PIECES // max(1, len(groups))))
+        flat = sorted(index for line in groups.values() for index in _best(pieces, line, each))
+        if len(solid) > _MOST_PIECES or len(flat) > _MOST_FLAT:
             self._progress.note(_LEFT_OUT)
-        kept = finished + _best(pieces, sorted(growing), _MOST_PIECES)
+        kept = finished + _best(pieces, solid, _MOST_PIECES) + _best(pieces, flat, _MOST_FLAT)
         return [pieces[index] for index in sorted(kept)]
 
 
@@ -127,14 +129,16 @@ def _best(pieces: list[Piece], indices: list[int], most: int) -> list[int]:
     return indices[: most // 2] + sorted(indices[most // 2 :], key=off_center)[: most // 2]
 
 
-def _line_of(affine: Integers) -> tuple[int, int] | None:
-    """The slope and offset of a piece that is flat, to well below a pixel."""
+def _line_of(affine: Integers) -> tuple[int, int, int] | None:
+    """For a piece far thinner than a pixel: its slope, offset and rough place along that line."""
     a, b, c, d, x, y = affine
     run, rise = max((a, c), (b, d), key=lambda side: abs(side[0]) + abs(side[1]))
     length = (abs(run) + abs(rise)) * (1 if (rise, run) > (0, 0) else -1)
     if 16 * abs(a * d - b * c) > abs(length) * PIXEL:
         return None
-    return int((run << 14) // length), int(8 * (x * rise - y * run) // (length * PIXEL))
+    offset = 2 * (x * rise - y * run) // (length * PIXEL)
+    along = 2 * (x * run + y * rise) // (length * abs(length))
+    return int((run << 14) // length), int(offset), int(along)
 
 
 def _radius(affine: Integers) -> mpz:

@@ -35,8 +35,7 @@ def sample_pattern(samples: int) -> Points:
     """64 places about a pixel's centre, no two in one row or column; or the centre alone."""
     index = np.arange(64)
     lattice = (index + 0.5 + 1j * ((index * 19 + 9) % 64 + 0.5)) / 64 - (0.5 + 0.5j)
-    pattern: Points = lattice * (samples > 1)
-    return pattern
+    return np.asarray(lattice * (samples > 1), np.complex128)
 
 
 def planar(points: Points) -> NDArray[np.float32]:
