@@ -15,6 +15,7 @@ from zoomer.planner import View
 from zoomer.progress import Progress
 from zoomer.reference import References
 from zoomer.render.direct import expose_directly
+from zoomer.render.overlay import Overlay
 from zoomer.render.reuse import Reuse
 from zoomer.render.shutter import shutter_views
 from zoomer.sampler.direct import Field, grid_of, sample_field, strips_of
@@ -49,6 +50,7 @@ class Renderer:
         self._progress.note(f"{self.backend.description}; float{32 if self.single else 64}")
         self.plan = Plan(scene, self._progress, references)
         self._is_ifs = scene.fractal.formula == "ifs"
+        self._overlay = Overlay(scene, self._progress)
         self._reuse: Reuse | None = None
         self._spare_bytes = _SPARE_BYTES
 
@@ -77,7 +79,7 @@ class Renderer:
             except MemoryError as error:
                 self._shrink(error)
                 continue
-            yield arriving
+            yield self._overlay.onto(arriving, view, rows.start)
             top = rows.stop
             self._progress.advance("picture", top, height)
 
@@ -89,7 +91,7 @@ class Renderer:
             except MemoryError as error:
                 self._shrink(error)
                 continue
-            yield arriving
+            yield self._overlay.onto(arriving, self.plan.camera.frame(frame), 0)
             frame += 1
             self._progress.pulse()
 
