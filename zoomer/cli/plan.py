@@ -2,13 +2,16 @@
 
 import json
 import math
+import sys
 from datetime import timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from zoomer.cli import flags
 from zoomer.cli.display import Display
+from zoomer.errors import InputError
 
 if TYPE_CHECKING:
     from zoomer.planner import View
@@ -19,6 +22,11 @@ _DIGITS_SHOWN = 22
 
 def plan(
     scene: Annotated[str, Argument(help="A scene file or a shipped scene's name.")],
+    picture: Annotated[
+        str | None, Argument(metavar="[SHEET]", help="Where --sheet goes [output/NAME-sheet.png]")
+    ] = None,
+    sheet: Annotated[bool, Option("--sheet", help="Write a contact sheet of the path.")] = False,
+    output: Annotated[Path | None, Option("--output", "-o", help="The same as SHEET.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print every frame's view.")] = False,
     size: flags.Size = None,
     fps: flags.Fps = None,
@@ -30,15 +38,29 @@ def plan(
     """Check a scene, and show its path and what it will cost."""
     from zoomer import api
 
+    if picture and _is_picture(scene) and not _is_picture(picture):  # --sheet SHEET SCENE
+        scene, picture = picture, scene
+    if picture and (output or not sheet):
+        raise InputError(f"{picture}: plan takes one scene, and after --sheet one picture")
+    shown = flags.sized(flags.open_scene(scene), size, samples, quality, fps)
     with Display(quiet) as display:
-        planned = api.plan(
-            flags.sized(flags.open_scene(scene), size, samples, quality, fps), progress=display
-        )
+        if sheet or output:
+            from zoomer.gallery.contact import write_contact_sheet
+
+            output = output or Path(picture or f"output/{shown.name}-sheet.png")
+            write_contact_sheet(shown, output, display)
+        planned = api.plan(shown, progress=display)
         if as_json:
             _print_json(planned)
         else:
             print(_heading(planned), *_keyframe_table(planned), "", sep="\n", flush=True)
             print(_cost(planned, reuse=not no_reuse))
+    if output:
+        print(f"sheet    {output}", file=sys.stderr if as_json else sys.stdout)
+
+
+def _is_picture(name: str) -> bool:
+    return name.lower().endswith((".png", ".jpg", ".jpeg"))
 
 
 def _print_json(planned: "Plan") -> None:
@@ -62,8 +84,10 @@ def _heading(planned: "Plan") -> str:
 
 
 def _keyframe_table(planned: "Plan") -> list[str]:
-    rows = [("time", "zoom", "rotation", "maxiter", "center")]
+    rows: list[tuple[str, ...]] = [("time", "zoom", "rotation", "maxiter", "center")]
     rows += (_row(planned, planned.at(keyframe.time)) for keyframe in planned.scene.keyframes)
+    if planned.scene.fractal.formula == "ifs":
+        rows = [(*row[:3], row[4]) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
@@ -89,8 +113,9 @@ def _cost(planned: "Plan", reuse: bool) -> str:
 
     cost = estimate(planned, range(len(planned)), reuse=reuse)
     unshared = planned.scene.samples * math.prod(planned.scene.size) * len(planned)
+    samples = f"samples  about {cost.samples:.2g} ({unshared:.2g} without reuse)\n"
     return (
-        f"samples  about {cost.samples:.2g} ({unshared:.2g} without reuse)\n"
+        f"{'' if planned.scene.fractal.formula == 'ifs' else samples}"
         f"time     about {timedelta(seconds=math.ceil(cost.seconds_until[-1]))} on this CPU\n"
         f"memory   about {cost.memory / 1e9:.1f} GB"
     )

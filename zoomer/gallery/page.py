@@ -1,0 +1,70 @@
+"""The gallery's page. It has no script, and asks for nothing outside its folder."""
+
+from html import escape
+from importlib.resources import files
+from string import Template
+from urllib.parse import quote
+
+from zoomer.gallery.exhibits import Exhibit
+from zoomer.orbits.report import complex_text
+from zoomer.render.overlay import magnification_text
+from zoomer.scene import Scene
+from zoomer.scene.numbers import exact_string
+
+_FAMILIES = {"mandelbrot": "Mandelbrot", "burning-ship": "Burning Ship", "tricorn": "Tricorn"}
+_TIDY_LENGTH = 26
+
+_CARD = """<article>
+<a class="picture" href="{picture}"><img src="{thumbnail}" alt="{title}" loading="lazy"></a>
+<h2 dir="auto">{title}</h2>
+<p class="kind"><span>{kind}</span><span>{magnification}</span></p>
+<dl>{facts}</dl>
+<p class="links"><a href="{picture}">Picture, {width}&times;{height}</a>
+<a href="{scene}">Scene</a></p>
+</article>"""
+
+
+def page_text(title: str, exhibits: list[Exhibit]) -> str:
+    template = Template((files("zoomer.gallery") / "page.html").read_text(encoding="utf-8"))
+    return template.substitute(
+        title=escape(title),
+        count=f"{len(exhibits)} picture{'s' * (len(exhibits) != 1)}",
+        cards="\n".join(map(_card, exhibits)),
+    )
+
+
+def _card(exhibit: Exhibit) -> str:
+    scene, view = exhibit.scene, exhibit.scene.keyframes[-1]
+    picture, thumbnail, source = map(quote, exhibit.files)
+    names = ("x", "y") if scene.fractal.formula == "ifs" else ("Re", "Im")
+    facts = zip((*names, "Zoom"), map(exact_string, (*view.center, view.zoom)), strict=True)
+    return _CARD.format(
+        picture=picture,
+        thumbnail=thumbnail,
+        scene=source,
+        title=escape(scene.title or scene.name),
+        kind=escape(_kind(scene)),
+        magnification=magnification_text(view.zoom),
+        facts="".join(f"<dt>{name}</dt><dd>{_number(value)}</dd>" for name, value in facts),
+        width=scene.size[0],
+        height=scene.size[1],
+    )
+
+
+def _kind(scene: Scene) -> str:
+    fractal, julia = scene.fractal, scene.keyframes[-1].julia
+    if fractal.formula == "ifs":
+        return f"IFS of {len(fractal.triangles) - 1} map{'s' * (len(fractal.triangles) > 2)}"
+    family = _FAMILIES[fractal.formula] + f", power {fractal.power}" * (fractal.power != 2)
+    if julia is None:
+        return family
+    return f"{family} Julia set, c = {complex_text(julia, 5)}".removeprefix("Mandelbrot ")
+
+
+def _number(text: str) -> str:
+    """A long one is folded to a line, and opens to show every digit."""
+    if len(text) <= _TIDY_LENGTH:
+        return f"<code>{text}</code>"
+    _, e, exponent = text.partition("e")
+    short = f"{text[: _TIDY_LENGTH - 4 - len(exponent)]}&hellip;{e}{exponent}"
+    return f"<details><summary>{short}</summary><code>{text}</code></details>"
