@@ -1,0 +1,238 @@
+"""A real scheduler and real workers, on loopback, each worker with a cache of its own."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import Client
+from PIL import Image
+
+from tests.encoder.media import decode_raw
+from tests.jobs.renders import FRAMES, Stop, Watcher, names_in, scene, wait_until
+from zoomer import Options, ZoomerError, render_video
+from zoomer.backend import choice
+from zoomer.cache import cache_folder
+from zoomer.cluster import connection
+from zoomer.cluster.dispatch import Dispatch
+from zoomer.jobs import segmented
+from zoomer.render.renderer import Renderer
+
+pytestmark = pytest.mark.usefixtures("short_segments")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+# Loaded by each worker. A file in the worker's folder makes it misbehave.
+PRELOAD = """
+import itertools, os
+import zoomer.cluster.worker as worker
+from zoomer.encoder import ffmpeg
+from zoomer.errors import ZoomerError
+from zoomer.reference.orbit import Orbit
+from zoomer.sampler.probe import Prober
+
+frames_sent = itertools.count()
+
+def log(line):
+    with open("log", "a") as file:
+        print(line, file=file)
+
+def before(owner, name, action):
+    original = getattr(owner, name)
+    setattr(owner, name, lambda *arguments: (action(*arguments), original(*arguments))[1])
+
+def begin(easel, errand):
+    if os.path.exists("fail"):
+        raise ZoomerError("the device is lost")
+    log(errand.form)
+
+def die_at_the_fifth_frame(*_):
+    if os.path.exists("die") and next(frames_sent) == 4:
+        os.kill(os.getpid(), 9)
+
+def dask_setup(_):
+    before(worker.Easel, "run", begin)
+    before(ffmpeg, "_send", die_at_the_fifth_frame)
+    before(Prober, "enough_maxiter", lambda *_: log("probe"))
+    before(Orbit, "_next_stretch", lambda *_: log("orbit"))
+    build = worker.build
+    worker.build = lambda: "0.0.1" if os.path.exists("old") else build()
+"""
+DEEP = """
+size: 64x48
+fps: 8
+samples: 1
+keyframes:
+  - {center: [-0.74364388703715870475219, 0.13182590420531197049313], zoom: 2e-14}
+  - {time: 2, zoom: 1e-14}
+"""
+
+
+@contextmanager
+def dask(folder, *arguments, **environment):
+    folder.mkdir(exist_ok=True)
+    command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+    environment = os.environ | environment | {"DASK_TEMPORARY_DIRECTORY": str(folder)}
+    with (
+        (folder / "stderr").open("w") as log,
+        subprocess.Popen(command, cwd=folder, env=environment, stderr=log) as run,
+    ):
+        try:
+            yield run
+        finally:
+            run.kill()
+
+
+class Cluster:
+    def __init__(self, root, stack):
+        self._root, self._stack, self.workers = root, stack, []
+        (root / "preload.py").write_text(PRELOAD)
+        file = root / "scheduler.json"
+        stack.enter_context(dask(root, "scheduler", "--port", "0", "--scheduler-file", file))
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def have_two_workers(self):
+        self.workers = [(folder, run) for folder, run in self.workers if run.poll() is None]
+        while len(self.workers) < 2:
+            self.workers.append(self._worker(self._root / os.urandom(4).hex()))
+        with Client(self.address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        for folder, _ in self.workers:
+            for name in ("log", "die", "fail", "old"):
+                (folder / name).unlink(missing_ok=True)
+            kernels = folder / "cache" / "kernels"  # Only to save compiling.
+            shutil.copytree(
+                cache_folder() / "kernels", kernels, dirs_exist_ok=True, copy_function=_add
+            )
+
+    def _worker(self, folder):
+        arguments = self.address, "--no-nanny", "--preload", self._root / "preload.py"
+        run = dask(folder, "worker", *arguments, ZOOMER_CACHE_DIR=str(folder / "cache"))
+        return folder, self._stack.enter_context(run)
+
+    def make(self, index, misbehave):
+        (self.workers[index][0] / misbehave).touch()
+
+    def logs(self):
+        logs = (folder / "log" for folder, _ in self.workers)
+        return [log.read_text().split() if log.exists() else [] for log in logs]
+
+
+def _add(source, target):
+    if ".partial-" not in source and not Path(target).exists():
+        shutil.copy(source, target)
+
+
+@pytest.fixture(scope="module")
+def started(tmp_path_factory):
+    with ExitStack() as stack:
+        yield Cluster(tmp_path_factory.mktemp("cluster"), stack)
+
+
+@pytest.fixture
+def cluster(started, unbroken):
+    started.have_two_workers()
+    return started
+
+
+def on_cluster(cluster, path, shown=None, watcher=None):
+    watcher = watcher or Watcher()
+    render_video(shown or scene(), path, scheduler=cluster.address, progress=watcher)
+    return watcher
+
+
+def test_two_workers_give_the_frames_of_one_machine(cluster, unbroken, tmp_path):
+    on_cluster(cluster, tmp_path / "a.mp4")
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+    first, second = cluster.logs()
+    assert first and second and first + second == ["segment"] * 6
+    assert names_in(tmp_path) == ["a.mp4"]
+
+
+def test_palettes_orbits_and_probes_are_sent_to_the_workers(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("zoomer.reference.orbit._WORTH_STORING", 0)
+    monkeypatch.setattr("zoomer.reference.orbit.cache_folder", lambda: tmp_path)
+    palette = tmp_path / "a.map"
+    palette.write_text("255 0 0\n0 0 255\n255 255 255\n")
+    shown = scene(f"color: {{palette: '{palette}'}}", DEEP)
+    render_video(shown, tmp_path / "alone.mp4")
+    cluster.have_two_workers()
+    monkeypatch.setattr(Dispatch, "__init__", _after(palette.unlink))
+    monkeypatch.setattr(segmented, "carried_text", lambda _: "")
+    on_cluster(cluster, tmp_path / "a.mp4", shown)
+    assert decode_raw(tmp_path / "a.mp4") == decode_raw(tmp_path / "alone.mp4")
+    assert {line for log in cluster.logs() for line in log} == {"segment"}
+
+
+def _after(action):
+    begin = Dispatch.__init__
+    return lambda *arguments: begin(*arguments) or action()
+
+
+def test_slow_segments_are_shared_out_as_raw_frames(cluster, unbroken, tmp_path, monkeypatch):
+    monkeypatch.setattr(segmented, "LONGEST_LOSS", 1e-3)
+    on_cluster(cluster, tmp_path / "a.mp4")
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+    assert {line for log in cluster.logs() for line in log} == {"raw"}
+
+
+def test_png_frames_come_back(cluster, tmp_path):
+    on_cluster(cluster, tmp_path / "%02d.png")
+    drawn = list(Renderer(scene(), Options()).frames(range(FRAMES)))
+    assert np.array_equal([Image.open(tmp_path / name) for name in names_in(tmp_path)], drawn)
+
+
+def test_one_machine_carries_on_from_a_cluster(cluster, unbroken, tmp_path):
+    with pytest.raises(Stop):
+        on_cluster(cluster, tmp_path / "a.mp4", watcher=Watcher(16))
+    render_video(scene(), tmp_path / "a.mp4", progress=(watcher := Watcher()))
+    assert watcher.counts[0] == 16
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+
+
+def test_a_worker_of_another_version_is_refused(cluster, unbroken, tmp_path):
+    cluster.make(0, "old")
+    notes = on_cluster(cluster, tmp_path / "a.mp4").notes
+    assert any("it has zoomer 0.0.1" in note for note in notes)
+    assert cluster.logs() == [[], ["segment"] * 6]
+    cluster.make(1, "old")
+    with pytest.raises(ZoomerError, match=r"no worker can be used.*zoomer 0\.0\.1"):
+        on_cluster(cluster, tmp_path / "b.mp4")
+
+
+def test_the_others_take_over_from_a_worker_that_fails(cluster, unbroken, tmp_path):
+    cluster.make(0, "fail")
+    on_cluster(cluster, tmp_path / "a.mp4")
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+    cluster.make(1, "fail")
+    with pytest.raises(ZoomerError, match="the device is lost"):
+        on_cluster(cluster, tmp_path / "b.mp4")
+
+
+def test_a_worker_killed_midway_changes_nothing(cluster, unbroken, tmp_path):
+    cluster.make(0, "die")
+    on_cluster(cluster, tmp_path / "a.mp4")
+    assert cluster.workers[0][1].wait(60) == -9
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+
+
+def test_several_devices_get_a_worker_each(unbroken, tmp_path, monkeypatch):
+    monkeypatch.setattr(choice, "cuda_device_count", lambda: 2)  # `auto` falls back on the CPU.
+    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
+    render_video(scene(), tmp_path / "a.mp4", devices="all", progress=(watcher := Watcher()))
+    assert watcher.notes[0].startswith("2 workers")
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+
+
+def test_a_scheduler_that_is_not_there_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as unheard, pytest.raises(ZoomerError, match="cannot reach a Dask"):
+        unheard.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
+        render_video(scene(), tmp_path / "a.mp4", scheduler=address)
