@@ -14,7 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from distributed import Client
 
 from zoomer import Encoding, Options, Scene, load_scene, override, plan, render_video
 from zoomer.cluster.runs import Runs
-from zoomer.encoder import choose_format, write_segment, write_video
+from zoomer.encoder import choose_format, join_segments, write_segment, write_video
 from zoomer.jobs.cuts import cut
 from zoomer.render.estimate import estimate
 from zoomer.render.renderer import Renderer
@@ -119,13 +119,14 @@ def compare_workers(scene: Scene, folder: Path, cores: list[int]) -> float:
 
 def measure_segments(scene: Scene, folder: Path) -> list[Segment]:
     """A cold start is measured as what the first frame takes beyond its share of the segment."""
-    renderer, path = Renderer(scene, CPU), folder / "segment.mp4"
+    renderer = Renderer(scene, CPU)
     frames = range(len(renderer.plan))
-    format = choose_format(path, Encoding(), scene.size, scene.fps)
+    format = choose_format(folder / "any.mp4", Encoding(), scene.size, scene.fps)
     spans = cut(frames, estimate(renderer.plan, frames, reuse=True).work, format)
     renderer.plan.highest_maxiter(-float("inf"), float("inf"))
     drawn, segments = renderer.frames(frames), []
     for index, span in enumerate(spans):
+        path = folder / f"segment-{index:05}.mp4"
         warm = timed(lambda: write_segment(path, islice(drawn, len(span)), format))  # noqa: B023
         fresh = Renderer(scene, CPU, references=renderer.plan.references)
         fresh.plan.probed |= renderer.plan.probed
@@ -146,28 +147,30 @@ def projected(segments: list[Segment], workers: int) -> float:
     return end
 
 
-def project(segments: list[Segment], one_worker: float) -> None:
-    """What one worker took beyond its segments is counted as serial: probing, sending, joining."""
-    serial = max(0, one_worker - projected(segments, 1))
-    print(f"PROJECTION from {len(segments)} measured segments and {serial:.1f} s of serial work")
+def project(scene: Scene, folder: Path, one_worker: float) -> None:
+    """What one worker took beyond its segments is serial. Of that, joining grows with the video."""
+    segments = measure_segments(scene, folder)
+    paths, joined = sorted(folder.glob("segment-*")), folder / "joined.mp4"
+    format = choose_format(joined, Encoding(), scene.size, scene.fps)
+    joining = timed(lambda: join_segments(paths, joined, format))
+    starting = max(0, one_worker - projected(segments, 1) - joining)
+    print(f"PROJECTION, not measured, from the costs of {len(segments)} segments on one core,")
+    print(f"{starting:.1f} s of starting and {joining:.1f} s of joining; no network time")
     for repeats in (1, 30):
         many = [
-            Segment(repeats * segment.index + copy, segment.warm, segment.cold)
+            replace(segment, index=repeats * segment.index + copy)
             for segment in segments
             for copy in range(repeats)
         ]
-        one = repeats * serial + projected(many, 1)
-        gains = (
-            f"{n} workers {one / (repeats * serial + projected(many, n)):.1f}x" for n in PROJECTED
-        )
-        video = "this video" if repeats == 1 else f"{repeats} times the segments"
-        print(f"  {video}: {', '.join(gains)}")
+        seconds = {n: starting + repeats * joining + projected(many, n) for n in (1, *PROJECTED)}
+        gains = ", ".join(f"{n} workers {seconds[1] / seconds[n]:.1f}x" for n in PROJECTED)
+        print(f"  {'this video' if repeats == 1 else f'{repeats} times as long'}: {gains}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scene", default="seahorse")
-    parser.add_argument("--size", default="854x480")
+    parser.add_argument("--size", default="640x360")
     parser.add_argument("--fps", default=None)
     parser.add_argument("--rounds", type=int, default=1, help="Of the segments' comparison.")
     arguments = parser.parse_args()
@@ -183,7 +186,7 @@ def main() -> None:
         compare_segments(scene, folder, arguments.rounds)
         one_worker = compare_workers(scene, folder, cores)
         with pinned(cores[:1]):
-            project(measure_segments(scene, folder), one_worker)
+            project(scene, folder, one_worker)
 
 
 if __name__ == "__main__":

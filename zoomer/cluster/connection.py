@@ -11,6 +11,7 @@ from distributed import Client, LocalCluster
 
 from zoomer.errors import InputError, ZoomerError
 
+_LOGGERS = "distributed", "distributed.client"
 _CONNECT_SECONDS = 10
 _CLOSE_SECONDS = 10
 _HASTY_CLOSE_SECONDS = 0.2
@@ -68,10 +69,11 @@ def _closing(thing: Any) -> Iterator[Any]:
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
     """It would log a traceback for each mishap that we go on to explain."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
