@@ -4,6 +4,7 @@ import platform
 import sys
 from concurrent.futures import Future
 from ctypes import CDLL
+from itertools import product
 
 import pytest
 
@@ -18,6 +19,7 @@ _TARGETS = {
     "linux-arm64": (("-target", "aarch64-linux-gnu", "-Wl,-z,defs"), b"\x7fELF"),
     "linux-baseline": (("-target", "x86_64-linux-gnu", "-mcpu=x86_64", "-Wl,-z,defs"), b"\x7fELF"),
 }
+_RUN = [("direct", "linux-baseline"), ("perturb", "linux-baseline")]  # Built by the last test.
 
 
 def _program(name):
@@ -27,8 +29,10 @@ def _program(name):
     return fixed.get(name) or variants.variant(name, "mandelbrot", 2, "critical")
 
 
-@pytest.mark.parametrize("target", _TARGETS)
-@pytest.mark.parametrize("name", variants.entry_points("cpu"))
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [b for b in product(variants.entry_points("cpu"), _TARGETS) if b not in _RUN],
+)
 def test_builds_for(name, target, tmp_path):
     options, magic = _TARGETS[target]
     compile_library(cpu_source(_program(name)), tmp_path / "library", options)

@@ -48,9 +48,8 @@ def test_every_entry_point_is_compiled_for_every_architecture():
 def test_the_covering_rows_cover_what_the_docs_say(name):
     choices = variants.CHOICES[name] | {"architecture": ARCHITECTURES}
     rows = variants.covering_rows(choices)
+    assert {row["STRIPES"] for row in rows} == set(choices["STRIPES"])
+    rows = [row | {"STRIPES": bool(row["STRIPES"])} for row in rows]
+    choices["STRIPES"] = False, True
     for a, b in combinations(choices, 2):
-        if "STRIPES" in (a, b) and b != "architecture":
-            seen = {(row[a], bool(row[b])) for row in rows}
-            assert seen == set(product(choices[a], (False, True)))
-        else:
-            assert {(row[a], row[b]) for row in rows} == set(product(choices[a], choices[b]))
+        assert {(row[a], row[b]) for row in rows} == set(product(choices[a], choices[b]))

@@ -2,7 +2,7 @@
 
 import re
 from importlib import import_module
-from itertools import combinations, product
+from itertools import combinations, cycle, islice, product
 from pathlib import Path
 
 import zoomer
@@ -60,31 +60,29 @@ def every_row(choices):
 
 
 def covering_rows(choices):
-    """Every pair of values of two choices. STRIPES counts as on or off, but for `architecture`."""
+    """Every pair of values of two choices, with stripes on or off; and every density of stripes."""
+    rows = _pairwise(choices | {"STRIPES": (0, 1)})
+    striped, densities = [row for row in rows if row["STRIPES"]], choices["STRIPES"][1:]
+    turns = islice(zip(cycle(striped), cycle(densities)), max(len(striped), len(densities)))
+    plain = [row for row in rows if not row["STRIPES"]]
+    return plain + [row | {"STRIPES": density} for row, density in turns]
+
+
+def _pairwise(choices):
     values = [(key, value) for key, options in choices.items() for value in options]
-    pairs = [(a, b) for a, b in combinations(values, 2) if a[0] != b[0]]
-    left, rows = {_pair(*pair): pair for pair in reversed(pairs)}, []
+    left, rows = [{a, b} for a, b in combinations(values, 2) if a[0] != b[0]], []
     while left:
-        row = dict(next(iter(left.values())))
+        row = dict(sorted(left[0]))
         for key in [key for key in choices if key not in row]:
-            turned = [*choices[key]] * 2
-            options = turned[len(rows) % len(choices[key]) :]
-            row[key] = max(options, key=lambda value: _gain(row, (key, value), left))
-        for pair in combinations(row.items(), 2):
-            left.pop(_pair(*pair), None)
+            # Ties go to the later values, so that most rows have stripes.
+            row[key] = max(reversed(choices[key]), key=lambda v: _gain(row | {key: v}, left))
+        left = [pair for pair in left if not pair <= row.items()]
         rows.append(row)
     return rows
 
 
-def _gain(row, choice, left):
-    return sum(_pair(choice, other) in left for other in row.items())
-
-
-def _pair(*two):
-    pair = dict(two)
-    if "STRIPES" in pair and "architecture" not in pair:
-        pair["STRIPES"] = bool(pair["STRIPES"])
-    return frozenset(pair.items())
+def _gain(row, left):
+    return sum(pair <= row.items() for pair in left)
 
 
 def label(program):
