@@ -1,0 +1,1 @@
+"""The explorer: a local server, and the page in `page/` that it serves."""

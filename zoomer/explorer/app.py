@@ -1,0 +1,128 @@
+"""The routes. They belong to the page, and change with it."""
+
+import mimetypes
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+
+from zoomer.errors import InputError, ZoomerError
+from zoomer.explorer.document import page_views, pasted_view
+from zoomer.explorer.guard import Guard
+from zoomer.explorer.points import nearest_minibrot, orbit_on_screen
+from zoomer.explorer.session import Session
+from zoomer.explorer.work import while_wanted
+from zoomer.explorer.workspace import Taken
+from zoomer.planner import Camera
+from zoomer.progress import Progress
+from zoomer.scene import Scene, parse_point, parse_time
+
+
+class Asked(BaseModel):
+    """A request's body. Each route reads the fields that it needs."""
+
+    scene: Any = None
+    aside: bool = False
+    times: list[str] = Field(["0"], max_length=256)
+    point: tuple[str, str] = ("0", "0")
+    text: str = ""
+    name: str = Field("", max_length=1000)
+    kind: Literal["still", "video"] = "still"
+    overwrite: bool = False
+
+
+def make_app(session: Session, token: str, names: frozenset[str] = frozenset()) -> ASGIApp:
+    """`names` are the host names to answer to, besides `localhost`."""
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have it as plain text.
+    handlers = _Handlers(session)
+    answers = (handlers.check, handlers.path, handlers.paste, handlers.minibrot, handlers.orbit)
+    routes = [
+        Route("/api/opening", handlers.opening),
+        Route("/api/picture", handlers.picture, methods=["POST"]),
+        Route("/api/job", handlers.job, methods=["GET", "DELETE"]),
+        *(_route(answer) for answer in (*answers, handlers.save, handlers.render)),
+        Mount("/", StaticFiles(directory=Path(__file__).with_name("page"), html=True)),
+    ]
+    told = dict.fromkeys((ZoomerError, OSError, ValidationError, ClientDisconnect), _refusal)
+    app = Starlette(routes=[Mount(f"/{token}", routes=routes)], exception_handlers=told)
+    app.add_exception_handler(Exception, _bug)
+    return Guard(app, token, names)
+
+
+def _route(answer: Callable[[Asked, Progress], object]) -> Route:
+    async def endpoint(request: Request) -> Response:
+        asked = Asked.model_validate_json(await request.body())
+        return JSONResponse(await while_wanted(request, lambda progress: answer(asked, progress)))
+
+    return Route(f"/api/{answer.__name__}", endpoint, methods=["POST"])
+
+
+def _refusal(request: Request, error: Exception) -> Response:
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        return PlainTextResponse(": ".join([*map(str, first["loc"]), first["msg"]]), 400)
+    status = 409 if isinstance(error, Taken) else 400 if isinstance(error, InputError) else 422
+    return PlainTextResponse(str(error), status)
+
+
+def _bug(request: Request, error: Exception) -> Response:
+    return PlainTextResponse(f"{error!r} (this is a bug)", 500)
+
+
+class _Handlers:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def opening(self, request: Request) -> Response:
+        return JSONResponse(self._session.opening())
+
+    async def picture(self, request: Request) -> Response:
+        asked = Asked.model_validate_json(await request.body())
+        painter = self._session.side_painter if asked.aside else self._session.painter
+        picture = await while_wanted(
+            request, lambda progress: painter.paint(self._scene(asked), progress), painter.thread
+        )
+        headers = {"Maxiter": str(picture.maxiter), "Seconds": f"{picture.seconds:.5f}"}
+        return Response(picture.jpeg, headers=headers, media_type="image/jpeg")
+
+    async def job(self, request: Request) -> Response:
+        if request.method == "DELETE":
+            await run_in_threadpool(self._session.stop_job)
+        return JSONResponse(self._session.job and self._session.job.status)
+
+    def check(self, asked: Asked, progress: Progress) -> object:
+        scene = self._scene(asked)
+        return {"view": page_views(Camera(scene), [Fraction(0)])[0], "size": scene.size}
+
+    def path(self, asked: Asked, progress: Progress) -> object:
+        times = [parse_time(time, "time") for time in asked.times]
+        return page_views(Camera(self._scene(asked)), times)
+
+    def paste(self, asked: Asked, progress: Progress) -> object:
+        return pasted_view(asked.text)
+
+    def minibrot(self, asked: Asked, progress: Progress) -> object:
+        return nearest_minibrot(self._scene(asked), progress)
+
+    def orbit(self, asked: Asked, progress: Progress) -> object:
+        return orbit_on_screen(self._scene(asked), parse_point(asked.point, "point"), progress)
+
+    def save(self, asked: Asked, progress: Progress) -> object:
+        name = self._session.save(self._scene(asked), asked.name, overwrite=asked.overwrite)
+        return {"name": name}
+
+    def render(self, asked: Asked, progress: Progress) -> object:
+        scene = self._scene(asked)
+        return self._session.render(asked.kind, scene, asked.name, overwrite=asked.overwrite).status
+
+    def _scene(self, asked: Asked) -> Scene:
+        return self._session.workspace.scene(asked.scene)

@@ -1,0 +1,80 @@
+"""Scenes and views as the page holds them. Every coordinate is text."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from zoomer.errors import InputError
+from zoomer.palettes.own import OWN
+from zoomer.planner import Camera
+from zoomer.scene import Keyframe, Scene, hex_color, scene_data, scene_from_data
+from zoomer.scene.document import Unreadable, document_from_text
+from zoomer.scene.keys import exact_strings
+from zoomer.scene.numbers import exact_string
+
+Keys = dict[str, Any]
+
+_ANIMATED = ("offset", "cycle", "light")
+_VIEW_KEYS = {"center", "zoom", "magnification", "bounds", "rotation", "maxiter", "julia"}
+
+
+def page_scene(scene: Scene, folder: Path) -> Keys:
+    settings, camera = scene_data(scene, folder), Camera(scene)
+    del settings["keyframes"]
+    views = page_views(camera, [keyframe.time for keyframe in scene.keyframes])
+    keyframes = [_keyframe(*pair) for pair in zip(scene.keyframes, views, strict=True)]
+    return {"settings": settings, "keyframes": keyframes}
+
+
+def page_views(camera: Camera, times: list[Fraction]) -> list[Keys]:
+    """A colour quantity is part of the view only if the keyframes move it."""
+    color, keyframes = camera.scene.color, camera.scene.keyframes
+    moved = [k for k in _ANIMATED if any(getattr(f, k) != getattr(color, k) for f in keyframes)]
+    return [_view(camera, time, moved) for time in times]
+
+
+def palettes() -> dict[str, list[str]]:
+    return {name: [hex_color(color) for color in stops.colors] for name, stops in OWN.items()}
+
+
+def pasted_view(text: str) -> Keys:
+    """The keys that a point, a keyframe or the end of a scene's path sets. It opens no file."""
+    entries = _pasted_keyframes(text)
+    scene = scene_from_data({"keyframes": entries}, source="pasted text")
+    given = {key for entry in entries for key in entry}
+    given |= {"zoom"} if "magnification" in given else set()
+    given |= {"center", "zoom"} if "bounds" in given else set()
+    view = _view(Camera(scene), scene.keyframes[-1].time, [])
+    return {key: value for key, value in view.items() if key in given}
+
+
+def _pasted_keyframes(text: str) -> list[Keys]:
+    try:
+        data = document_from_text(text).data
+    except Unreadable:
+        data = None
+    if isinstance(data, dict):
+        data = data["keyframes"] if isinstance(data.get("keyframes"), list) else [data]
+    if not (data and isinstance(data, list) and all(isinstance(keys, dict) for keys in data)):
+        data = [{"center": data}]
+    entries = [{k: v for k, v in keys.items() if k in _VIEW_KEYS and v} for keys in data]
+    if not any(entries):
+        raise InputError("Paste a point such as -0.75+0.1i, a keyframe or a scene.")
+    return [keys | {"time": time} for time, keys in enumerate(entries)]
+
+
+def _view(camera: Camera, time: Fraction, moved: list[str]) -> Keys:
+    view = camera.at(time)
+    real, imaginary, zoom = camera.decimals(view)
+    keys = {"center": [real, imaginary], "zoom": zoom, "rotation": view.rotation}
+    keys |= {"maxiter": view.maxiter or "auto"} | {key: getattr(view, key) for key in moved}
+    return keys | ({"julia": exact_strings(view.julia)} if view.julia else {})
+
+
+def _keyframe(keyframe: Keyframe, view: Keys) -> Keys:
+    """`written` is saved in place of the view's decimals, which cannot hold bounds or 1/3."""
+    written: Keys = {"center": exact_strings(keyframe.center), "zoom": exact_string(keyframe.zoom)}
+    if keyframe.bounds:
+        written = {"bounds": exact_strings(keyframe.bounds)}
+    time = exact_string(keyframe.time)
+    return {"time": time, "ease": keyframe.ease, "view": view, "written": written}

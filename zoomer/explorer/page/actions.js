@@ -1,0 +1,141 @@
+// Everything that a button or a key can do.
+
+import { stateAt } from "./address.js";
+import { log10 } from "./decimal.js";
+import { save, startRender } from "./files.js";
+import { middle } from "./geometry.js";
+import { click, move } from "./gestures.js";
+import { loadExample } from "./ifs.js";
+import { marks, redraw } from "./overlay.js";
+import { closePanel, togglePanel } from "./panels.js";
+import { stopPlaying, togglePlaying } from "./playback.js";
+import { pointer, toggle } from "./probe.js";
+import { carriedMaxiter } from "./refine.js";
+import { MODES, homeView, liveScene } from "./scenes.js";
+import { ask } from "./server.js";
+import { frame } from "./stage.js";
+import { commit, plane, redo, state, undo, withIfs, withView } from "./store.js";
+import { addKeyframe, toggleTimeline } from "./timeline.js";
+import { $, hideToast, toast } from "./ui.js";
+
+const PAN = 0.15; // Of the window's shorter side.
+const TURN = 15;
+const HIGHEST_MAXITER = 1e12;
+
+let search = null;
+
+function pan(right, down, { shiftKey } = {}) {
+  const [x, y] = middle(frame());
+  const step = PAN * Math.min(innerWidth, innerHeight) * (shiftKey ? 0.1 : 1);
+  Object.assign(marks, { pointer: null, crosshair: true });
+  move([x + right * step, y + down * step], [x, y], 1, "pan");
+}
+
+const zoom = (scale) => move(middle(frame()), middle(frame()), scale, "zoom");
+
+function turn(degrees) {
+  const rotation = Number((plane().view.rotation + degrees).toFixed(6));
+  commit(withView({ rotation }), "turn");
+}
+
+/** In an IFS it is the depth that changes. */
+function iterate(steps) {
+  if (state.mode === "ifs") {
+    const depth = state.ifs.depth === "auto" ? 6 : Math.max(0, Number(state.ifs.depth) + steps);
+    return commit(withIfs({ depth }), "depth");
+  }
+  const now = Number(carriedMaxiter()) || 1000;
+  const maxiter = Math.min(HIGHEST_MAXITER, Math.max(1, Math.round(now * 2 ** steps)));
+  commit(withView({ maxiter }), "maxiter");
+}
+
+function cycleMode(event) {
+  const step = event?.shiftKey ? MODES.length - 1 : 1;
+  commit({ ...state, mode: MODES[(MODES.indexOf(state.mode) + step) % MODES.length] });
+}
+
+async function jumpToMinibrot() {
+  search?.abort();
+  const own = (search = new AbortController());
+  const { mode } = state;
+  toast("Looking for the nearest minibrot. Esc cancels.", "busy");
+  const { period, view } = await ask("minibrot", { scene: liveScene(state) }, own.signal);
+  commit(withView({ ...view, maxiter: "auto" }, { ...state, mode }));
+  const depth = Math.floor(log10(view.zoom));
+  toast(`A minibrot of period ${period.toLocaleString("en")}, at a depth of 1e${depth}`);
+}
+
+function dismiss() {
+  search?.abort();
+  stopPlaying();
+  hideToast();
+  if (state.ifs.corners.length) commit(withIfs({ corners: [] }));
+  else closePanel();
+}
+
+/** As a keyframe, ready for a scene file. */
+export function viewText() {
+  const { center, zoom, rotation, maxiter, julia } = plane().view;
+  const keys = { center, zoom, rotation, maxiter, ...(julia && { julia }) };
+  const written = (value) => (Array.isArray(value) ? `[${value.join(", ")}]` : value);
+  return Object.entries(keys).map(([key, value]) => `${key}: ${written(value)}\n`).join("");
+}
+
+export async function paste(text) {
+  const fragment = /^https?:\S*?(#\S+)$/.exec(text.trim());
+  if (fragment) return commit(await stateAt(fragment[1], state));
+  const view = await ask("paste", { text });
+  commit(withView(view, view.julia ? { ...state, mode: "julia" } : state));
+  toast("Went to the pasted view");
+}
+
+function clipboard() {
+  if (navigator.clipboard) return navigator.clipboard;
+  throw new Error("This browser keeps the clipboard from buttons; press Ctrl+C or Ctrl+V.");
+}
+
+export const actions = {
+  undo,
+  redo,
+  dismiss,
+  save,
+  home: () => commit(withView(homeView(state.mode, state.settings.fractal))),
+  left: (event) => pan(-1, 0, event),
+  right: (event) => pan(1, 0, event),
+  up: (event) => pan(0, -1, event),
+  down: (event) => pan(0, 1, event),
+  in: () => zoom(0.5),
+  out: () => zoom(2),
+  anticlockwise: () => turn(TURN),
+  clockwise: () => turn(-TURN),
+  more: () => iterate(1),
+  fewer: () => iterate(-1),
+  auto: () =>
+    commit(state.mode === "ifs" ? withIfs({ depth: "auto" }) : withView({ maxiter: "auto" })),
+  cycle: cycleMode,
+  mode: (event) => commit({ ...state, mode: event.target.closest("button").value }),
+  click: () => click(pointer()),
+  julia: () => toggle("julia"),
+  orbit: () => toggle("orbit"),
+  minibrot: jumpToMinibrot,
+  example: loadExample,
+  clear: () => commit(withIfs({ triangles: [], corners: [] })),
+  triangles() {
+    $("[data-action=triangles]").ariaPressed = marks.triangles = !marks.triangles;
+    redraw();
+  },
+  view: () => togglePanel("view"),
+  fractal: () => togglePanel("fractal"),
+  color: () => togglePanel("color"),
+  export: () => togglePanel("export"),
+  close: closePanel,
+  timeline: () => toggleTimeline(),
+  keyframe: addKeyframe,
+  play: togglePlaying,
+  still: () => startRender("still"),
+  video: () => startRender("video"),
+  copy: () => clipboard().writeText(viewText()).then(() => toast("Copied the view")),
+  paste: () => clipboard().readText().then(paste),
+  bare: () => document.body.classList.toggle("bare"),
+  help: () => $("#help").showModal(),
+};

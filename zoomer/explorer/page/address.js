@@ -1,0 +1,74 @@
+// The view lives in the address. The rest of the state outlasts a reload in the tab's storage.
+
+import { MODES, checked } from "./scenes.js";
+import { commit, plane, state, subscribe, withIfs, withSection, withView } from "./store.js";
+import { report } from "./ui.js";
+
+const STORED = `zoomer-1${location.pathname}`;
+const PAUSE_MS = 200; // Browsers limit how often the address may change.
+
+function fragment() {
+  const { center, zoom, rotation, maxiter, julia } = plane().view;
+  const { formula = "mandelbrot", power = 2 } = state.settings.fractal;
+  const keys = { v: 1, mode: state.mode, re: center[0], im: center[1], zoom, rotation, maxiter };
+  const more = state.mode === "ifs"
+    ? { depth: state.ifs.depth, triangles: state.ifs.triangles.map(triangleText).join("~") }
+    : { formula, power, ...(julia && { "julia-re": julia[0], "julia-im": julia[1] }) };
+  return `#${new URLSearchParams({ ...keys, ...more })}`;
+}
+
+const triangleText = ({ points, color = "#ffffff" }) =>
+  [...points.flat(), color.slice(1)].join("_");
+
+function triangleOf(text) {
+  if (!/^(-?\d+(\.\d+)?(e-?\d{1,6}|\/[1-9]\d*)?_){6}[0-9a-f]{6}$/.test(text)) {
+    throw new Error("The address has a broken triangle.");
+  }
+  const [ax, ay, bx, by, cx, cy, color] = text.split("_");
+  return { points: [[ax, ay], [bx, by], [cx, cy]], color: `#${color}` };
+}
+
+/** `base`, moved to the view in an address's fragment. */
+export async function stateAt(hash, base) {
+  const keys = Object.fromEntries(new URLSearchParams(hash.slice(1)));
+  if (!keys.re) return base;
+  if ((keys.v ?? "1") !== "1") throw new Error("This address is from a newer zoomer; upgrade it.");
+  const given = (...names) =>
+    Object.fromEntries(names.filter((name) => keys[name]).map((name) => [name, keys[name]]));
+  let next = { ...base, mode: MODES.includes(keys.mode) ? keys.mode : "mandelbrot" };
+  next = withSection("fractal", given("formula", "power"), next);
+  const center = [keys.re, keys.im ?? "0"];
+  next = withView({ center, ...given("zoom", "rotation", "maxiter") }, next);
+  if (next.mode === "julia" && keys["julia-re"]) {
+    next = withView({ julia: [keys["julia-re"], keys["julia-im"] ?? "0"] }, next);
+  }
+  if (keys.triangles) {
+    const triangles = keys.triangles.split("~").map(triangleOf);
+    next = withIfs({ triangles, ...given("depth") }, next);
+  }
+  return withView((await checked(next)).view, next);
+}
+
+export const storedState = () => JSON.parse(sessionStorage.getItem(STORED));
+
+function store() {
+  try {
+    sessionStorage.setItem(STORED, JSON.stringify(state));
+  } catch {
+    sessionStorage.removeItem(STORED); // Too large: a reload starts from the saved scene.
+  }
+}
+
+export function startAddress() {
+  let timer = null;
+  subscribe(() => {
+    timer ??= setTimeout(() => {
+      timer = null;
+      history.replaceState(null, "", fragment());
+    }, PAUSE_MS);
+  });
+  addEventListener("pagehide", store);
+  addEventListener("hashchange", ({ newURL }) => {
+    stateAt(new URL(newURL).hash, state).then(commit).catch(report);
+  });
+}

@@ -1,0 +1,79 @@
+// Saving the scene, and rendering it to a still or a video.
+
+import { typed } from "./panels.js";
+import { stillScene, wholeScene } from "./scenes.js";
+import { ask, fetchJson } from "./server.js";
+import { plane, state } from "./store.js";
+import { $, confirmed, report, toast } from "./ui.js";
+
+const TAKEN = 409;
+const POLL_MS = 300;
+
+let saved = null;
+
+const keyframesOf = ({ planes }) =>
+  JSON.stringify(Object.values(planes).map((each) => each.keyframes));
+
+/** Resolves to nothing if the file exists and the user keeps it. */
+async function written(route, body) {
+  try {
+    return await ask(route, body);
+  } catch (error) {
+    if (error.status !== TAKEN) throw error;
+    return (await confirmed(error.message)) && ask(route, { ...body, overwrite: true });
+  }
+}
+
+export async function save() {
+  await typed();
+  const of = state;
+  const answer = await written("save", { scene: wholeScene(of), name: $("#scene-name").value });
+  if (!answer) return;
+  saved = keyframesOf(of);
+  toast(`Saved ${answer.name}`);
+}
+
+export async function startRender(kind) {
+  await typed();
+  if (kind === "video" && plane().keyframes.length < 2) {
+    throw new Error("A video needs two keyframes or more. Press K to add the view as one.");
+  }
+  const scene = kind === "still" ? stillScene(state) : wholeScene(state);
+  const status = await written("render", { kind, scene, name: $(`#${kind}-name`).value });
+  if (status) await watch(status);
+}
+
+async function watch(status) {
+  try {
+    while (status.state === "running") {
+      showJob(status);
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      status = await fetchJson("job");
+    }
+  } finally {
+    $("#job").hidden = true;
+  }
+  if (status.state === "failed") throw new Error(status.error);
+  toast(status.state === "done" ? `Saved ${status.name}` : "Cancelled the render");
+}
+
+function showJob({ name, share }) {
+  $("#job").hidden = false;
+  $("#job span").textContent = name;
+  $("#job output").value = `${Math.floor(100 * share)}%`;
+  $("#job progress").value = share;
+}
+
+export async function startFiles(name, opened) {
+  const stem = name.replace(/^.*\/|\.[^.]*$/g, "");
+  $("#scene-name").value = name;
+  $("#still-name").value = `output/${stem}.png`;
+  $("#video-name").value = `output/${stem}.mp4`;
+  $("#job button").onclick = () => fetchJson("job", "DELETE").catch(report);
+  saved = keyframesOf(opened);
+  addEventListener("beforeunload", (event) => {
+    if (keyframesOf(state) !== saved) event.preventDefault();
+  });
+  const status = await fetchJson("job");
+  if (status?.state === "running") await watch(status);
+}

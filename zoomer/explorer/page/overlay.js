@@ -1,0 +1,88 @@
+// Lines over the picture: the zoom box, an orbit, an IFS's triangles and the video's frame.
+
+import { offsetToPixel, radius, toPixel } from "./geometry.js";
+import { frame } from "./stage.js";
+import { state, subscribe } from "./store.js";
+import { $, oncePerFrame, windowContext } from "./ui.js";
+
+const FAR = 1e5;
+
+/** What is drawn besides the state. Call `redraw` after a change. */
+export const marks = { box: null, orbit: null, pointer: null, triangles: true, crosshair: false };
+
+export const redraw = oncePerFrame(() => {
+  const context = windowContext($("#overlay"));
+  context.clearRect(0, 0, innerWidth, innerHeight);
+  context.lineJoin = "round";
+  if (!$("#timeline").hidden) drawVideoFrame(context);
+  if (state.mode === "ifs" && marks.triangles) drawTriangles(context);
+  if (marks.orbit?.view === frame().view) drawOrbit(context, marks.orbit.offsets);
+  if (marks.box) outline(context, corners(...marks.box), "#fff", true);
+  if (marks.crosshair) drawCrosshair(context);
+});
+
+const corners = ([left, top], [right, bottom]) =>
+  [[left, top], [right, top], [right, bottom], [left, bottom]];
+
+/** On a dark rim, to show on any colour. */
+function outline(context, pixels, color, closed = false, width = 1.25) {
+  context.beginPath();
+  for (const pixel of pixels) context.lineTo(...pixel);
+  if (closed) context.closePath();
+  for (const [strokeStyle, lineWidth] of [["#0007", width + 2], [color, width]]) {
+    Object.assign(context, { strokeStyle, lineWidth }).stroke();
+  }
+}
+
+function dot(context, [x, y], size, fillStyle, strokeStyle = "#000a") {
+  context.beginPath();
+  context.arc(x, y, size, 0, 2 * Math.PI);
+  Object.assign(context, { fillStyle, strokeStyle, lineWidth: 1.5 });
+  context.fill();
+  context.stroke();
+}
+
+function drawVideoFrame(context) {
+  const size = String(state.settings.size ?? "1280x720").split("x").map(Number);
+  const [across, up] = size.map((side) => (side / Math.min(...size)) * radius(frame()));
+  const [x, y] = [innerWidth / 2, innerHeight / 2];
+  context.beginPath();
+  context.rect(0, 0, innerWidth, innerHeight);
+  context.rect(x - across, y - up, 2 * across, 2 * up);
+  context.fillStyle = "#0006";
+  if (across) context.fill("evenodd");
+}
+
+function drawTriangles(context) {
+  const pixelsOf = (points) => points.map((point) => toPixel(frame(), point));
+  state.ifs.triangles.forEach(({ points, color = "#fff" }, index) => {
+    const pixels = pixelsOf(points);
+    if (!pixels.flat().every((part) => Math.abs(part) < FAR)) return;
+    context.setLineDash(index ? [] : [7, 6]);
+    outline(context, pixels, color, true);
+    context.setLineDash([]);
+    pixels.forEach((pixel, corner) => dot(context, pixel, corner ? 5 : 7, color, "#fff"));
+  });
+  const placed = pixelsOf(state.ifs.corners);
+  const band = marks.pointer ? [...placed, marks.pointer] : placed;
+  if (placed.length) outline(context, band, "#fff9", true);
+  for (const pixel of placed) dot(context, pixel, 5, "#fff");
+}
+
+function drawOrbit(context, offsets) {
+  const pixels = offsets.map((offset) => offsetToPixel(frame(), offset));
+  outline(context, pixels, "#fff9", false, 1);
+  for (const pixel of pixels.slice(1)) dot(context, pixel, 2.75, "#fff");
+  if (pixels.length) dot(context, pixels[0], 4.5, "#ffc766");
+}
+
+function drawCrosshair(context) {
+  const [x, y] = [innerWidth / 2, innerHeight / 2];
+  outline(context, [[x - 9, y], [x + 9, y]], "#fff");
+  outline(context, [[x, y - 9], [x, y + 9]], "#fff");
+}
+
+export function startOverlay() {
+  subscribe(redraw);
+  addEventListener("resize", redraw);
+}

@@ -1,0 +1,150 @@
+// The side panel. A control's `data-key` names what it edits, and its markup gives the default.
+
+import { checked, homeView } from "./scenes.js";
+import { commit, plane, state, subscribe } from "./store.js";
+import { withIfs, withSection, withSettings, withView } from "./store.js";
+import { $, $$, fillList, fromTemplate, report, setValue } from "./ui.js";
+
+const FIRST_BANDS = [
+  { up_to: 8, color: "#0d2f6b" },
+  { up_to: 16, color: "#1a72b0" },
+  { up_to: 40, color: "#62c4dc" },
+  { color: "#ffd782" },
+];
+
+/** A colour quantity that the keyframes move belongs to the view. */
+const isMoved = (section, name) => section === "color" && name in plane().view;
+
+function read(key) {
+  const [section, name, axis] = key.split(".");
+  if (section === "view" || isMoved(section, name)) {
+    return axis ? plane().view[name]?.[axis] : plane().view[name];
+  }
+  return ({ ifs: state.ifs, scene: state.settings }[section] ?? state.settings[section])[name];
+}
+
+function changed(key, value) {
+  const [section, name, axis] = key.split(".");
+  if (section === "view" || isMoved(section, name)) {
+    return withView({ [name]: axis ? plane().view[name].with(axis, value) : value });
+  }
+  if (section === "ifs") return withIfs({ [name]: value ?? "auto" });
+  if (section === "scene") return withSettings({ [name]: value });
+  return withConsequences(key, value, withSection(section, { [name]: value }));
+}
+
+function withConsequences(key, value, next) {
+  if (key === "color.mode") {
+    const bands = next.settings.color.bands ?? (value === "bands" ? FIRST_BANDS : undefined);
+    return withSection("color", { bands }, next);
+  }
+  const isNewSet = key === "fractal.formula" || key === "fractal.power";
+  return isNewSet ? withView(homeView(next.mode, next.settings.fractal), next) : next;
+}
+
+let typing = Promise.resolve();
+
+/** Resolves once all that was typed has been taken or refused. */
+export const typed = () => typing;
+
+/** Typed values go through the scene reader first, so the state is always a valid scene. */
+export function applyChecked(change) {
+  typing = typing.then(async () => {
+    try {
+      const [before, proposed] = [state, change()];
+      const { view, size } = await checked(proposed);
+      let next = change(); // Again, since the state may have moved on.
+      if (plane(proposed).view !== plane(before).view) next = withView(view, next);
+      commit(next.settings.size ? withSettings({ size }, next) : next);
+    } catch (error) {
+      report(error);
+      update();
+    }
+  });
+}
+
+function onControl({ type, target }) {
+  const { key } = target.dataset;
+  if (!key || (type === "change") !== (target.type === "text")) return;
+  if (target.type === "text") {
+    const value = target.value.trim() || undefined;
+    return applyChecked(() => changed(key, value));
+  }
+  commit(changed(key, target.type === "checkbox" ? target.checked : target.value), key);
+}
+
+function defaultOf(control) {
+  if (control.matches("select")) return control.options[0].value;
+  return control.type === "checkbox" ? false : control.defaultValue;
+}
+
+function update() {
+  for (const control of $$("[data-key]")) {
+    const value = read(control.dataset.key) ?? defaultOf(control);
+    setValue(control, Array.isArray(value) ? value.join(", ") : value);
+    if (control.type === "range") control.nextElementSibling.value = +Number(value).toFixed(2);
+  }
+  const { mode = "smooth", palette, bands = [] } = state.settings.color;
+  const current = state.mode === "ifs" ? "ifs" : mode;
+  for (const part of $$("[data-colorings]")) {
+    part.hidden = !part.dataset.colorings.split(" ").includes(current);
+  }
+  const usual = { hue: "hues", gradient: "red-green" }[mode] ?? "ocean";
+  for (const swatch of $$("#palettes button")) {
+    swatch.ariaPressed = swatch.value === (palette ?? usual);
+  }
+  fillList($("#bands"), bands, makeBand, fillBand);
+}
+
+const withBands = (change) => withSection("color", { bands: change(state.settings.color.bands) });
+
+function makeBand(index) {
+  const row = fromTemplate("band-row");
+  const changing = (keys) => withBands((bands) => bands.with(index, { ...bands[index], ...keys }));
+  const [color, limit] = $$("input", row);
+  color.oninput = () => commit(changing({ color: color.value }), "band");
+  limit.onchange = ({ target: { value } }) => applyChecked(() => changing({ up_to: value }));
+  $("button", row).onclick = () => applyChecked(() => withBands((all) => all.toSpliced(index, 1)));
+  return row;
+}
+
+function fillBand(row, band) {
+  setValue($("[type=color]", row), band.color);
+  setValue($("[type=text]", row), band.up_to ?? "");
+}
+
+function addBand(bands) {
+  const closed = bands.filter((band) => band.up_to);
+  const band = { up_to: 2 * (Number(closed.at(-1)?.up_to) || 4), color: "#f08a2c" };
+  return bands.toSpliced(closed.length, 0, band);
+}
+
+function makeSwatch([name, colors]) {
+  const swatch = fromTemplate("swatch");
+  swatch.value = $("span", swatch).textContent = name;
+  $("i", swatch).style.background = `linear-gradient(90deg, ${colors.join(", ")})`;
+  swatch.onclick = () => commit(changed("color.palette", name));
+  return swatch;
+}
+
+function showPanel(name) {
+  $("#panel").hidden = !name;
+  for (const section of $$("#panel section")) section.hidden = section.id !== `${name}-panel`;
+  for (const button of $$("[aria-controls=panel]")) {
+    button.ariaExpanded = button.dataset.action === name;
+  }
+  if (!name) return;
+  $("#panel h2").textContent = $(`#${name}-panel`).ariaLabel;
+  $("#panel").focus();
+}
+
+export const closePanel = () => showPanel(null);
+export const togglePanel = (name) => showPanel($(`#${name}-panel`).hidden ? name : null);
+
+export function startPanels(palettes) {
+  $("#palettes").append(...Object.entries(palettes).map(makeSwatch));
+  $("#panel").addEventListener("input", onControl);
+  $("#panel").addEventListener("change", onControl);
+  $("#add-band").onclick = () => applyChecked(() => withBands(addBand));
+  subscribe(update);
+}

@@ -1,0 +1,56 @@
+// Requests to the explorer's server. The token is part of the page's own path.
+
+export class Refusal extends Error {
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+async function request(route, options) {
+  let response;
+  try {
+    response = await fetch(`api/${route}`, options);
+  } catch (error) {
+    if (error.name === "AbortError") throw error;
+    throw new Refusal("The explorer has stopped. Start it again with: zoomer explore", 0);
+  }
+  if (response.ok) return response;
+  throw new Refusal((await response.text()).replace(/^scene: /gm, ""), response.status);
+}
+
+const post = (route, body, signal) =>
+  request(route, { method: "POST", body: JSON.stringify(body), signal });
+
+export const fetchJson = async (route, method = "GET") => (await request(route, { method })).json();
+
+export const ask = async (route, body, signal) => (await post(route, body, signal)).json();
+
+/** Aborting `signal` stops the work on the server too. */
+export async function picture(scene, { signal, aside = false } = {}) {
+  const response = await post("picture", { scene, aside }, signal);
+  const bitmap = await createImageBitmap(await response.blob());
+  signal?.throwIfAborted();
+  const number = (name) => Number(response.headers.get(name));
+  return { bitmap, maxiter: number("Maxiter"), seconds: number("Seconds") };
+}
+
+/** Runs one task at a time, and of those that come meanwhile only the last. */
+export function latestOnly(task) {
+  let running = false;
+  let waiting = null;
+  return async (...given) => {
+    waiting = given;
+    if (running) return;
+    running = true;
+    try {
+      while (waiting) {
+        const next = waiting;
+        waiting = null;
+        await task(...next);
+      }
+    } finally {
+      running = false;
+    }
+  };
+}

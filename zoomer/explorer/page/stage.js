@@ -1,0 +1,84 @@
+// The picture. Recent ones are kept with their views, so that a gesture can move them at once.
+
+import { ratio } from "./decimal.js";
+import { radians, radius, toPixel } from "./geometry.js";
+import { isDrawable } from "./scenes.js";
+import { plane, state, subscribe } from "./store.js";
+import { $, oncePerFrame, windowContext } from "./ui.js";
+
+const KEPT = 5;
+const LARGEST_SCALE = 1e5;
+
+let layers = [];
+
+export const frame = () => ({
+  view: plane().view,
+  width: innerWidth,
+  height: innerHeight,
+  mirror: Boolean(state.settings.mirror),
+});
+
+/** `isSharp` says that it has a sample for every pixel, so that nothing older can add to it. */
+export function addLayer(layer, isSharp) {
+  const helps = (old) => {
+    const isCoarser = scaleOf(old) > 1.01 * scaleOf(layer);
+    return old.look === layer.look && (isCoarser ? old.view !== layer.view : !isSharp);
+  };
+  const ranked = layers.filter(helps).sort((a, b) => worth(b) - worth(a));
+  keepOnly([...ranked.slice(0, KEPT - 1), layer]);
+  draw();
+}
+
+function keepOnly(kept) {
+  for (const layer of layers) if (!kept.includes(layer)) layer.bitmap.close();
+  layers = kept;
+}
+
+/** The window's pixels to one of the layer's. */
+function scaleOf({ view, bitmap }) {
+  return (ratio(view.zoom, plane().view.zoom) * radius(frame())) / radius(bitmap);
+}
+
+/** About how many of its pixels are of use in the window. */
+function worth(layer) {
+  const scale = scaleOf(layer);
+  const [x, y] = toPixel(frame(), layer.view.center);
+  const overlap = (at, side, limit) =>
+    Math.max(0, Math.min(limit, at + (side * scale) / 2) - Math.max(0, at - (side * scale) / 2));
+  const { width, height } = layer.bitmap;
+  const area = overlap(x, width, innerWidth) * overlap(y, height, innerHeight);
+  return area / Math.max(1, scale) ** 2 || 0;
+}
+
+function draw() {
+  const context = windowContext($("#picture"));
+  const { background = "#000" } = state.settings.color;
+  context.fillStyle = state.mode === "ifs" ? background : "#07090f";
+  context.fillRect(0, 0, innerWidth, innerHeight);
+  const scaled = layers.map((layer) => [layer, scaleOf(layer)]).sort((a, b) => b[1] - a[1]);
+  const covering = Math.max(0, scaled.findLastIndex(([layer]) => layer.view === plane().view));
+  for (const [layer, scale] of scaled.slice(covering)) {
+    if (scale < LARGEST_SCALE) drawLayer(context, layer, scale);
+  }
+}
+
+function drawLayer(context, { view, bitmap }, scale) {
+  const now = frame();
+  const place = toPixel(now, view.center);
+  if (!place.every(Number.isFinite)) return;
+  context.save();
+  context.translate(...place);
+  context.rotate(radians(now.view.rotation - view.rotation) * (now.mirror ? -1 : 1));
+  context.scale(scale, scale);
+  context.drawImage(bitmap, -bitmap.width / 2, -bitmap.height / 2);
+  context.restore();
+}
+
+export function startStage() {
+  const redraw = oncePerFrame(draw);
+  subscribe((before) => {
+    if (before?.mode !== state.mode || !isDrawable(state)) keepOnly([]);
+    redraw();
+  });
+  addEventListener("resize", redraw);
+}

@@ -1,0 +1,44 @@
+// The header's state, and the line that says where the view is.
+
+import { log10, toDigits, toPlaces } from "./decimal.js";
+import { carriedMaxiter, passes } from "./refine.js";
+import { canRedo, canUndo, plane, state, subscribe } from "./store.js";
+import { $, $$, elided, pointText } from "./ui.js";
+
+const NAMES = { mandelbrot: "Mandelbrot", "burning-ship": "Burning Ship", tricorn: "Tricorn" };
+
+const unbroken = (text) => text.replaceAll(" ", "\u00a0");
+
+function limitText() {
+  if (state.mode === "ifs") return `depth ${state.ifs.depth}`;
+  const limit = carriedMaxiter();
+  if (limit === "auto") return "maxiter auto";
+  return `maxiter ${limit.toLocaleString("en")}${plane().view.maxiter === "auto" ? " (auto)" : ""}`;
+}
+
+function showPlace() {
+  const { center, zoom, rotation, julia } = plane().view;
+  const places = Math.ceil(3 - log10(zoom));
+  $("#place").textContent = pointText(center.map((part) => toPlaces(part, places)), elided);
+  const turn = rotation ? `${Number(rotation.toFixed(1))}°` : null;
+  const constant = julia && `c = ${pointText(julia, elided)}`;
+  const facts = [`zoom ${toDigits(zoom, 3)}`, turn, limitText(), constant];
+  $("#facts").textContent = facts.filter(Boolean).map(unbroken).join("  ·  ");
+}
+
+function showHeader() {
+  const { title = "", fractal } = state.settings;
+  document.title = title ? `${title} · zoomer` : "zoomer";
+  document.body.dataset.mode = state.mode;
+  $("#title").textContent = title;
+  $("[data-action=mode]").textContent = NAMES[fractal.formula] ?? NAMES.mandelbrot;
+  for (const button of $$("[data-action=mode]")) button.ariaPressed = button.value === state.mode;
+  $("[data-action=undo]").disabled = !canUndo();
+  $("[data-action=redo]").disabled = !canRedo();
+}
+
+export function startStatus() {
+  subscribe(showHeader);
+  subscribe(showPlace);
+  passes.addEventListener("picture", showPlace);
+}

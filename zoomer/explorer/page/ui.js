@@ -1,0 +1,96 @@
+// Small things that every part of the page uses. Text only ever goes in as text.
+
+export const $ = (selector, root = document) => root.querySelector(selector);
+export const $$ = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+export const fromTemplate = (id) => $(`#${id}`).content.firstElementChild.cloneNode(true);
+
+/** Gives `parent` one child for each item. Children are reused, which keeps the focus in place. */
+export function fillList(parent, items, make, fill) {
+  while (parent.children.length > items.length) parent.lastElementChild.remove();
+  while (parent.children.length < items.length) parent.append(make(parent.children.length));
+  items.forEach((item, index) => fill(parent.children[index], item, index));
+}
+
+/** Leaves alone a field that is being typed in. */
+export function setValue(control, value) {
+  if (control.type === "checkbox") control.checked = Boolean(value);
+  else if (!("typing" in control.dataset)) control.value = value;
+}
+
+let toastTimer;
+
+export function toast(text, kind = "note") {
+  const element = $("#toast");
+  element.textContent = text;
+  element.className = `glass ${kind}`;
+  element.hidden = false;
+  clearTimeout(toastTimer);
+  if (kind !== "busy") toastTimer = setTimeout(() => hideToast(), kind === "error" ? 9000 : 3500);
+}
+
+/** Given an error, only if that is what it shows. */
+export function hideToast(error) {
+  if (!error || $("#toast").textContent === error.message) $("#toast").hidden = true;
+}
+
+export function report(error) {
+  if (error.name !== "AbortError") toast(error.message, "error");
+}
+
+/** Resolves to whether the user agreed. */
+export function confirmed(question) {
+  const dialog = $("#confirm");
+  $("p", dialog).textContent = question;
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true });
+  });
+}
+
+/** Calls `draw` before the next repaint, once however often it is asked for. */
+export function oncePerFrame(draw) {
+  let asked = false;
+  return () => {
+    if (asked) return;
+    asked = true;
+    requestAnimationFrame(() => {
+      asked = false;
+      draw();
+    });
+  };
+}
+
+/** A context that covers the window at the screen's resolution, and counts in CSS pixels. */
+export function windowContext(canvas) {
+  const width = Math.round(innerWidth * devicePixelRatio);
+  const height = Math.round(innerHeight * devicePixelRatio);
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = canvas.getContext("2d");
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  return context;
+}
+
+export function drawInto(canvas, bitmap) {
+  Object.assign(canvas, { width: bitmap.width, height: bitmap.height });
+  canvas.getContext("2d").drawImage(bitmap, 0, 0);
+}
+
+export function pointText([real, imaginary], shorten = (text) => text) {
+  const sign = imaginary.startsWith("-") ? "−" : "+";
+  return `${shorten(real).replace(/^-/, "−")} ${sign} ${shorten(imaginary).replace(/^-/, "")}i`;
+}
+
+export const elided = (text) =>
+  text.length > 22 ? `${text.slice(0, 11)}…${text.slice(-7)}` : text;
+
+export function startFields() {
+  const isText = ({ target }) => target.matches("input[type=text], textarea");
+  addEventListener("input", (event) => isText(event) && (event.target.dataset.typing = ""));
+  for (const type of ["change", "focusout"]) {
+    addEventListener(type, ({ target }) => delete target.dataset?.typing, true);
+  }
+  // After a click, Enter and Space belong to the picture again.
+  addEventListener("click", ({ target, detail }) => detail && target.closest("button")?.blur());
+}

@@ -1,0 +1,87 @@
+"""What one run of the explorer holds, and the files that it writes."""
+
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from zoomer import api
+from zoomer.errors import InputError
+from zoomer.explorer.document import page_scene, palettes
+from zoomer.explorer.jobs import Job
+from zoomer.explorer.painter import Painter
+from zoomer.explorer.saving import Original, saved_text
+from zoomer.explorer.workspace import Workspace, free_path
+from zoomer.options import Options
+from zoomer.progress import Progress
+from zoomer.scene import LIMITS, Scene, scene_from_data
+from zoomer.text import read_text
+
+_SCENES = (".yaml", ".yml")
+_RENDERS = {
+    "still": (api.render_still, "picture", (".png", ".jpg", ".jpeg")),
+    "video": (api.render_video, "video", (".mp4", ".mkv", ".mov", ".webm", ".gif", ".webp")),
+}
+
+
+class Session:
+    def __init__(
+        self, folder: Path, scene: Scene | None, file: Path | None, options: Options
+    ) -> None:
+        """`file` is where `scene` came from. Without a scene, the timeline starts empty."""
+        self._is_blank, self._options = scene is None, options
+        scene = scene or scene_from_data({"keyframes": [{"center": [-0.6, 0], "zoom": 1.35}]})
+        is_text = file and file.suffix.lower() in (*_SCENES, ".json")
+        text = read_text(file, LIMITS.file_bytes, strict=True) if file and is_text else None
+        self.original = Original(scene, text)
+        self.workspace = Workspace(folder, scene)
+        self._name = self._name_to_save(scene, file)
+        self.painter = Painter(options)
+        self.side_painter = Painter(Options(backend="cpu"))
+        """For previews and thumbnails, which must not wait for the large picture."""
+        self.job: Job | None = None
+        self._writing = Lock()
+
+    def opening(self) -> dict[str, Any]:
+        return page_scene(self.original.scene, self.workspace.folder) | {
+            "blank": self._is_blank,
+            "name": self._name,
+            "palettes": palettes(),
+            "backend": self.painter.backend.description,
+        }
+
+    def save(self, scene: Scene, name: str, *, overwrite: bool) -> str:
+        with self._writing:
+            path = self.workspace.target(name, _SCENES, overwrite=overwrite)
+            text = saved_text(self.original, scene, path.parent)
+            self._name = self.workspace.write(
+                path, lambda partial: partial.write_text(text, "utf-8"), overwrite=overwrite
+            )
+            self.original = Original(scene.model_copy(update={"folder": path.parent}), text)
+            self._is_blank = False
+            return self._name
+
+    def render(self, kind: str, scene: Scene, name: str, *, overwrite: bool) -> Job:
+        render, task, suffixes = _RENDERS[kind]
+
+        def work(progress: Progress) -> str:
+            def writer(partial: Path) -> None:
+                render(scene, partial, options=self._options, progress=progress)  # type: ignore[operator]
+
+            return self.workspace.write(path, writer, overwrite=overwrite)
+
+        with self._writing:
+            if self.job and self.job.running:
+                raise InputError("A render is under way; wait for it, or cancel it.")
+            path = self.workspace.target(name, suffixes, overwrite=overwrite)
+            self.job = Job(self.workspace.name_of(path), task, work)
+            return self.job
+
+    def stop_job(self) -> None:
+        if self.job:
+            self.job.stop()
+
+    def _name_to_save(self, scene: Scene, file: Path | None) -> str:
+        folder = self.workspace.folder
+        if file and file.suffix.lower() in _SCENES and file.resolve().is_relative_to(folder):
+            return self.workspace.name_of(file.resolve())
+        return free_path(folder / f"{scene.name}.yaml").name
