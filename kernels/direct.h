@@ -10,6 +10,7 @@ struct Orbit {
 };
 
 struct Leap {
+  bool is_eventful;  // If not, the masks are empty.
   Mask escaped;  // These pass `handover` during the leap, and have not moved.
   Mask periodic;
 };
@@ -40,14 +41,22 @@ INLINE Mask known_interior(const Job& job, Complex<Real> c) {
 INLINE Leap leap(const Job& job, Orbit& orbit, int steps) {
   const Real unit = pow2(job.exponent);
   Point<Real> point = orbit.point;
-  for (int i = 0; i < steps; ++i) point = next_point(point, orbit.c, unit);
+  for (int i = steps % 4; i; --i) point = next_point(point, orbit.c, unit);
+  NO_UNROLL for (int i = steps / 4; i; --i) {
+    UNROLL for (int k = 0; k < 4; ++k) point = next_point(point, orbit.c, unit);
+  }
 
   const Mask escaped = !(norm(point.z) <= job.handover);
-  orbit.point = select(escaped, orbit.point, point);
+  const Mask level = point.z.x == orbit.landmark.x;
+  if (!any(escaped || level)) {
+    orbit.point = point;
+    return {false, Mask(false), Mask(false)};
+  }
 
   // Closer than a step's own rounding error, so the verdict is that of iterating on.
-  constexpr real same = SINGLE ? 0x1p-54f : 0x1p-112f;
-  return {escaped, norm(point.z - orbit.landmark) <= same && !escaped};
+  constexpr real same = SINGLE ? 0x1p-27f : 0x1p-56f;
+  orbit.point = select(escaped, orbit.point, point);
+  return {true, escaped, level && abs(point.z.y - orbit.landmark.y) <= same && !escaped};
 }
 
 // Brent's method: the landmark moves up whenever the orbit has grown by half.

@@ -71,24 +71,26 @@ INLINE Index palette_index(const Shading& shading, Double count, Double smooth, 
   return min(convert<i32>(along * float(shading.entries)), Index(shading.entries - 1));
 }
 
-// Deep views often span a sliver of the palette. Waves in the count itself give them form.
-INLINE Single rippled(const Shading& shading, Double smooth) {
-  const Single turns = fraction(smooth * (1.0 / 1020));
-  const Single waves = fma(cosine(turns * 60.0f), Single(0.5f), cosine(turns * 11.0f) * 0.5f);
-  const Single amplitude = fma(waves - 1.0f, Single(0.5f * shading.ripple), Single(1));
-  return amplitude * amplitude;
+// Deep views often span a sliver of the palette. Rocking to and fro along it, by waves in the count
+// itself, gives them form. In turns; it fades in, since low counts need none.
+INLINE Single ripple_of(const Shading& shading, Double smooth) {
+  const Single turns = fraction(smooth * (1.0 / 2040));
+  const Single waves = fma(cosine(turns * 97.0f), Single(0.7f), cosine(turns * 16.0f));
+  const Single age = clamp(convert<float>(smooth) * (1.0f / 400), 0, 1);
+  return waves * age * (0.1f * shading.ripple);
 }
 
 #if DISTANCE
-// A surface that falls away from the set, matt with a soft sheen.
+// A surface that falls away from the set. Its sheen is a paler shade of its own colour.
 INLINE Rgb lit(const Shading& shading, Rgb color, Single downhill_x, Single downhill_y) {
   const Single facing = fma(downhill_x, Single(shading.light_x), downhill_y * shading.light_y);
-  const Single diffuse =
-      fma(facing, Single(0.42f * shading.relief), Single(1 - 0.36f * shading.relief));
+  const Single diffuse = fma(fma(facing, Single(0.36f), Single(-0.28f)), Single(shading.relief), Single(1));
   Single sheen = max(facing, Single(0));
   UNROLL for (int i = 0; i < 3; ++i) sheen = sheen * sheen;
-  sheen = sheen * (0.14f * shading.relief);
-  return color * (diffuse * diffuse * (1.0f - sheen)) + Rgb{sheen, sheen, sheen};
+  sheen = sheen * (0.3f * shading.relief);
+  const Rgb pale{sqrt(color.r), sqrt(color.g), sqrt(color.b)};
+  const Rgb sum = color * (diffuse * diffuse * (1.0f - sheen)) + pale * sheen;
+  return {min(sum.r, Single(1)), min(sum.g, Single(1)), min(sum.b, Single(1))};
 }
 
 INLINE Rgb with_distance(const Shading& shading, Rgb color, Single x, Single y) {
@@ -104,12 +106,12 @@ INLINE Rgb with_distance(const Shading& shading, Rgb color, Single x, Single y) 
 INLINE Rgb shade(const Shading& shading, SampleBlock samples, int index) {
   const Double count = count_to_double(load(samples.count() + index));
   const Double smooth = count - convert<double>(load(samples.excess() + index));
-  const Single shift = STRIPES ? load(samples.stripe() + index) * 0.6f : Single(0);
+  Single shift = STRIPES ? load(samples.stripe() + index) * 0.6f : Single(0);
+  if (shading.ripple > 0) shift = shift + ripple_of(shading, smooth);
   const Index entry = palette_index(shading, count, smooth, shift);
   const float* reds = shading.palette;
   Rgb color{gather(reds, entry), gather(reds + shading.entries, entry),
             gather(reds + 2 * shading.entries, entry)};
-  if (shading.ripple > 0) color = color * rippled(shading, smooth);
 #if DISTANCE
   color = with_distance(shading, color, load(samples.offset_x() + index),
                         load(samples.offset_y() + index));

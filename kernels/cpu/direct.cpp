@@ -38,7 +38,7 @@ struct Wave {
     for (int i = 0; i < size; i += WIDTH) {
       Orbit& orbit = orbits[i / WIDTH];
       const Leap result = leap(job, orbit, steps);
-      if (!any(result.escaped || result.periodic)) continue;
+      if (!result.is_eventful) continue;
       const u64 escaped = lane_bits(result.escaped);
       FOR_EACH_LANE(lane, escaped | lane_bits(result.periodic)) {
         if (i + int(lane) >= size) break;
@@ -54,7 +54,7 @@ struct Wave {
     fill_holes();
     for (i64 n = 0, landmark_due = 0; size && n < job.maxiter && !cancelled(work);) {
       // `finish` repeats an escaping sample's last leap, so young orbits take short ones.
-      const int steps = !job.deferred ? 1 : n < 32 ? 8 : n < 512 ? 16 : 32;
+      const int steps = !job.deferred ? 1 : n < 32 ? 8 : n < 128 ? 16 : 32;
       leap_all(job, n, steps);
       fill_holes();
       n += steps;

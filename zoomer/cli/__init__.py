@@ -1,5 +1,6 @@
 """The `zoomer` command. A command's module imports what is heavy only once the command runs."""
 
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -19,10 +20,13 @@ COMMANDS = (
 def main() -> NoReturn:
     # No matrix is ever multiplied, and starting BLAS's threads costs time and cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # Imports make many objects and no garbage: this saves 50 ms.
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # Nor is there any point in searching them on the way out.
+    sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:

@@ -1,18 +1,13 @@
 """`zoomer still`"""
 
-from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from zoomer.cli import flags
 from zoomer.cli.display import Display
-from zoomer.errors import InputError
 from zoomer.options import Options
-
-if TYPE_CHECKING:
-    from zoomer.scene import Scene
 
 
 def still(
@@ -47,7 +42,7 @@ def still(
     from zoomer.scene import override, still_scene
 
     shown = override(flags.sized(flags.open_scene(scene), size, samples, quality), julia=julia)
-    when = _moment(shown, time, frame)
+    when = flags.moment(shown, time, frame)
     moved = {"center": center, "zoom": zoom, "magnification": magnification, "bounds": bounds}
     if maxiter is not None or any(value is not None for value in moved.values()):
         view = None if when is None else Camera(shown).at(when)
@@ -65,20 +60,3 @@ def still(
             progress=display,
         )
     print(path)
-
-
-def _moment(scene: "Scene", time: str | None, frame: int | None) -> Fraction | None:
-    from zoomer.planner import Camera
-    from zoomer.scene import parse_time
-
-    camera = Camera(scene)
-    if frame is not None:
-        if time is not None:
-            raise InputError("--frame cannot go with --time; keep one of them")
-        if not 0 <= frame < camera.frame_count:
-            raise InputError(f"--frame: {scene.name} has frames 0 to {camera.frame_count - 1}")
-        return frame / scene.fps
-    when = None if time is None else parse_time(time)
-    if when is not None and when > camera.duration:
-        raise InputError(f"--time: {scene.name} ends at {float(camera.duration):g} s")
-    return when

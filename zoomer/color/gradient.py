@@ -16,23 +16,12 @@ def gradient(stops: Stops, space: Space, entries: int, *, cyclic: bool) -> Float
     # A ramp through a list ends on its last colour; one through a wheel goes all the way round.
     wheel = stops.closes and (cyclic or stops.curved or stops.space is not None)
     colors, space = np.array(stops.colors), stops.space or space
-    place = _place_among(stops, at, wheel)
+    place = at * (len(colors) if wheel else len(colors) - 1)  # Whole numbers are the stops.
     if space == "hsv":
         return linear_light(_blend_hsv(colors, place))
     if space == "rgb":
         return linear_light(_blend(colors, place, stops.curved))
     return light_from_oklab(_blend(oklab_from_light(linear_light(colors)), place, stops.curved))
-
-
-def _place_among(stops: Stops, at: Floats, wheel: bool) -> Floats:
-    """Whole numbers are the stops themselves."""
-    count = len(stops.colors)
-    if stops.positions is None:
-        return at * (count if wheel else count - 1)
-    if not wheel:
-        return np.interp(at, stops.positions, np.arange(count))
-    around = [stops.positions[-1] - 1, *stops.positions, stops.positions[0] + 1]
-    return np.interp(at, around, np.arange(-1, count + 1))
 
 
 def _neighbours(values: Floats, place: Floats, *steps: int) -> list[Floats]:

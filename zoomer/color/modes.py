@@ -15,7 +15,7 @@ from zoomer.scene import Color, Rgb
 
 TRANSFERS = ("linear", "sqrt", "log")
 _CYCLE = {"linear": 64.0, "sqrt": 7.0, "log": 2.0}
-_RIPPLE = 0.25
+_RIPPLE = 0.5
 _ENTRIES = 1 << 12
 _FINE_ENTRIES = 6 << 14
 

@@ -1,4 +1,4 @@
-"""A palette as its colours and their places."""
+"""A palette as evenly spaced colours."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,8 +12,6 @@ Space = Literal["oklab", "rgb", "hsv"]
 @dataclass(frozen=True)
 class Stops:
     colors: tuple[Rgb, ...]
-    positions: tuple[float, ...] | None = None
-    """Rising, within [0, 1); None for even spacing."""
     closes: bool = True
     """Whether the last colour leads back to the first. If not, a cycle goes there and back."""
     curved: bool = False

@@ -25,10 +25,13 @@ Shift = tuple[int, int]
 UNSHIFTED: Shift = (0, 0)
 SHIFTS: tuple[Shift, ...] = (UNSHIFTED, (1, 1), (1, 0), (0, 1))
 
+# A copy fades in by this power of its phase, which keeps the variance of a pixel nearly level.
+_FADE = 1.7
+
 
 def density_for(samples: int) -> float:
     """Samples a pixel that match `samples` of a pixel's own: each also serves its neighbours."""
-    return 0.8 * samples + 0.4
+    return max(1.0, 0.9 * samples)
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,8 @@ class Footprint:
 
     @cached_property
     def weights(self) -> dict[Shift, float]:
-        """Squares keep the variance of a pixel within 0.4 dB while a copy fades in."""
         phase = 2 * (self.level - self._fineness)
-        diagonal, others = min(phase, 1) ** 2, max(phase - 1, 0) ** 2
+        diagonal, others = min(phase, 1) ** _FADE, max(phase - 1, 0) ** _FADE
         weights = zip(SHIFTS, (1, diagonal, others, others), strict=True)
         return {shift: weight for shift, weight in weights if weight > 0}
 
