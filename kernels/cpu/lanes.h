@@ -43,9 +43,23 @@ struct Signed<8> {
   using Type = i64;
 };
 
-#define EACH_PART(Result, expression)                                  \
-  Result result;                                                       \
-  UNROLL for (int i = 0; i < FLIGHT; ++i) result.part[i] = expression; \
+// A statement for each part i. Written out: loops here would triple the time to compile.
+#define IN_PART(index, ...) \
+  if constexpr (constexpr int i = index % FLIGHT; index < FLIGHT) __VA_ARGS__
+#define IN_LATER_PARTS(...) \
+  IN_PART(1, __VA_ARGS__);  \
+  IN_PART(2, __VA_ARGS__);  \
+  IN_PART(3, __VA_ARGS__);  \
+  IN_PART(4, __VA_ARGS__);  \
+  IN_PART(5, __VA_ARGS__)
+#define IN_PARTS(...)      \
+  IN_PART(0, __VA_ARGS__); \
+  IN_LATER_PARTS(__VA_ARGS__)
+static_assert(FLIGHT <= 6);
+
+#define EACH_PART(Result, ...)            \
+  Result result;                          \
+  IN_PARTS(result.part[i] = __VA_ARGS__); \
   return result
 
 // Every bit of a lane is set where the mask holds.
@@ -54,7 +68,7 @@ struct Flags {
   Part<Integer> part[FLIGHT];
 
   Flags() = default;
-  INLINE explicit Flags(bool value) { UNROLL for (auto& p : part) p = -Integer(value); }
+  INLINE explicit Flags(bool value) { IN_PARTS(part[i] = -Integer(value)); }
   INLINE friend Flags operator&&(Flags a, Flags b) { EACH_PART(Flags, a.part[i] & b.part[i]); }
   INLINE friend Flags operator||(Flags a, Flags b) { EACH_PART(Flags, a.part[i] | b.part[i]); }
   INLINE friend Flags operator!(Flags a) { EACH_PART(Flags, ~a.part[i]); }
@@ -74,7 +88,7 @@ struct Lanes {
   Part<T> part[FLIGHT];
 
   Lanes() = default;
-  INLINE Lanes(T value) { UNROLL for (auto& p : part) p = value; }
+  INLINE Lanes(T value) { IN_PARTS(part[i] = value); }
   INLINE T& operator[](int lane) { return reinterpret_cast<T*>(part)[lane]; }
   INLINE T operator[](int lane) const { return reinterpret_cast<const T*>(part)[lane]; }
 
@@ -135,33 +149,33 @@ INLINE u64 part_bits(Part<I> part) {
 template <class I>
 INLINE u64 lane_bits(Flags<I> mask) {
   u64 bits = 0;
-  UNROLL for (int i = 0; i < FLIGHT; ++i) bits |= part_bits<I>(mask.part[i]) << (i * PART);
+  IN_PARTS(bits |= part_bits<I>(mask.part[i]) << (i * PART));
   return bits;
 }
 
 template <class I>
 INLINE bool any(Flags<I> mask) {
-  UNROLL for (int i = 1; i < FLIGHT; ++i) mask.part[0] |= mask.part[i];
+  IN_LATER_PARTS(mask.part[0] |= mask.part[i]);
   return part_bits<I>(mask.part[0]);
 }
 
 // One comparison for all the parts. A NaN may count as below, but never hides a lane that is.
 INLINE bool any_below(Lanes<real> a, real bound) {
   Part<real> low = a.part[0];
-  UNROLL for (int i = 1; i < FLIGHT; ++i) low = a.part[i] < low ? a.part[i] : low;
+  IN_LATER_PARTS(low = a.part[i] < low ? a.part[i] : low);
   return part_bits<Layout<real>::Bits>(Part<Layout<real>::Bits>(!(low >= bound)));
 }
 
 INLINE bool all_below(Lanes<real> a, real bound) {
   Part<real> high = a.part[0];
-  UNROLL for (int i = 1; i < FLIGHT; ++i) high = a.part[i] > high ? a.part[i] : high;
+  IN_LATER_PARTS(high = a.part[i] > high ? a.part[i] : high);
   return !part_bits<Layout<real>::Bits>(Part<Layout<real>::Bits>(high >= bound));
 }
 
 template <class T>
 INLINE T largest(Lanes<T> a) {
   Part<T> top = a.part[0];
-  UNROLL for (int i = 1; i < FLIGHT; ++i) top = top > a.part[i] ? top : a.part[i];
+  IN_LATER_PARTS(top = top > a.part[i] ? top : a.part[i]);
   T result = top[0];
   UNROLL for (int lane = 1; lane < PART; ++lane) result = max(result, T(top[lane]));
   return result;
@@ -191,17 +205,13 @@ INLINE Lanes<i32> lane_numbers() {
 template <class T>
 INLINE Lanes<T> load(const T* from) {
   Lanes<T> result;
-  UNROLL for (int i = 0; i < FLIGHT; ++i) {
-    __builtin_memcpy(&result.part[i], from + i * PART, sizeof(Part<T>));
-  }
+  IN_PARTS(__builtin_memcpy(&result.part[i], from + i * PART, sizeof(Part<T>)));
   return result;
 }
 
 template <class T>
 INLINE void store(T* to, Lanes<T> value) {
-  UNROLL for (int i = 0; i < FLIGHT; ++i) {
-    __builtin_memcpy(to + i * PART, &value.part[i], sizeof(Part<T>));
-  }
+  IN_PARTS(__builtin_memcpy(to + i * PART, &value.part[i], sizeof(Part<T>)));
 }
 
 template <class T>
