@@ -11,7 +11,7 @@ struct Orbit {
 
 struct Leap {
   bool is_eventful;  // If not, the masks are empty.
-  Mask escaped;  // These pass `handover` during the leap, and have not moved.
+  Mask escaped;      // These pass `handover` during the leap, and have not moved.
   Mask periodic;
 };
 

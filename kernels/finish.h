@@ -55,7 +55,7 @@ INLINE void finish(const Job& job, Escape at, Complex<Double> c, SampleBlock out
   at = walk_out(job, at, c);
   const Single log2_z = log2_magnitude(at.point.z);
   const Single excess = log_power(log2_z);
-  const Single least_excess = log_power(max(float(log2(job.radius)), 1e-30f));
+  const Single least_excess = job.least_excess;
 
   // Each step beyond FAR only multiplies log |z| by POWER.
   Single beyond = 0;

@@ -26,8 +26,9 @@ struct Job {
   double right_y;
   double down_x;
   double down_y;
-  double radius;  // The escape radius.
-  real handover;  // The squared radius past which `finish` takes over.
+  double radius;       // The escape radius.
+  float least_excess;  // count - smooth for a sample that lands on the escape circle.
+  real handover;       // The squared radius past which `finish` takes over.
   real exponent;
   real dip;      // In bits, how far an escaping orbit's derivative may fall below its peak.
   i32 deferred;  // Whether an orbit past `handover` stays there, so that tests may be left out.

@@ -75,7 +75,7 @@ INLINE Index palette_index(const Shading& shading, Double count, Double smooth, 
 // itself, gives them form. In turns; it fades in, since low counts need none.
 INLINE Single ripple_of(const Shading& shading, Double smooth) {
   const Single turns = fraction(smooth * (1.0 / 2040));
-  const Single waves = fma(cosine(turns * 97.0f), Single(0.7f), cosine(turns * 16.0f));
+  const Single waves = fma(cosine(turns * 97.0f), Single(0.9f), cosine(turns * 16.0f));
   const Single age = clamp(convert<float>(smooth) * (1.0f / 400), 0, 1);
   return waves * age * (0.1f * shading.ripple);
 }
@@ -84,7 +84,8 @@ INLINE Single ripple_of(const Shading& shading, Double smooth) {
 // A surface that falls away from the set. Its sheen is a paler shade of its own colour.
 INLINE Rgb lit(const Shading& shading, Rgb color, Single downhill_x, Single downhill_y) {
   const Single facing = fma(downhill_x, Single(shading.light_x), downhill_y * shading.light_y);
-  const Single diffuse = fma(fma(facing, Single(0.36f), Single(-0.28f)), Single(shading.relief), Single(1));
+  const Single diffuse =
+      fma(fma(facing, Single(0.36f), Single(-0.28f)), Single(shading.relief), Single(1));
   Single sheen = max(facing, Single(0));
   UNROLL for (int i = 0; i < 3; ++i) sheen = sheen * sheen;
   sheen = sheen * (0.3f * shading.relief);

@@ -1,10 +1,15 @@
+# From the whole set, down Seahorse Valley, to a minibrot of period 39.
 title: Seahorse valley
 size: 1280x720
 fps: 30
+color:
+  palette: ocean
 keyframes:
-  - center: [-0.75, 0]
-    zoom: 1.4
+  - time: 0
+    center: [-0.75, 0]
+    zoom: 1.3
+  - time: 19
+    center: [-0.74364341, 0.13182584]
+    zoom: 3.6e-6
+    rotation: 31.7
   - time: 20
-    center: [-0.743643887037158704752191506114774, 0.131825904205311970493132056385139]
-    zoom: 2e-6
-    rotation: 90

@@ -6,7 +6,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.explorer.driver import PATIENCE, Driver, serving
+from tests.explorer.driver import HEIGHT, PATIENCE, WIDTH, Driver, serving
 
 
 @pytest.fixture
@@ -36,8 +36,9 @@ def client(connect):
     return connect()
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """One window for all tests, since each new one costs seconds. Every server is a new origin."""
     missing = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
     try:
         from playwright.sync_api import sync_playwright
@@ -49,7 +50,13 @@ def browser():
         if not (path := next((p for p in paths if p and Path(p).exists()), None)):
             missing("no browser is installed; the explorer's browser tests need Chromium")
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-        yield browser
+        window = browser.new_context(
+            viewport={"width": WIDTH, "height": HEIGHT},
+            device_scale_factor=0.5,  # Keeps the pictures cheap.
+            permissions=["clipboard-read", "clipboard-write"],
+        )
+        window.new_page()  # Keeps it open between tests.
+        yield window
         browser.close()
 
 
@@ -58,11 +65,11 @@ def explore(browser, serve):
     """Opens the page. Any uncaught error in it, and any request to elsewhere, fails the test."""
     drivers = []
 
-    def opened(text=None, fragment="", **options):
-        drivers.append(Driver(browser, serve(text), fragment, **options))
+    def opened(text=None, fragment=""):
+        drivers.append(Driver(browser, serve(text), fragment))
         return drivers[-1]
 
     yield opened
     for driver in drivers:
-        driver.page.context.close()
+        driver.page.close()
         assert driver.faults == []

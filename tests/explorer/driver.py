@@ -11,7 +11,7 @@ from zoomer.explorer.session import Session
 from zoomer.options import Options
 from zoomer.scene import load_scene
 
-PATIENCE = 180  # Seconds. Only a failure ever waits this long.
+PATIENCE = 30  # Seconds. Only a failure ever waits this long.
 WIDTH, HEIGHT = 800, 480
 
 
@@ -39,14 +39,12 @@ def until(condition):
 
 
 class Driver:
-    def __init__(self, browser, url, fragment, **options):
+    def __init__(self, browser, url, fragment):
         from playwright.sync_api import expect
 
         expect.set_options(timeout=1000 * PATIENCE)
         self.expect, self.url, self.faults = expect, url, []
-        # Half a sample for each of the window's pixels keeps the pictures cheap.
-        size = {"viewport": {"width": WIDTH, "height": HEIGHT}, "device_scale_factor": 0.5}
-        self.page = page = browser.new_context(**size | options).new_page()
+        self.page = page = browser.new_page()
         page.set_default_timeout(1000 * PATIENCE)
         page.on("pageerror", lambda error: self.faults.append(error.stack))
         page.on("request", lambda r: r.url.startswith(url) or self.faults.append(r.url))

@@ -86,7 +86,7 @@ def test_dragging_boxes_keys_undo_and_home(explore):
 
 
 def test_a_pinch_zooms_between_the_fingers(explore):
-    explorer = explore(fragment=PLAIN, has_touch=True)
+    explorer = explore(fragment=PLAIN)
     between = explorer.point_at(520, 300)
     touch = explorer.page.context.new_cdp_session(explorer.page)
     for kind, reach in (("touchStart", 30), ("touchMove", 60), ("touchMove", 120)):
@@ -97,7 +97,7 @@ def test_a_pinch_zooms_between_the_fingers(explore):
 
 
 def test_exact_coordinates_go_through_the_clipboard_and_the_address(explore):
-    explorer = explore(fragment=PLAIN, permissions=["clipboard-read", "clipboard-write"])
+    explorer = explore(fragment=PLAIN)
     real = "2." + "0123456789" * 12
     explorer.page.evaluate("text => navigator.clipboard.writeText(text)", f"{real} - 1e-110i")
     explorer.press("Control+v")

@@ -4,14 +4,13 @@ import pytest
 from PIL import Image, ImageColor
 
 from zoomer.cli import run
-from zoomer.cli.orbit import prepared
 from zoomer.orbits import follow
 from zoomer.orbits.plot import CYCLE, START
 from zoomer.scene import Fractal, parse_point
 
 
 def printed(capsys, line):
-    assert run(["orbit", *prepared(line.split())]) == 0
+    assert run(["orbit", *line.split()]) == 0
     *rows, verdict = capsys.readouterr().out.splitlines()[1:]
     return [row.partition(" = ")[2] for row in rows], verdict
 
@@ -67,7 +66,7 @@ def test_a_chaotic_orbit_keeps_its_digits():
     ],
 )
 def test_bad_input(capsys, line, complaint):
-    assert run(["orbit", *prepared(line.split())]) == 2
+    assert run(["orbit", *line.split()]) == 2
     assert complaint in capsys.readouterr().err
 
 

@@ -3,9 +3,9 @@
 import gc
 import os
 import sys
+import threading
 from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NoReturn
 
 from zoomer.errors import ZoomerError
@@ -14,7 +14,11 @@ COMMANDS = (
     *("render", "still", "plan", "gallery", "explore", "find", "orbit"),
     *("import", "export", "palettes", "cache", "doctor"),
 )
-"""Each is a function of the same name in the module of that name."""
+"""Each is a function of the same name in the module of that name. The module may also have
+`prepared(arguments)`, to rewrite forms that Typer cannot parse."""
+
+_INTERRUPTED = 130
+_GRACE_SECONDS = 0.3
 
 
 def main() -> NoReturn:
@@ -25,7 +29,11 @@ def main() -> NoReturn:
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     status = run(sys.argv[1:])
-    gc.freeze()  # Nor is there any point in searching them on the way out.
+    if status == _INTERRUPTED:  # At its exit Python would wait for a thread that is compiling.
+        timer = threading.Timer(_GRACE_SECONDS, os._exit, [status])
+        timer.daemon = True
+        timer.start()
+    gc.freeze()  # There is no point in searching for garbage on the way out.
     sys.exit(status)
 
 
@@ -36,7 +44,7 @@ def run(arguments: list[str]) -> int:
         return _dispatch([argument for argument in arguments if argument != "--debug"])
     except KeyboardInterrupt:
         print("\nzoomer: interrupted", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
     except Exception as error:
         if debug:
             raise
@@ -64,14 +72,14 @@ def _dispatch(arguments: list[str]) -> int:
     )
     app.callback()(import_module("zoomer.cli.root").root)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        if not find_spec(f"zoomer.cli.{name}"):
-            continue
         module = import_module(f"zoomer.cli.{name}")
         app.command(name)(getattr(module, name, None) or getattr(module, f"{name}_"))
+        if arguments[:1] == [name] and hasattr(module, "prepared"):
+            arguments = [name, *module.prepared(arguments[1:])]
     try:
         app(arguments, prog_name="zoomer")
     except SystemExit as done:
-        if done.code == 130:
+        if done.code == _INTERRUPTED:
             raise KeyboardInterrupt from None
         return int(done.code or 0)
     return 0

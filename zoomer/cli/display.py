@@ -1,8 +1,6 @@
 """Progress on standard error."""
 
-import os
 import sys
-import threading
 import time
 from typing import TYPE_CHECKING, NoReturn, Self
 
@@ -19,7 +17,6 @@ _FORMATS = {
     "video": "{desc} {percentage:3.0f}%|{bar}| {elapsed}, ETA {remaining}",
 }
 _LASTING = ("video",)
-_GRACE = 0.3  # Seconds between Ctrl-C's end of the work and that of the program.
 
 
 class Display(Progress):
@@ -33,11 +30,9 @@ class Display(Progress):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, *_: object) -> None:
         for task in list(self._began):
             self._end(task)
-        if kind is KeyboardInterrupt:
-            _exit_soon()
 
     def pulse(self) -> None:
         """Keeps the clock going through a slow frame."""
@@ -73,16 +68,6 @@ class Display(Progress):
         del self._began[task]
         if task in self._bars:
             self._bars.pop(task).close()
-
-
-def _exit_soon() -> None:
-    """At its exit Python would wait for every thread, and one may be waiting for the compiler."""
-    from zoomer.cli import main
-
-    if getattr(sys.modules["__main__"], "main", None) is main:  # Never another program.
-        timer = threading.Timer(_GRACE, os._exit, [130])
-        timer.daemon = True
-        timer.start()
 
 
 def _bar(task: str, label: str, done: float, total: float) -> "tqdm[NoReturn]":

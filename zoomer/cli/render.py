@@ -60,7 +60,7 @@ def render(
     )
 
     def order(source: str) -> "Order":
-        scene = flags.sized(flags.open_scene(source), size, samples, quality, fps)
+        scene = flags.sized(flags.open_scene(source, moving=True), size, samples, quality, fps)
         span = _range(frames, Camera(scene).frame_count)
         return order_video(scene, _destination(output, scene.name), span, encoding)
 

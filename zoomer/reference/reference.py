@@ -62,6 +62,9 @@ class Reference:
         """Its orbits in the cache. A short one is not there."""
         return {orbit.path for orbit in self._orbits if orbit.path.exists()}
 
+    def drop_tables(self) -> None:
+        self._tables = {}
+
     def _lengthen(self, maxiter: int, progress: Progress) -> None:
         # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
         self._extend(min(max(maxiter, 2 * int(self._serves)) + 2, LONGEST), progress)

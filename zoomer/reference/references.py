@@ -49,3 +49,8 @@ class References:
     def files(self) -> set[Path]:
         """The cache's files of all the orbits that have been used."""
         return self._released.union(*(reference.files() for reference in self._held.values()))
+
+    def drop_tables(self) -> None:
+        """Free the back ends' memory. The orbits stay, so the tables are quickly made again."""
+        for reference in self._held.values():
+            reference.drop_tables()

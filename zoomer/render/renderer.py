@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from typing import TypeVar
 
 from zoomer.backend import Backend
 from zoomer.backend.choice import open_backend
@@ -27,6 +28,8 @@ from zoomer.sampler.screen import Screen
 from zoomer.scene import Scene
 
 _SPARE_BYTES = 400_000_000  # For tiles that have left the screen and will be back.
+
+Result = TypeVar("Result")
 
 
 class Renderer:
@@ -60,7 +63,7 @@ class Renderer:
 
     def field(self, view: View, *, distance: bool = False) -> Field:
         engine = self._engine(Outputs(distance=distance))
-        return sample_field(engine, self._screen(view), self.plan.maxiter(view))
+        return self._retried(sample_field, engine, self._screen(view), self.plan.maxiter(view))
 
     def strips(self, view: View, first_row: int = 0) -> Iterator[Pixels]:
         """A still from the top down, in memory that does not grow with its height."""
@@ -70,29 +73,24 @@ class Renderer:
         return _overlapped(self._frames(frames))
 
     def _strips(self, view: View, top: int) -> Iterator[Callable[[], Pixels]]:
-        width, height = self.scene.size
-        screens = self._screens(view)
+        screens, height = self._screens(view), self.scene.size[1]
         while top < height:
-            rows = range(top, top + len(strips_of(height - top, width, self.backend.batch)[0]))
-            try:
-                arriving = self._exposed_directly(view, screens, rows)
-            except MemoryError as error:
-                self._shrink(error)
-                continue
-            yield self._overlay.onto(arriving, view, rows.start)
+            rows, arriving = self._retried(self._strip, view, screens, top)
+            yield self._overlay.onto(arriving, view, top)
             top = rows.stop
             self._progress.advance("picture", top, height)
 
+    def _strip(
+        self, view: View, screens: list[Screen], top: int
+    ) -> tuple[range, Callable[[], Pixels]]:
+        width, height = self.scene.size
+        rows = range(top, top + len(strips_of(height - top, width, self.backend.batch)[0]))
+        return rows, self._exposed_directly(view, screens, rows)
+
     def _frames(self, frames: range) -> Iterator[Callable[[], Pixels]]:
-        frame = frames.start
-        while frame < frames.stop:
-            try:
-                arriving = self._frame(frame, frames.stop)
-            except MemoryError as error:
-                self._shrink(error)
-                continue
+        for frame in frames:
+            arriving = self._retried(self._frame, frame, frames.stop)
             yield self._overlay.onto(arriving, self.plan.camera.frame(frame), 0)
-            frame += 1
             self._progress.pulse()
 
     def _frame(self, frame: int, stop: int) -> Callable[[], Pixels]:
@@ -121,16 +119,21 @@ class Renderer:
             expose_directly(self.engine, self._coloring, screens, maxiter, rows, canvas)
         return self._developed(canvas, rows)
 
-    def _shrink(self, error: MemoryError) -> None:
-        """Give up what is held only for speed. The pixels stay the same."""
-        if self.backend.batch == 1:
-            raise ZoomerError(
-                f"Out of memory on {self.backend.description}. Try --no-reuse, fewer --samples, "
-                "a smaller --size or --backend cpu."
-            ) from error
-        self._progress.note("Short of memory; going on with a smaller working set.")
-        self.backend.batch = max(1, self.backend.batch // 4)
-        self._reuse, self._spare_bytes = None, 0
+    def _retried(self, work: Callable[..., Result], *arguments: object) -> Result:
+        """Short of memory, give up what is held only for speed. The pixels stay the same."""
+        while True:
+            try:
+                return work(*arguments)
+            except MemoryError as error:
+                if self.backend.batch == 1:
+                    raise ZoomerError(
+                        f"Out of memory on {self.backend.description}. Try --no-reuse, "
+                        "fewer --samples, a smaller --size or --backend cpu."
+                    ) from error
+            self._progress.note("Short of memory; going on with a smaller working set.")
+            self.backend.batch = max(1, self.backend.batch // 4)
+            self._reuse, self._spare_bytes = None, 0
+            self.plan.references.drop_tables()
 
     def _screens(self, view: View) -> list[Screen]:
         return [self._screen(seen) for seen in shutter_views(self.plan.camera, view)]

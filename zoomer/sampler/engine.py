@@ -1,5 +1,6 @@
 """Computes patches of samples, by the cheapest method that is exact at their spacing."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -117,6 +118,7 @@ class Engine:
             maxiter=maxiter,
             exponent=grid.exponent,
             radius=system.escape_radius,
+            least_excess=math.log(max(math.log2(system.escape_radius), 1e-30), system.power),
             handover=system.handover**2,
             **{f"{key}_{axis}": v[i] for key, v in vectors.items() for i, axis in enumerate("xy")},
             **vars(self._tables(grid, maxiter)),

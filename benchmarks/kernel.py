@@ -1,0 +1,113 @@
+"""The direct iteration kernel against this machine's limit, and against a parallel scalar loop.
+
+The view is `seahorse` at 1920x1080. Each figure is the best of five, taken in turn.
+"""
+
+import ctypes
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.locations import LOCATIONS
+from benchmarks.measure import keyframe_of, print_heading, print_row, scratch
+from zoomer.backend import AREA, SIDE
+from zoomer.backend.compiler import load_library
+from zoomer.backend.cpu import usable_cores
+from zoomer.options import Options
+from zoomer.reference import System
+from zoomer.render.renderer import Renderer
+from zoomer.sampler.direct import grid_of
+from zoomer.sampler.engine import Patch
+from zoomer.sampler.screen import Screen
+from zoomer.scene import scene_from_data
+
+LOCATION = LOCATIONS["seahorse"]
+SCENE = scene_from_data({"size": "1920x1080", "keyframes": [keyframe_of(LOCATION)]})
+POOL = ThreadPoolExecutor(usable_cores())
+
+Trial = Callable[[], float]
+"""Does some work, and returns its iterations a second."""
+
+
+def yardsticks(flight: int) -> ctypes.CDLL:
+    program = System.of(SCENE.fractal, None).program("limit")
+    source = program.source(str(Path(__file__).with_name("limit.cpp")))
+    return load_library(f"#define FLIGHT {flight}\n{source}", "limit")
+
+
+def limit(flight: int) -> Trial:
+    library, cores, steps = yardsticks(flight), usable_cores(), 20_000_000
+
+    def spin(_: int) -> None:
+        out = np.empty(library.lanes())
+        library.bare_steps(ctypes.c_int64(steps), ctypes.c_double(-0.4), out.ctypes)
+
+    def trial() -> float:
+        start = time.perf_counter()
+        list(POOL.map(spin, range(cores)))
+        return cores * steps * library.lanes() / (time.perf_counter() - start)
+
+    return trial
+
+
+def scalar() -> Trial:
+    """Every eighth row, which is enough for a rate."""
+    library, (width, height) = yardsticks(1), SCENE.size
+    pixel = 4 / float(LOCATION.magnification) / height
+    row = complex(*map(float, LOCATION.center)) + (np.arange(width) - width / 2) * pixel
+
+    def count(y: int) -> int:
+        places, counts = row + 1j * (height / 2 - y) * pixel, np.empty(width, np.int64)
+        library.scalar_counts(places.ctypes, counts.ctypes, width, ctypes.c_int64(LOCATION.maxiter))
+        return int(counts.sum())
+
+    def trial() -> float:
+        start = time.perf_counter()
+        return sum(POOL.map(count, range(0, height, 8))) / (time.perf_counter() - start)
+
+    return trial
+
+
+def ours() -> Trial:
+    """Only escaping samples' counts are credited: no work saved on interior ones, none redone."""
+    renderer = Renderer(SCENE, Options(backend="cpu"))
+    engine, (width, height) = renderer.engine, SCENE.size
+    screen = Screen(renderer.plan[0], SCENE.size, mirror=False)
+    # At this size zoomer would perturb, and so skip most iterations.
+    grid = replace(grid_of(engine, screen), anchor=None)
+    right, down = screen.axes(grid.exponent)
+    corners = [(x, y) for y in range(0, height, SIDE) for x in range(0, width, SIDE)]
+    block = engine.outputs.block
+    samples = engine.backend.allocate(block.itemsize * len(corners))
+    patches = []
+    for i, (x, y) in enumerate(corners):
+        at = right * (x - width / 2) + down * (y - height / 2)
+        part = samples.part(i * block.itemsize, block.itemsize)
+        patches.append(Patch(at.real, at.imag, SIDE, min(SIDE, height - y), part))
+
+    def trial() -> float:
+        start = time.perf_counter()
+        engine.compute(grid, LOCATION.maxiter, patches)
+        seconds = time.perf_counter() - start
+        counts = engine.backend.read(samples).view(block)["count"].reshape(-1, AREA)
+        return float(counts.sum()) / seconds
+
+    return trial
+
+
+def main() -> None:
+    with scratch():
+        trials = [ours(), scalar(), *(limit(flight) for flight in (3, 4, 5, 6))]
+        kernel, plain, *limits = np.max([[trial() for trial in trials] for _ in range(5)], axis=0)
+    print_heading("Loop", "G iterations/s", "Kernel against it")
+    print_row(["zoomer's kernel", kernel / 1e9, ""])
+    print_row(["no escape test, best unrolling", max(limits) / 1e9, f"{kernel / max(limits):.0%}"])
+    print_row(["scalar, all cores", plain / 1e9, f"{kernel / plain:.1f}x"])
+
+
+if __name__ == "__main__":
+    main()
