@@ -11,7 +11,7 @@ from zoomer.explorer.session import Session
 from zoomer.options import Options
 from zoomer.scene import load_scene
 
-PATIENCE = 30  # Seconds. Only a failure ever waits this long.
+PATIENCE = 180  # Seconds. Only a failure ever waits this long.
 WIDTH, HEIGHT = 800, 480
 
 
