@@ -6,7 +6,8 @@ EXPORT int lanes() { return WIDTH; }
 
 // No escape test, no memory traffic. `out` only keeps the compiler from dropping the loop.
 EXPORT void bare_steps(i64 steps, double c_x, double* out) {
-  const Complex<Real> c{convert<real>(lane_numbers()) * 1e-3 + c_x, convert<real>(lane_numbers()) * 1e-3};
+  const Complex<Real> c{convert<real>(lane_numbers()) * 1e-3 + c_x,
+                        convert<real>(lane_numbers()) * 1e-3};
   Complex<Real> z = c;
   for (i64 n = 0; n < steps; ++n) z = step(z, c);
   store(out, norm(z));

@@ -1,4 +1,4 @@
-// A coloured sample, as 16 bits of linear light a channel in two words.
+// A coloured sample, as 16 bits of linear light a channel in 64 bits.
 #pragma once
 #include "canvas.h"
 
@@ -10,12 +10,4 @@ INLINE void write_texels(i32* to, int stride, Rgb color) {
   };
   scatter(to, 2 * stride, level(color.r) | level(color.g) << 16);
   scatter(to + 1, 2 * stride, level(color.b));
-}
-
-// In units of 1 / TEXEL_WHITE.
-INLINE Rgb read_texels(const i32* texels, Index index) {
-  Index red_green, blue;
-  gather_pairs(texels, index, red_green, blue);
-  return {convert<float>(red_green & 0xffff), convert<float>(red_green >> 16 & 0xffff),
-          convert<float>(blue)};
 }

@@ -1,5 +1,6 @@
 #include "cpu/runtime.h"
+#include "cpu/channels.h"
 #include "resample.h"
 
-MAPPED(resample, Resample)
+MAPPED_IN_BLOCKS(resample, Resample, 64, 64)
 MAPPED(develop, Develop)

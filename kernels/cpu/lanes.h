@@ -223,14 +223,6 @@ INLINE Lanes<T> gather(const T* table, Lanes<i32> index) {
   return result;
 }
 
-// table[2 index] and table[2 index + 1], in one load a lane.
-INLINE void gather_pairs(const i32* table, Lanes<i32> index, Lanes<i32>& first,
-                         Lanes<i32>& second) {
-  const Lanes<i64> pairs = gather(reinterpret_cast<const i64*>(table), index);
-  first = convert<i32>(pairs);
-  second = convert<i32>(pairs >> 32);
-}
-
 // Writes the first `lanes` lanes, `stride` elements apart.
 template <class T, class From>
 INLINE void scatter(T* to, int stride, Lanes<From> value, int lanes = WIDTH) {

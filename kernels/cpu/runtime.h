@@ -63,12 +63,23 @@ struct FlushSubnormals {
 #endif
 };
 
-// An entry point that calls kernel(job, column, row) over a picture, a row at a time.
-#define MAPPED(kernel, Job)                                                             \
-  EXPORT void map_##kernel(const Job* shared, Work* work, int columns, int rows) {      \
-    [[maybe_unused]] FlushSubnormals flushing;                                          \
-    const Job job = *shared; /* A copy cannot alias what the kernel writes. */          \
-    for (int row; take(work, rows, row);) {                                             \
-      for (int column = 0; column < columns; column += WIDTH) kernel(job, column, row); \
-    }                                                                                   \
+// Calls kernel(job, column, row) over a picture, which the threads share out in blocks.
+template <auto kernel, int width, int height, class Job>
+INLINE void map_over(const Job* shared, Work* work, int columns, int rows) {
+  [[maybe_unused]] FlushSubnormals flushing;
+  const Job job = *shared;  // A copy cannot alias what the kernel writes.
+  const int across = (columns + width - 1) / width, down = (rows + height - 1) / height;
+  for (int block; take(work, across * down, block);) {
+    const int left = block % across * width, top = block / across * height;
+    for (int y = top; y < top + height && y < rows; ++y) {
+      NO_UNROLL for (int x = left; x < left + width && x < columns; x += WIDTH) kernel(job, x, y);
+    }
   }
+}
+
+#define MAPPED_IN_BLOCKS(kernel, Job, width, height)                            \
+  EXPORT void map_##kernel(const Job* job, Work* work, int columns, int rows) { \
+    map_over<kernel, width, height>(job, work, columns, rows);                  \
+  }
+
+#define MAPPED(kernel, Job) MAPPED_IN_BLOCKS(kernel, Job, 4096, 1)

@@ -61,11 +61,23 @@ INLINE T gather(const T* table, i32 index) {
   return table[index];
 }
 
-INLINE void gather_pairs(const i32* table, i32 index, i32& first, i32& second) {
-  const i64 pair = reinterpret_cast<const i64*>(table)[index];
-  first = i32(pair);
-  second = i32(pair >> 32);
-}
+// A weighted sum of entries of a table of four 16-bit channels. The last is padding.
+struct ChannelSums {
+  float sums[3] = {};
+
+  template <class Taps>
+  INLINE void add(const u64* table, Taps rows, Taps columns) {
+    UNROLL for (int tap = 0; tap < Taps::count * Taps::count; ++tap) {
+      const int i = tap % Taps::count, j = tap / Taps::count;
+      const u64 entry = table[rows.index[j] + columns.index[i]];
+      const float weight = rows.weight[j] * columns.weight[i];
+      UNROLL for (int k = 0; k < 3; ++k) sums[k] =
+          fma(float(u16(entry >> 16 * k)), weight, sums[k]);
+    }
+  }
+
+  INLINE float channel(int k) const { return sums[k]; }
+};
 
 template <class T, class From>
 INLINE void scatter(T* to, int, From value, int lanes = 1) {

@@ -21,7 +21,7 @@ class Canvas:
     """`Canvas` of kernels/canvas.h, padded to whole patches."""
 
     def __init__(self, backend: Backend, width: int, height: int) -> None:
-        self._backend, self._width = backend, width
+        self._backend, self._width, self.height = backend, width, height
         self.stride = _padded(width)
         self.light = backend.allocate(3 * 4 * self.stride * _padded(height))
 

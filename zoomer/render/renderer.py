@@ -55,6 +55,7 @@ class Renderer:
         self._is_ifs = scene.fractal.formula == "ifs"
         self._overlay = Overlay(scene, self._progress)
         self._reuse: Reuse | None = None
+        self._canvas: Canvas | None = None
         self._spare_bytes = _SPARE_BYTES
 
     @cached_property
@@ -104,14 +105,14 @@ class Renderer:
         self._reuse = self._reuse or Reuse(
             self.engine, self.plan, self._coloring, self._spare_bytes
         )
-        canvas = Canvas(self.backend, *self.scene.size)
+        canvas = self._canvas_of(len(rows))
         self._reuse.expose(range(frame, stop), screens, maxiter, canvas)
         return self._developed(canvas, rows)
 
     def _exposed_directly(
         self, view: View, screens: list[Screen], rows: range
     ) -> Callable[[], Pixels]:
-        canvas = Canvas(self.backend, self.scene.size[0], len(rows))
+        canvas = self._canvas_of(len(rows))
         if self._is_ifs:
             self._ifs.expose(screens, rows, canvas)
         else:
@@ -132,8 +133,13 @@ class Renderer:
                     ) from error
             self._progress.note("Short of memory; going on with a smaller working set.")
             self.backend.batch = max(1, self.backend.batch // 4)
-            self._reuse, self._spare_bytes = None, 0
+            self._reuse, self._canvas, self._spare_bytes = None, None, 0
             self.plan.references.drop_tables()
+
+    def _canvas_of(self, height: int) -> Canvas:
+        if self._canvas is None or self._canvas.height < height:
+            self._canvas = Canvas(self.backend, self.scene.size[0], height)
+        return self._canvas
 
     def _screens(self, view: View) -> list[Screen]:
         return [self._screen(seen) for seen in shutter_views(self.plan.camera, view)]

@@ -18,12 +18,12 @@ from zoomer.scene import Scene
 
 _SAMPLES = 9216
 _SCOUTS = 64
-_STRAGGLERS = 2  # Of _SAMPLES: 0.02%.
+_STRAGGLERS = 4  # Of _SAMPLES: 0.04%.
 _GROWTH = 8
 _FIRST_LIMIT = 1 << 12
 _HIGHEST_LIMIT = 1 << 30
 _LOWEST_MAXITER = 256
-_MARGIN = 3
+_MARGIN = 2
 
 
 @dataclass(frozen=True)
