@@ -49,7 +49,9 @@ def main() -> None:
     parser.add_argument("--fractalshades", type=Path, help="a Python that has Fractalshades")
     paths = parser.parse_args()
     ratios: dict[str, list[tuple[float, float]]] = {"Fraktaler 3": [], "Fractalshades": []}
-    print_heading("View", "zoomer", "with distance", "Fraktaler 3", "Ratios", "Fractalshades", "Ratios")
+    print_heading(
+        "View", "zoomer", "with distance", "Fraktaler 3", "Ratios", "Fractalshades", "Ratios"
+    )
     with scratch() as folder:
         for location in LOCATIONS.values():
             times = ours(folder, location), ours(folder, location, relief=1)

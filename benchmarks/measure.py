@@ -81,5 +81,7 @@ def print_heading(*columns: str) -> None:
 
 def print_row(cells: Sequence[object]) -> None:
     """A Markdown row, as docs/performance.md has them."""
-    texts = (f"{cell:.3g}" if isinstance(cell, float) and cell < 1e3 else str(cell) for cell in cells)
+    texts = (
+        f"{cell:.3g}" if isinstance(cell, float) and cell < 1e3 else str(cell) for cell in cells
+    )
     print("|", " | ".join(texts), "|", flush=True)

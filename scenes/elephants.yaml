@@ -3,7 +3,7 @@ title: Elephant valley in relief
 color:
   palette: gilt
   cycle: 12
-  offset: 0.8
+  offset: 0.88
   relief: 1
 keyframes:
   - time: 0

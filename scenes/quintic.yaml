@@ -6,7 +6,10 @@ fractal:
 color:
   mode: histogram
   palette: aurora
+  cycle: 2.1
+  offset: 0.02
   relief: 0.5
 keyframes:
-  - center: [0.5688, 0.0268]
-    zoom: 0.012
+  - center: [0.5868796356340782, 0.0139126410665129]
+    zoom: 0.00045
+    rotation: 164.4

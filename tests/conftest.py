@@ -4,6 +4,7 @@ import pytest
 
 from tests.standin import Machine, installed
 from zoomer.backend.choice import cuda_device_count, open_backend
+from zoomer.cache import cache_folder
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -36,3 +37,19 @@ def standin():
     with installed(Machine()) as machine:
         yield machine
     machine.finish()
+
+
+@pytest.fixture
+def cpu():
+    return open_backend("cpu")
+
+
+@pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    """An empty cache, but for the compiled kernels."""
+    kernels = cache_folder() / "kernels"
+    kernels.mkdir(parents=True, exist_ok=True)
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache" / "kernels").symlink_to(kernels, target_is_directory=True)
+    monkeypatch.setenv("ZOOMER_CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path / "cache"

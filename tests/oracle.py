@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 import gmpy2
 import numpy as np
@@ -88,9 +87,3 @@ _DIRECTIONS = (1, 0), (0, 1), (-1, 0), (0, -1), (0.3, 0.2), (-0.1, -0.05)
 
 def _complex(pair):
     return mpc(*(mpfr(str(part)) for part in pair))
-
-
-def digits(value, places):
-    """A rational as a decimal string."""
-    scaled = round(Fraction(int(value.numerator), int(value.denominator)) * 10**places)
-    return f"{gmpy2.mpz(scaled).digits()}e-{places}"

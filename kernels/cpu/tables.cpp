@@ -11,6 +11,7 @@ struct Rounded {
   i32 x_exponent;
   i32 y_exponent;
   i32 gap_exponent;
+  i32 padding;  // Named, so that it is stored as zero.
 };
 
 using Number = Scaled<Complex<double>>;

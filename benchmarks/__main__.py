@@ -1,0 +1,10 @@
+"""Runs every benchmark that needs no other program. `deep` and `dive` take the peers' paths."""
+
+import subprocess
+import sys
+
+NAMES = "kernel startup maxiter colorings reuse_quality reuse_speed memory cluster explorer"
+
+for name in NAMES.split():
+    print(f"\n## {name}", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False)

@@ -1,0 +1,56 @@
+"""A finished 1080p dive from 1e-1 to 1e-50, against Fraktaler 3's exponential-map strips alone.
+
+Both take one sample for a pixel in the frame's corner. Only a spread of the strips is timed.
+"""
+
+import argparse
+import math
+import statistics
+from decimal import Decimal
+from pathlib import Path
+
+from benchmarks import peers
+from benchmarks.locations import LOCATIONS
+from benchmarks.measure import print_heading, print_row, scratch, write_scene, zoomer
+
+LOCATION = LOCATIONS["deep-1e50"]
+SIZE = 1920, 1080
+FIRST, LAST = Decimal("1e-1"), Decimal("1e-50")
+STRIPS = math.ceil(math.log2(FIRST / LAST))
+
+
+def strip_seconds(binary: Path, index: float) -> float:
+    """On the back end that is faster for a strip of an eighth the width."""
+    radius = FIRST * Decimal(math.hypot(*SIZE) / SIZE[1] * 2**-index)
+
+    def seconds(backend: peers.Backend, samples: float = 1) -> float:
+        size = peers.strip_size(SIZE, samples)
+        magnification = peers.strip_magnification(size, radius)
+        return peers.time_fraktaler_strip(binary, LOCATION, size, magnification, backend).wall
+
+    return seconds(min(peers.BACKENDS, key=lambda backend: seconds(backend, 1 / 64)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("fraktaler", type=Path, help="Fraktaler 3's binary")
+    parser.add_argument("--strips", type=int, default=4, help="how many to time")
+    parser.add_argument("--seconds", type=int, default=40, help="the video's length, at 30 fps")
+    flags = parser.parse_args()
+    first = {"center": list(LOCATION.center), "zoom": str(FIRST), "maxiter": LOCATION.maxiter}
+    keyframes = [first, {"time": flags.seconds, "zoom": str(LAST), "ease": "linear"}]
+    with scratch() as folder:
+        scene = write_scene(folder / "dive.yaml", size=SIZE, samples=1, keyframes=keyframes)
+        ours = zoomer("render", scene, "-o", folder / "dive.mp4", watch_memory=True)
+    print(f"zoomer: {ours.wall:.0f} s, {ours.memory / 1e9:.2f} GB", flush=True)
+    middles = ((i + 0.5) / flags.strips * STRIPS for i in range(flags.strips))
+    strips = [strip_seconds(flags.fraktaler, index) for index in middles]
+    theirs = STRIPS * statistics.mean(strips)
+    print_heading("zoomer, s", "Strips timed, s", f"All {STRIPS} strips, s", "Ratio")
+    print_row(
+        [round(ours.wall), ", ".join(f"{s:.0f}" for s in strips), round(theirs), theirs / ours.wall]
+    )
+
+
+if __name__ == "__main__":
+    main()

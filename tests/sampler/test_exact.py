@@ -1,0 +1,203 @@
+"""Every pixel of small views against plain high-precision iteration, on every back end."""
+
+from dataclasses import replace
+from functools import cache
+
+import gmpy2
+import numpy as np
+import pytest
+
+from tests.oracle import Case
+
+# The tolerance in smooth count, and how far in pixels rounding may move a sample.
+ACCURACY = {"double": (0.002, 1e-4), "single": (0.1, 2e-3)}
+SHIP, TRICORN = {"formula": "burning-ship"}, {"formula": "tricorn"}
+SEAHORSE = "-0.743643887037158704752191506114774", "0.131825904205311970493132056385139"
+PERIOD_161 = (
+    "2.79633150978757344774664883189595650260587869911426894061134048840282666e-61",
+    "0.99999999999999999999999999999999999999999999999999999999999916335979040270580113902104794"
+    "773144339188389609133824030067175906219199",
+)
+JULIA_I = (
+    "1.3002425902201204191589098207495213885485",
+    "-0.6248105338438265868796044474428514440052",
+)
+
+SHALLOW = {
+    "whole set": Case(("-0.75", "0"), "1.3", 200, size=(70, 20)),
+    "turned": Case(("-0.75", "0.2"), "0.6", 200, rotation=30, size=(9, 66)),
+    "julia": Case(("0", "0"), "1.2", 300, {"julia": ("-0.8", "0.156")}),
+    "start value": Case(("-0.5", "0"), "1.3", 100, {"start": ("0.3", "-0.4")}),
+    "ship": Case(("-1.755", "-0.03"), "0.05", 60, SHIP),
+    "tricorn": Case(("-0.3", "0.1"), "1.5", 100, TRICORN),
+    "radius 2": Case(("-0.75", "0"), "2.5", 100, {"escape_radius": 2}),
+    "orbits that return": Case(("-0.75", "0"), "1.3", 100, {"escape_radius": 1.3}),
+    "radius 1e80": Case(("-0.75", "0"), "1.3", 100, {"escape_radius": 1e80}),
+    "far outside": Case(("0", "0"), "900", 100),
+}
+DEEP = {
+    "seahorse": Case(SEAHORSE, "2e-10", 3000, size=(6, 4)),
+    "reference escapes first": Case(("0.26", "0"), "0.012", 400, size=(16, 12)),
+    "deep, reference escapes": Case(("0.26", "0"), "1e-40", 400),
+    "needle": Case(("-2", "0"), "1e-30", 300),
+    "left of the needle": Case(("-2.0000000000000000000000000000005", "0"), "1e-30", 300),
+    "needle at radius 2": Case(("-2", "0"), "1e-30", 300, {"escape_radius": 2}),
+    "julia": Case(JULIA_I, "1e-30", 300, {"julia": ("0", "1")}),
+    "julia's critical point": Case(("0", "0"), "1e-200", 1500, {"julia": ("0", "1")}, size=(7, 5)),
+    "julia with an inside": Case(("0.6", "0.8"), "1e-25", 300, {"julia": ("0", "0")}),
+    "minibrot": Case(PERIOD_161, "2e-120", 5000, size=(6, 4)),
+    "ship": Case(("-2", "0"), "1e-40", 300, SHIP),
+}
+OTHER_VARIANTS = {
+    **{f"power {p}": Case(("0", "0"), "1.2", 60, {"power": p}) for p in range(3, 9)},
+    "cubic ship julia": Case(("0", "0"), "1.2", 40, SHIP | {"power": 3, "julia": ("0.6", "-0.6")}),
+    "deep cubic": Case(
+        ("-0.34062501931660664019439424403783", "1.27122987841870623913561299102106"),
+        "1e-25",
+        300,
+        {"power": 3},
+    ),
+    "deep power 8": Case(("0.6", "0.8"), "1e-40", 300, {"power": 8, "julia": ("0", "0")}),
+    "deep tricorn": Case(("-2", "0"), "1e-350", 900, TRICORN, rotation=20),
+    # With z0 = 2, c = -6 leads to the repelling fixed point -2.
+    "deep start value": Case(("-6", "0"), "1e-35", 300, {"start": ("2", "0")}),
+}
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _remember_exact_values():
+    original, cases = Case.exact, {}
+
+    @cache
+    def remembered(key, x, y):
+        return original(cases[key], x, y)
+
+    def exact(case, x, y):
+        cases[repr(case)] = case
+        return remembered(repr(case), x, y)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Case, "exact", exact)
+        yield
+
+
+def check(case, backend, precision):
+    field = case.field(backend, precision)
+    wrong, excused = case.wrong_pixels(field.smooth, *ACCURACY[precision])
+    assert not wrong
+    assert excused <= field.smooth.size // 8
+    assert np.array_equal(field.count == 0, np.isnan(field.smooth))
+    miscounted = [
+        p for p in np.ndindex(field.count.shape) if field.count[p] != case.exact(*p[::-1])[0]
+    ]
+    assert len(miscounted) <= excused
+    return field
+
+
+@pytest.mark.parametrize("name", SHALLOW)
+def test_shallow(name, backend):
+    assert check(SHALLOW[name], backend, "double").count.any()
+
+
+@pytest.mark.parametrize("name", ["whole set", "turned", "radius 2", "radius 1e80"])
+def test_shallow_in_single(name, backend):
+    check(SHALLOW[name], backend, "single")
+
+
+@pytest.mark.parametrize("precision", ACCURACY)
+@pytest.mark.parametrize("name", DEEP)
+def test_deep(name, precision, backend):
+    assert check(DEEP[name], backend, precision).count.any()
+
+
+@pytest.mark.parametrize("name", OTHER_VARIANTS)
+def test_other_variants(name, cpu):
+    assert len(np.unique(check(OTHER_VARIANTS[name], cpu, "double").count)) > 1
+
+
+@pytest.mark.parametrize("precision", ACCURACY)
+@pytest.mark.parametrize(
+    "exponents",
+    [range(2, 15), range(30, 46, 3), range(150, 171, 4), range(300, 331, 6), (615, 617, 700)],
+    ids=lambda exponents: f"from 1e-{exponents[0]}",
+)
+def test_centre_i_across_the_ends_of_the_floats(exponents, precision, backend):
+    for exponent in exponents:
+        check(Case(("0", "1"), f"1e-{exponent}", 2500, size=(4, 2)), backend, precision)
+
+
+@pytest.mark.parametrize("precision", ACCURACY)
+def test_a_reference_that_escapes_first_is_really_used(precision, cpu, monkeypatch):
+    monkeypatch.setattr("zoomer.sampler.engine._FINEST_DIRECT", {False: 9, True: 9})
+    field = check(DEEP["reference escapes first"], cpu, precision)
+    assert (field.count == 0).any() and field.count.max() > 60
+
+
+def test_depth_1e_20000(cpu):
+    """Near i the set repeats: closer by |4 + 4i|^8 = 2^20, the picture is 16 iterations older."""
+    exact = Case(("0", "1"), f"{5**100}e-100", 400, size=(4, 2))
+    turns = 3320
+    zoom = f"{(gmpy2.mpz(5) ** (100 + 20 * turns)).digits()}e-{100 + 20 * turns}"
+    deep = replace(exact, zoom=zoom, maxiter=60_000).field(cpu)
+    assert not exact.wrong_pixels(deep.smooth - 16 * turns, 0.002, 1e-4)[0]
+
+
+@pytest.mark.parametrize("zoom", ["1e-9", "1e-20"])
+@pytest.mark.parametrize("center", [("0.2500001", "0"), ("-0.75", "0.0004")])
+def test_slow_escapes_are_not_taken_for_cycles(center, zoom, backend):
+    assert check(Case(center, zoom, 12_000, size=(2, 1)), backend, "double").count.all()
+
+
+@pytest.mark.parametrize(
+    ("case", "precision"),
+    [
+        (Case(("-0.12", "0.75"), "0.05", 10**12), "double"),
+        (Case(("0", "0"), "0.2", 10**12, {"julia": ("-1", "0.05")}), "double"),
+        (Case(("-0.12", "0.75"), "1e-60", 10**12), "double"),
+        (Case(("0.1", "0"), "1e-60", 10**12, {"julia": ("-1", "0.05")}), "double"),
+        (Case(PERIOD_161, "1.5e-121", 10**12), "double"),
+        (Case(PERIOD_161, "1.5e-121", 10**12), "single"),
+    ],
+)
+def test_interior_points_end_early(case, precision, backend):
+    """Iterating to this maxiter would take days."""
+    assert not case.field(backend, precision).count.any()
+
+
+@pytest.mark.parametrize("name", ["needle", "julia"])
+def test_maxiter_is_not_cut_to_32_bits(name, backend):
+    case = DEEP[name]
+    wide = replace(case, maxiter=2**32 + 5).field(backend)
+    assert wide.count.dtype == np.int64
+    assert np.array_equal(wide.count, case.field(backend).count)
+
+
+@pytest.mark.parametrize("zoom", ["0.001", "1e-30"])
+def test_a_count_equal_to_maxiter_escapes(zoom, backend):
+    case = Case(("0", "1"), zoom, 500)
+    counts = case.field(backend).count
+    limit = int(np.median(counts))
+    cut = replace(case, maxiter=limit).field(backend).count
+    assert np.array_equal(cut, np.where(counts <= limit, counts, 0))
+
+
+@pytest.mark.parametrize(
+    ("case", "precision"),
+    [
+        (Case(("-0.2", "1.1"), "0.1", 200, rotation=25), "double"),
+        (Case(("0", "1"), "1e-400", 1200, size=(6, 4)), "double"),
+        (Case(("0", "1"), "1e-400", 1200, size=(6, 4)), "single"),
+        (DEEP["julia"], "double"),
+        (DEEP["ship"], "double"),
+    ],
+)
+def test_the_distance_follows_from_the_exact_counts_slope(case, precision, backend):
+    field = case.field(backend, precision, distance=True)
+    for y, x in zip(*np.nonzero(field.distance > 1e-3), strict=True):
+        step, here = 1e-7, case.exact(x, y)[1]
+        slope = (
+            np.hypot(case.exact(x + step, y)[1] - here, case.exact(x, y + step)[1] - here) / step
+        )
+        assert field.distance[y, x] == pytest.approx(1 / (slope * np.log(2)), rel=0.01)
+    assert np.count_nonzero(field.distance > 1e-3) > field.distance.size / 2
+    assert not field.distance[field.count == 0].any()

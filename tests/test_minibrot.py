@@ -1,0 +1,69 @@
+import cmath
+
+import gmpy2
+import numpy as np
+import pytest
+
+import zoomer
+from tests.oracle import FOLDS, Case
+from zoomer.cli import run
+from zoomer.minibrot import find_minibrot
+from zoomer.planner import Camera
+from zoomer.scene import decimal_string
+
+
+def found_near(case):
+    scene = case.scene()
+    return find_minibrot(scene.fractal, Camera(scene).frame(0))
+
+
+def test_the_best_known_one():
+    found = found_near(Case(("-1.76", "0.01"), "0.05", 1000))
+    assert (found.period, float(found.size)) == (3, 0.019)
+    assert float(found.center[0]) == pytest.approx(-1.7548776662466927, abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case(("-0.75", "0.1"), "0.05", 10_000),
+        Case(("0", "1"), "1e-210", 10_000),
+        Case(("0.585", "0.016"), "0.012", 1000, {"power": 5}),
+        Case(("-1.94", "-0.001"), "0.004", 1000, {"formula": "burning-ship"}),
+    ],
+    ids=["among bulbs", "past 1e-400", "power 5", "ship"],
+)
+def test_the_centre_has_the_period_and_lies_nearby(case):
+    found = found_near(case)
+    fold, power = FOLDS[case.fractal.get("formula", "mandelbrot")], case.fractal.get("power", 2)
+    with gmpy2.context(precision=2000):
+        c, z, sizes = gmpy2.mpc(*map(gmpy2.mpfr, found.center)), gmpy2.mpc(0), []
+        for _ in range(found.period):
+            z = fold(z) ** power + c
+            sizes.append(abs(z))
+        assert sizes[-1] < 1e-9 * min(sizes[:-1])
+        assert abs(c - gmpy2.mpc(*map(gmpy2.mpfr, case.center))) < 4 * gmpy2.mpfr(case.zoom)
+
+
+def test_size_and_rotation_frame_it_as_the_whole_set(cpu):
+    found = found_near(Case(("-0.7453", "0.1127"), "6e-4", 10_000))
+    center, zoom = tuple(map(decimal_string, found.center)), decimal_string(found.zoom)
+    small = Case(center, zoom, 300 * found.period, rotation=found.rotation, size=(64, 64))
+    inside = Case(("0", "0"), "2", 300, size=(64, 64)).field(cpu).count == 0
+    assert np.sum((small.field(cpu).count == 0) != inside) < 0.1 * inside.sum()
+    assert abs(cmath.rect(1, np.radians(found.rotation)) - 1) > 1
+
+
+def test_the_command_prints_a_keyframe_and_writes_a_dive(tmp_path, capsys):
+    dive = tmp_path / "dive.yaml"
+    assert run(["find", "--center", "0", "1", "--zoom", "1e-60", "-o", str(dive)]) == 0
+    printed = zoomer.parse_scene(f"keyframes:\n{capsys.readouterr().out}").keyframes[0]
+    first, *_, last = zoomer.load_scene(dive).keyframes
+    assert (last.center, last.zoom) == (printed.center, printed.zoom)
+    assert last.zoom < 1e-110 and first.zoom > 1
+
+
+def test_where_there_is_none(capsys):
+    assert run(["find", "--center", "1", "1", "--zoom", "1e-3"]) == 1
+    assert run(["find", "julia"]) == 2
+    assert "No minibrot" in capsys.readouterr().err
