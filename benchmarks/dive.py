@@ -34,8 +34,8 @@ def strip_seconds(binary: Path, index: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("fraktaler", type=Path, help="Fraktaler 3's binary")
-    parser.add_argument("--strips", type=int, default=4, help="how many to time")
-    parser.add_argument("--seconds", type=int, default=40, help="the video's length, at 30 fps")
+    parser.add_argument("--strips", type=int, default=3, help="how many to time")
+    parser.add_argument("--seconds", type=int, default=30, help="the video's length, at 30 fps")
     flags = parser.parse_args()
     first = {"center": list(LOCATION.center), "zoom": str(FIRST), "maxiter": LOCATION.maxiter}
     keyframes = [first, {"time": flags.seconds, "zoom": str(LAST), "ease": "linear"}]

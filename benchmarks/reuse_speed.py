@@ -1,5 +1,7 @@
 """What reuse saves on a dive that pans and turns, and the demo beside its encoding alone."""
 
+import sys
+
 import numpy as np
 
 from benchmarks.locations import LOCATIONS
@@ -57,9 +59,10 @@ def demo(folder) -> None:
 
 
 def main() -> None:
+    parts = {"dive": dive, "demo": demo}
     with scratch() as folder:
-        dive(folder)
-        demo(folder)
+        for name in sys.argv[1:] or parts:
+            parts[name](folder)
 
 
 if __name__ == "__main__":

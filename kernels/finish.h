@@ -18,9 +18,24 @@ struct Escape {
   Double n;
 };
 
+// Moves each lane on by `steps` at a time, for as long as that ends inside.
+template <int steps>
+INLINE void approach(Escape& at, Complex<Double> c, Double unit, double squared_radius) {
+  for (int i = 0; i < FINISHING_STEPS; i += steps) {
+    Point<Double> ahead = at.point;
+    UNROLL for (int k = 0; k < steps; ++k) ahead = next_point(ahead, c, unit);
+    const auto inside = norm(ahead.z) <= squared_radius && at.n >= 0.0;
+    if (!any(inside)) return;
+    at.point = select(inside, ahead, at.point);
+    at.n = at.n + select(inside, Double(steps), Double(0));
+  }
+}
+
 INLINE Escape walk_out(const Job& job, Escape at, Complex<Double> c) {
   const double radius = min(job.radius, FAR);
   const Double unit = pow2(double(job.exponent));
+  // A vector is handed over up to a whole leap early, a single thread at its last step.
+  if (WIDTH > 1 && job.deferred) approach<4>(at, c, unit, radius * radius);
   for (int i = 0; i < FINISHING_STEPS; ++i) {
     const auto inside = (norm(at.point.z) <= radius * radius && at.n > 0.0) || at.n == 0.0;
     if (!any(inside)) break;

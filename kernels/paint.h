@@ -42,8 +42,8 @@ INLINE void tint(const Tint& job, int index, int patch) {
   const SampleBlock samples{placement.samples};
   if (job.tinted_to) {
     const Lanes<i64> count = load(samples.count() + index);
-    const auto was_inside = count > job.tinted_to, is_inside = count > job.shading.maxiter;
-    if (!any((was_inside && !is_inside) || (is_inside && !was_inside))) return;
+    const i64 now = job.shading.maxiter, lower = now < job.tinted_to ? now : job.tinted_to;
+    if (!any(count > lower && count <= now + job.tinted_to - lower)) return;
   }
   const i64 texel =
       placement.texel + (i64(index / SIDE) * job.columns + index % SIDE) * job.spacing;

@@ -201,3 +201,10 @@ def test_the_cache_stays_under_its_cap(own_cache, cpu, monkeypatch):
     monkeypatch.setenv("ZOOMER_CACHE_GB", "0.0002")
     iterated(moving("dive"), cpu)
     assert 0 < sum(path.stat().st_size for path in own_cache.glob("samples/*/*")) <= 200_000
+
+
+@pytest.mark.parametrize("reuse", [True, False])
+def test_a_deep_view_far_outside_the_set_is_one_colour(reuse, cpu):
+    scene = moving([{"center": ["2000.1", 5], "zoom": "1e-400", "maxiter": 9}, {}], 2)
+    frames = frames_of(scene, cpu, reuse=reuse)
+    assert np.ptp(frames, axis=(0, 1, 2)).max() <= 1 < frames.max()

@@ -69,3 +69,11 @@ def test_a_given_maxiter_holds_at_its_keyframe_beside_auto():
     planned = zoomer.plan(scene_from_data({"keyframes": keyframes}))
     assert planned[0].maxiter == 77
     assert planned.at(4).maxiter > Case(("0", "1"), "1e-80", 1000).exact(5, 3)[0] > 200
+
+
+def test_auto_gives_up_on_a_parabolic_point_before_its_orbit_grows_long():
+    planned = zoomer.plan(
+        scene_from_data({"keyframes": [{"center": [-0.75, 0], "zoom": "1e-400"}]})
+    )
+    assert planned[0].maxiter < 10_000
+    assert sum(path.stat().st_size for path in planned.references.files()) < 30e6

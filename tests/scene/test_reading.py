@@ -10,7 +10,7 @@ from gmpy2 import mpq, mpz
 from pydantic import ValidationError
 
 from zoomer.errors import InputError
-from zoomer.scene import load_scene, parse_scene, scene_from_data, shipped_scenes
+from zoomer.scene import dump_scene, load_scene, parse_scene, scene_from_data, shipped_scenes
 
 CLEAN = """\
 title: Café crème
@@ -205,3 +205,8 @@ def test_scenes_are_immutable_values():
     assert {scene} == {pickle.loads(pickle.dumps(scene))}
     with pytest.raises(ValidationError):
         scene.samples = 1
+
+
+def test_unused_bands_survive_a_dump():
+    scene = parse_scene("color: {mode: smooth, bands: [{color: red}]}\nkeyframes: [{time: 0}]")
+    assert parse_scene(dump_scene(scene)) == scene

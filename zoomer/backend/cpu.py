@@ -19,7 +19,7 @@ from zoomer.backend.compiler import cpu_source, load_library
 from zoomer.backend.program import Program
 
 _ALIGNMENT = 128
-_PULSE_SECONDS = 0.02
+_PULSE_SECONDS = 0.005
 
 
 def usable_cores() -> int:
@@ -32,13 +32,21 @@ def usable_cores() -> int:
 
 
 @cache
-def _compilers() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(4, thread_name_prefix="zoomer-compile")
+def _helpers() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(4, thread_name_prefix="zoomer-host")
 
 
 @cache
 def compiled(program: Program) -> Future[ctypes.CDLL]:
-    return _compilers().submit(lambda: load_library(cpu_source(program), program.name))
+    return _helpers().submit(lambda: load_library(cpu_source(program), program.name))
+
+
+def in_background(work: Callable[[], object], pulse: Callable[[], None]) -> None:
+    """Native code hears no Ctrl-C, so the caller's thread only waits. `work` holds its buffers."""
+    call = _helpers().submit(work)
+    while wait([call], _PULSE_SECONDS).not_done:
+        pulse()
+    call.result()
 
 
 def host_buffer(array: NDArray[Any]) -> Buffer:

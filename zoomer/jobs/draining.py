@@ -1,8 +1,10 @@
 """Lets one segment's encoder finish while the next segment's frames are drawn."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from itertools import chain
 from typing import Self
 
 from zoomer.color.canvas import Pixels
@@ -10,7 +12,7 @@ from zoomer.encoder import Format
 from zoomer.encoder.segments import encoding_segment
 from zoomer.jobs.work import Parts
 
-_OVERLAP = 8  # Frames. With more, two encoders would hold their full memory at once.
+_OVERLAP = 4  # Frames. They wait here: a second encoder would double the memory.
 
 
 class Encoders:
@@ -36,19 +38,23 @@ class Encoders:
             self._pool.shutdown()
 
     def encode(self, segment: range, frames: Iterable[Pixels]) -> None:
+        frames = iter(frames)
+        drawn = self._drawn_meanwhile(frames)
+        self._settle()
+        waited = (drawn.popleft() for _ in range(len(drawn)))
         with ExitStack() as stack:
             path = stack.enter_context(self._parts.adding(segment))
-            encoder = encoding_segment(path, self._watching(frames), self._format, leftover=path)
-            drain = stack.enter_context(encoder)
-            self._settle()
-            self._abandon = drain.abandon
+            encoder = encoding_segment(path, chain(waited, frames), self._format, leftover=path)
+            self._abandon = stack.enter_context(encoder).abandon
             self._draining = segment, self._pool.submit(stack.pop_all().close)
 
-    def _watching(self, frames: Iterable[Pixels]) -> Iterator[Pixels]:
-        for index, frame in enumerate(frames):
-            if self._draining and (index >= _OVERLAP or self._draining[1].done()):
-                self._settle()
-            yield frame
+    def _drawn_meanwhile(self, frames: Iterator[Pixels]) -> deque[Pixels]:
+        drawn: deque[Pixels] = deque()
+        while self._draining and not self._draining[1].done() and len(drawn) < _OVERLAP:
+            if (frame := next(frames, None)) is None:
+                break
+            drawn.append(frame)
+        return drawn
 
     def _settle(self) -> None:
         if self._draining:

@@ -69,6 +69,11 @@ class Orbit:
         return float(self._survey.closest)
 
     @property
+    def image(self) -> float:
+        """log2 of the size of the view's image, at the last point."""
+        return float(self._survey.size_exponent)
+
+    @property
     def length(self) -> int:
         return int(self._survey.n)
 

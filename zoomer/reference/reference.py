@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from zoomer.backend import Backend, Buffer, Program, pack, record_type
-from zoomer.backend.cpu import compiled, host_buffer
+from zoomer.backend.cpu import compiled, host_buffer, in_background
 from zoomer.errors import ZoomerError
 from zoomer.progress import Progress
 from zoomer.reference.anchors import Anchor
@@ -18,7 +18,7 @@ from zoomer.reference.orbit import NOTHING, Orbit, Seed
 from zoomer.reference.system import System, magnitude
 
 LONGEST = 2**25
-"""The most points that an orbit may have. With its tables, each takes about 170 bytes."""
+"""The most points that an orbit may have. With its tables, each takes about 200 bytes."""
 
 _SKIP = 4  # As in kernels/skip.h.
 _PIXEL_BITS = 12  # From a view's radius to its smallest feature.
@@ -55,12 +55,17 @@ class Reference:
         variant = kernel["SINGLE"], kernel["STRIPES"]
         key = "cpu" if backend.name == "cpu" else backend, variant
         if key not in self._tables:
-            self._tables[key] = self._built(backend, *variant)
+            self._tables[key] = self._built(backend, *variant, progress)
         return self._tables[key]
 
     def files(self) -> set[Path]:
         """Its orbits in the cache. A short one is not there."""
         return {orbit.path for orbit in self._orbits if orbit.path.exists()}
+
+    @property
+    def growth(self) -> float:
+        """By how many bits the orbit has magnified a view so far; infinite once it has ended."""
+        return math.inf if self._own.ended else self._own.image - self._anchor.depth
 
     def drop_tables(self) -> None:
         self._tables = {}
@@ -97,12 +102,16 @@ class Reference:
             critical.extend(length, progress)
             self._orbits = [critical, self._own]
 
-    def _built(self, backend: Backend, single: int, stripes: int) -> Tables:
+    def _built(self, backend: Backend, single: int, stripes: int, progress: Progress) -> Tables:
         parts = [orbit.points() for orbit in self._orbits]
         points = np.concatenate(parts, dtype=parts[0].dtype) if len(parts) > 1 else parts[0]
         first, deferred = len(points) - len(parts[-1]), self._defers_tests()
         tables = _build(
-            self._system.program("tables", SINGLE=single, STRIPES=stripes), points, first, deferred
+            self._system.program("tables", SINGLE=single, STRIPES=stripes),
+            points,
+            first,
+            deferred,
+            progress,
         )
         return Tables(
             **{name: backend.upload(table) for name, table in tables.items()},
@@ -131,7 +140,7 @@ def _skip_count(points: NDArray[np.void]) -> int:
 
 
 def _build(
-    program: Program, points: NDArray[np.void], first: int, deferred: bool
+    program: Program, points: NDArray[np.void], first: int, deferred: bool, progress: Progress
 ) -> dict[str, NDArray[np.void]]:
     count, skip_count = len(points), _skip_count(points)
     layout = {
@@ -151,5 +160,6 @@ def _build(
         skip_count=skip_count,
         deferred=deferred,
     )
-    compiled(program).result().build_tables(ctypes.byref(arguments))
+    library = compiled(program).result()
+    in_background(lambda: library.build_tables(ctypes.byref(arguments)), progress.pulse)
     return tables

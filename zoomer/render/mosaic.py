@@ -10,6 +10,7 @@ from zoomer.sampler.lattice import SHIFTS, UNSHIFTED, Footprint, Shift
 from zoomer.sampler.tiles import TileKey, Tiles
 
 _TEXEL_BYTES = 8
+_IDLE_BYTES = 16_000_000  # Less than this is not worth colouring every tile again.
 
 Cell = tuple[int, int]
 
@@ -70,12 +71,15 @@ class Mosaic:
         ]
 
     def _make_room(self, columns: int, rows: int) -> None:
-        if columns <= self._cells[0] and rows <= self._cells[1]:
+        cell_bytes = self._side**2 * _TEXEL_BYTES
+        fits = columns <= self._cells[0] and rows <= self._cells[1]
+        unused = math.prod(self._cells) - 1.5 * columns * rows
+        if fits and unused * cell_bytes < _IDLE_BYTES:
             return
-        growth = 1.15 if self._texels else 1  # A frame that grows once will grow again.
+        growth = 1.1 if self._texels and not fits else 1  # A frame that grows will grow again.
         self._cells = math.ceil(columns * growth), math.ceil(rows * growth)
         self._texels, self._shown = None, {}
-        self._texels = self._backend.allocate(math.prod(self._cells) * self._side**2 * _TEXEL_BYTES)
+        self._texels = self._backend.allocate(math.prod(self._cells) * cell_bytes)
 
     def _keys(self, cell: Cell) -> list[TileKey]:
         shifts = SHIFTS if self._shift == UNSHIFTED else (self._shift,)

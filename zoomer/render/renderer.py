@@ -1,7 +1,9 @@
 """A scene on a back end: its fields, pictures and frames."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, cached_property
 from typing import TypeVar
 
 from zoomer.backend import Backend
@@ -90,9 +92,17 @@ class Renderer:
 
     def _frames(self, frames: range) -> Iterator[Callable[[], Pixels]]:
         for frame in frames:
-            arriving = self._retried(self._frame, frame, frames.stop)
+            if frame == frames.start or not self._repeats(frame):
+                arriving = cache(self._retried(self._frame, frame, frames.stop))
             yield self._overlay.onto(arriving, self.plan.camera.frame(frame), 0)
             self._progress.pulse()
+
+    def _repeats(self, frame: int) -> bool:
+        """In a hold. How a frame is drawn also depends on its neighbours, so they must agree."""
+        if frame < 2 or self.scene.captions or self.scene.depth_counter:
+            return False
+        views = [replace(self.plan.camera.frame(frame + i), time=Fraction()) for i in range(-2, 2)]
+        return len(set(views)) == 1 and self.plan[frame].maxiter == self.plan[frame - 1].maxiter
 
     def _frame(self, frame: int, stop: int) -> Callable[[], Pixels]:
         camera, rows = self.plan.camera, range(self.scene.size[1])

@@ -77,9 +77,11 @@ class Engine:
         self, system: System, place: Point, depth: int, spacing: int, slack: mpq | int = 0
     ) -> tuple[Point, Anchor | None]:
         """Where to count from, for samples 2^spacing apart in a view of radius 2^depth."""
-        if self._resolves(system, spacing) or max(map(magnitude, (place, system.fixed))) > _FAR:
+        if self._resolves(system, spacing):
             x, y = rounded(place)
             return (mpq(x), mpq(y)), None
+        if max(map(magnitude, (place, system.fixed))) > _FAR:
+            return place, None
         anchor = self._references.anchor(system, self._anchors, place, depth, slack)
         return anchor.place, anchor
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomer.backend.cpu import CpuBackend
-from zoomer.planner import View
+from zoomer.planner import View, log2
 from zoomer.progress import Progress
 from zoomer.reference import LONGEST, References
-from zoomer.sampler.direct import sample_planes
+from zoomer.sampler.direct import grid_of, sample_planes
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.outputs import Outputs
 from zoomer.sampler.screen import Screen
@@ -21,6 +21,7 @@ _SCOUTS = 64
 _STRAGGLERS = 4  # Of _SAMPLES: 0.04%.
 _GROWTH = 8
 _FIRST_LIMIT = 1 << 12
+_PATIENCE = 1 << 18
 _HIGHEST_LIMIT = 1 << 30
 _LOWEST_MAXITER = 256
 _MARGIN = 2
@@ -38,7 +39,7 @@ class Prober:
     """Always on the CPU in float64, so that its answers do not depend on the back end."""
 
     def __init__(self, scene: Scene, progress: Progress, references: References) -> None:
-        self._scene = scene
+        self._scene, self._references = scene, references
         backend = CpuBackend()
         self.cores = backend.threads
         self._engine = Engine(
@@ -75,12 +76,20 @@ class Prober:
     def _limit_with_escapes(self, view: View) -> int:
         """Deep down nothing happens for a long time, and a few samples find out for how long."""
         limit = _FIRST_LIMIT
-        while limit * _GROWTH < LONGEST:
+        while True:
             probe = self.probe(view, limit, _SCOUTS)
             if probe.smooth.size or not probe.undecided:
                 return limit
+            if limit * _GROWTH >= LONGEST or (limit >= _PATIENCE and self._is_stalled(view)):
+                return _FIRST_LIMIT
             limit *= _GROWTH
-        return limit if self.probe(view, limit, _SCOUTS).smooth.size else _FIRST_LIMIT
+
+    def _is_stalled(self, view: View) -> bool:
+        """On a parabolic point such as -0.75 the view's image grows only as a power of n, and no
+        limit within reach would let a sample escape."""
+        grid = grid_of(self._engine, Screen(view, (8, 8), mirror=False))
+        growth = self._references.at(grid.system, grid.anchor).growth if grid.anchor else math.inf
+        return growth < min(3 * math.log2(_PATIENCE) + 8, -log2(view.zoom) - 24)
 
 
 class _OrbitsOnly(Progress):

@@ -37,12 +37,7 @@ class Screen:
     def center_from(self, origin: Point, exponent: int) -> complex:
         unit = power_of_two(exponent)
         x, y = ((here - there) / unit for here, there in zip(self.view.center, origin, strict=True))
-        return complex(_bounded(x), _bounded(y))
-
-
-def _bounded(value: mpq) -> float:
-    """Only a centre far outside every set can be this far from its origin."""
-    return float(max(-(10**300), min(value, 10**300)))
+        return complex(float(x), float(y))
 
 
 def _turn(degrees: float) -> complex:

@@ -18,6 +18,7 @@ from zoomer.sampler.plan import Plan
 
 _SLAB = 128  # Tiles allocated at once.
 _BLOCK = 16  # Tiles along the side of a block, whose tiles share an origin.
+_FINEST_FROM_ZERO = -50  # The level down to which a float holds a tile's distance from 0.
 
 
 class TileKey(NamedTuple):
@@ -84,7 +85,9 @@ class Tiles:
         x, y = (start + (i + mpq(1, 2)) * side for start, i in zip(ORIGIN, block, strict=True))
         depth = level + math.floor(self._log2_radius)
         origin, anchor = self._engine.origin(self.system, (x, y), depth, level - 1, side / 2)
-        return Grid(self.system, origin if anchor else (mpq(0), mpq(0)), anchor, level)
+        if anchor is None and level > _FINEST_FROM_ZERO:
+            origin = mpq(0), mpq(0)  # So that all blocks go into one launch.
+        return Grid(self.system, origin, anchor, level)
 
     def _compute(self, grid: Grid, keys: list[TileKey], maxiter: int) -> None:
         unit = power_of_two(grid.exponent)

@@ -27,6 +27,8 @@ def scene_data(scene: Scene, folder: Path | None = None) -> dict[str, Any]:
     """What `scene_from_data` takes, without whatever is a default or inherited."""
     folder = folder.absolute() if folder else scene.folder
     settings = _section_data(scene, Settings, folder)
+    if scene.color.bands:  # Bands without a mode are refused, as a likely slip.
+        settings["color"] = {"mode": scene.color.mode} | settings["color"]
     return {"version": scene.version} | settings | {"keyframes": list(_keyframe_data(scene))}
 
 

@@ -7,9 +7,9 @@ import { addLayer } from "./stage.js";
 import { plane, state, subscribe } from "./store.js";
 import { $, hideToast, report } from "./ui.js";
 
-const COARSE_SECONDS = 0.025;
+const COARSE_SECONDS = 0.012;
 const FEWEST_PIXELS = 4000;
-const MOST_COARSE_PIXELS = 150_000;
+const MOST_COARSE_PIXELS = 60_000;
 const MOST_PIXELS = 3840 * 2160;
 const GROWTH = 9; // In pixels, from one pass to the next.
 const FINAL_SAMPLES = 4;
