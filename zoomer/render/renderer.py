@@ -99,7 +99,7 @@ class Renderer:
 
     def _repeats(self, frame: int) -> bool:
         """In a hold. How a frame is drawn also depends on its neighbours, so they must agree."""
-        if frame < 2 or self.scene.captions or self.scene.depth_counter:
+        if frame < 2:
             return False
         views = [replace(self.plan.camera.frame(frame + i), time=Fraction()) for i in range(-2, 2)]
         return len(set(views)) == 1 and self.plan[frame].maxiter == self.plan[frame - 1].maxiter
