@@ -3,7 +3,7 @@ import pytest
 from tests.encoder.media import decode_raw
 from tests.jobs.renders import SHORT_SEGMENTS, scene
 from zoomer import render_video
-from zoomer.jobs import cuts
+from zoomer.jobs import cuts, segmented
 
 
 @pytest.fixture(scope="module")
@@ -11,6 +11,8 @@ def short_segments():
     with pytest.MonkeyPatch.context() as patch:
         for name, value in SHORT_SEGMENTS.items():
             patch.setattr(cuts, name, value)
+        # Or a loaded machine would also save single frames, and change what a stop leaves behind.
+        patch.setattr(segmented, "_WORTH_SAVING", float("inf"))
         yield
 
 

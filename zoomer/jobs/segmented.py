@@ -76,13 +76,15 @@ class SegmentedVideo(Output):
         """Time decides only which frames are also saved, so it cannot change the video."""
         is_large = meter.share(segment) > _LARGEST_LOST_SHARE
         worthwhile = _WORTH_SAVING + _WORTH_SAVING_A_BYTE * self._order.format.frame_bytes
-        began, count = time.monotonic(), 0
+        drawing, count = 0.0, 0
         for frame in segment:
             if _only(frame) in self._saved.paths:
                 yield self._loaded(frame)
                 continue
-            pixels, count = next(drawn), count + 1
-            pace = (time.monotonic() - began) / count
+            began = time.monotonic()
+            pixels = next(drawn)
+            drawing, count = drawing + time.monotonic() - began, count + 1
+            pace = drawing / count
             if pace * len(segment) > LONGEST_LOSS or (is_large and pace > worthwhile):
                 self._saved.add(_only(frame), pixels.tobytes(), durable=False)
             meter.count(_only(frame))
