@@ -45,6 +45,7 @@ class Painter:
         view = renderer.plan.camera.at(scene.keyframes[-1].time)
         maxiter, started = renderer.plan.maxiter(view), time.perf_counter()
         pixels = np.concatenate(list(renderer.strips(replace(view, maxiter=maxiter))))
+        progress.pulse()  # Compressing cannot be interrupted.
         jpeg = io.BytesIO()
         Image.fromarray(pixels).save(jpeg, "JPEG", quality=94, subsampling=0)
         return Picture(jpeg.getvalue(), maxiter, time.perf_counter() - started)

@@ -50,13 +50,22 @@ function worth(layer) {
   return area / Math.max(1, scale) ** 2 || 0;
 }
 
+/** Whether it fills the window, so that nothing under it need be drawn. */
+function covers({ view, bitmap }, scale) {
+  if (view === plane().view) return true;
+  if (view.rotation !== plane().view.rotation || !(scale < LARGEST_SCALE)) return false;
+  const [x, y] = toPixel(frame(), view.center);
+  const spans = (at, side, limit) => Math.max(at, limit - at) <= (side * scale) / 2;
+  return spans(x, bitmap.width, innerWidth) && spans(y, bitmap.height, innerHeight);
+}
+
 function draw() {
   const context = windowContext($("#picture"));
   const { background = "#000" } = state.settings.color;
   context.fillStyle = state.mode === "ifs" ? background : "#07090f";
   context.fillRect(0, 0, innerWidth, innerHeight);
   const scaled = layers.map((layer) => [layer, scaleOf(layer)]).sort((a, b) => b[1] - a[1]);
-  const covering = Math.max(0, scaled.findLastIndex(([layer]) => layer.view === plane().view));
+  const covering = Math.max(0, scaled.findLastIndex(([layer, scale]) => covers(layer, scale)));
   for (const [layer, scale] of scaled.slice(covering)) {
     if (scale < LARGEST_SCALE) drawLayer(context, layer, scale);
   }
