@@ -1,9 +1,14 @@
-"""PSNR against 64 samples a pixel, frame by frame over two doublings, with and without reuse."""
+"""PSNR against 64 samples a pixel, frame by frame over two doublings, with and without reuse.
+
+Also sparkle: how much a frame differs from the one before, once that is enlarged to match.
+"""
 
 import argparse
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
+from PIL import Image
 
 from benchmarks.locations import LOCATIONS
 from benchmarks.measure import print_heading, print_row, scratch
@@ -29,14 +34,27 @@ def psnr(frame: np.ndarray, truth: np.ndarray) -> float:
     return 10 * np.log10(255**2 / np.mean((frame - truth) ** 2))
 
 
-def compare(view: tuple, samples: int, size: str, a_doubling: int) -> np.ndarray:
-    """A row for each frame: PSNR with reuse, and without."""
+def sparkle(video: list[np.ndarray], growth: float) -> float:
+    """RMS, in 8-bit steps of green. For a straight dive that grows by `growth` a frame."""
+    height, width = video[0].shape[:2]
+    inset = (1 - 1 / growth) / 2
+    back = 1 / growth, 0, inset * width, 0, 1 / growth, inset * height
+    greens = [Image.fromarray(frame[..., 1].astype(np.float32)) for frame in video]
+    changes = [
+        np.asarray(after)
+        - np.asarray(before.transform(before.size, Image.AFFINE, back, Image.BICUBIC))
+        for before, after in pairwise(greens)
+    ]
+    return float(np.sqrt(np.mean(np.square(changes))))
+
+
+def videos(view: tuple, samples: int, size: str, a_doubling: int) -> list[list[np.ndarray]]:
+    """At 64 samples, with reuse, and without."""
     center, zoom, maxiter, turn = view
     first = {"center": list(center), "zoom": zoom, "maxiter": maxiter}
     last = {"time": 2, "zoom": zoom / 4, "rotation": turn, "ease": "linear"}
     scene = scene_from_data({"size": size, "fps": a_doubling, "keyframes": [first, last]})
-    runs = frames(scene, 64, False), frames(scene, samples, True), frames(scene, samples, False)
-    return np.array([[psnr(a, truth), psnr(b, truth)] for truth, a, b in zip(*runs, strict=True)])
+    return [list(frames(scene, *way)) for way in ((64, False), (samples, True), (samples, False))]
 
 
 def main() -> None:
@@ -45,13 +63,23 @@ def main() -> None:
     parser.add_argument("--size", default="320x180")
     parser.add_argument("--frames-a-doubling", type=int, default=30)
     flags = parser.parse_args()
-    print_heading("View", "Without, dB", "Reuse gains: least", "most", "Largest step")
+    columns = (
+        "Without, dB",
+        "Reuse gains: least",
+        "most",
+        "Largest step",
+        "Sparkle: 64, reuse, without",
+    )
+    print_heading("View", *columns)
+    growth = 2 ** (1 / flags.frames_a_doubling)
     with scratch():
         for name, view in VIEWS.items():
-            reused, direct = compare(view, flags.samples, flags.size, flags.frames_a_doubling).T
+            truth, *others = videos(view, flags.samples, flags.size, flags.frames_a_doubling)
+            reused, direct = (np.array(list(map(psnr, video, truth))) for video in others)
             gains = reused - direct
             figures = gains.min(), gains.max(), abs(np.diff(gains)).max()
-            print_row([name, direct.mean(), *(f"{figure:+.2f}" for figure in figures)])
+            sparkles = [] if view[-1] else [f"{sparkle(v, growth):.1f}" for v in (truth, *others)]
+            print_row([name, direct.mean(), *(f"{f:+.2f}" for f in figures), ", ".join(sparkles)])
 
 
 if __name__ == "__main__":

@@ -29,7 +29,9 @@ def hiring(
         return
     if not find_spec("distributed"):
         flag = "--devices" if gpus else "--scheduler"
-        raise InputError(f"{flag} needs Dask; install it with: pip install 'zoomer[cluster]'")
+        raise InputError(
+            f"{flag} needs Dask, as in the extra zoomer[cluster]: pip install distributed"
+        )
     from zoomer.cluster.connection import connected, started_here
     from zoomer.cluster.studio import ClusterStudio
 

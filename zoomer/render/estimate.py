@@ -20,7 +20,7 @@ _TIMED_SAMPLES = 4096
 # From the benchmarks. They vary with the machine, so this is an estimate.
 _DISTANCE_FACTOR = 1.6
 _STRIPES_FACTOR = 4.0
-_CORE_SECONDS_A_PIXEL = 250e-9  # Resampling, and H.264 at the default preset.
+_CORE_SECONDS_A_PIXEL = 150e-9  # Resampling, and H.264 at the default preset.
 _SECONDS_A_FRAME = 2e-3
 _SECONDS_A_SAMPLE = 30e-9
 
