@@ -108,7 +108,7 @@ def test_a_batch_goes_on_after_a_failure(monkeypatch, capsys):
         ("--devices 0 --backend cpu", "cannot go with --backend cpu"),
         ("--devices 0,99", "this machine has"),
         ("--devices all --scheduler unused", "cannot go with --scheduler"),
-        ("--scheduler unused", "pip install 'zoomer[cluster]'"),
+        ("--scheduler unused", "zoomer[cluster]: pip install distributed"),
     ],
 )
 def test_impossible_hardware_is_refused(flags, message, monkeypatch, capsys):
