@@ -6,6 +6,7 @@ Both take one sample for a pixel in the frame's corner. Only a spread of the str
 import argparse
 import math
 import statistics
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from benchmarks import peers
 from benchmarks.locations import LOCATIONS
 from benchmarks.measure import print_heading, print_row, scratch, write_scene, zoomer
 
-LOCATION = LOCATIONS["deep-1e50"]
+LOCATION = replace(LOCATIONS["deep-4e533"], maxiter=10_000)  # Counts reach about 2,000 at 1e-50.
 SIZE = 1920, 1080
 FIRST, LAST = Decimal("1e-1"), Decimal("1e-50")
 STRIPS = math.ceil(math.log2(FIRST / LAST))
