@@ -100,9 +100,8 @@ def test_a_dead_ffmpeg_is_reported_and_loses_only_its_segment(tmp_path, unbroken
         for encoder in ffmpegs_of(os.getpid()):
             encoder.send_signal(signal.SIGKILL)
 
-    # Late in a segment: its first frames are drawn before its encoder starts.
     with pytest.raises(ZoomerError, match="ffmpeg stopped early"):
-        render_video(scene(), tmp_path / "a.mp4", progress=Watcher(30, kill))
+        render_video(scene(), tmp_path / "a.mp4", progress=Watcher(28, kill))
     assert resumed(tmp_path / "a.mp4") >= 16
     assert decode_raw(tmp_path / "a.mp4") == unbroken
 

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from itertools import chain
+from itertools import islice
 from typing import Self
 
 from zoomer.color.canvas import Pixels
@@ -12,7 +12,7 @@ from zoomer.encoder import Format
 from zoomer.encoder.segments import encoding_segment
 from zoomer.jobs.work import Parts
 
-_OVERLAP = 4  # Frames. They wait here: a second encoder would double the memory.
+_OVERLAP_BYTES = 50_000_000  # Of frames that wait here: two busy encoders would take far more.
 
 
 class Encoders:
@@ -38,23 +38,23 @@ class Encoders:
             self._pool.shutdown()
 
     def encode(self, segment: range, frames: Iterable[Pixels]) -> None:
-        frames = iter(frames)
-        drawn = self._drawn_meanwhile(frames)
-        self._settle()
-        waited = (drawn.popleft() for _ in range(len(drawn)))
         with ExitStack() as stack:
             path = stack.enter_context(self._parts.adding(segment))
-            encoder = encoding_segment(path, chain(waited, frames), self._format, leftover=path)
+            encoder = encoding_segment(path, self._held(iter(frames)), self._format, leftover=path)
             self._abandon = stack.enter_context(encoder).abandon
             self._draining = segment, self._pool.submit(stack.pop_all().close)
 
-    def _drawn_meanwhile(self, frames: Iterator[Pixels]) -> deque[Pixels]:
+    def _held(self, frames: Iterator[Pixels]) -> Iterator[Pixels]:
+        """The new encoder starts at once, but gets no frame until the last has finished."""
         drawn: deque[Pixels] = deque()
-        while self._draining and not self._draining[1].done() and len(drawn) < _OVERLAP:
-            if (frame := next(frames, None)) is None:
-                break
+        for frame in islice(frames, max(1, _OVERLAP_BYTES // self._format.frame_bytes)):
             drawn.append(frame)
-        return drawn
+            if not self._draining or self._draining[1].done():
+                break
+        self._settle()
+        while drawn:
+            yield drawn.popleft()
+        yield from frames
 
     def _settle(self) -> None:
         if self._draining:
