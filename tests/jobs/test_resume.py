@@ -171,3 +171,9 @@ def test_png_frames_resume_and_trust_only_their_own_files(tmp_path, drawn):
     assert 10 <= resumed(pattern) <= 21
     assert names_in(tmp_path) == [f"{frame:03}.png" for frame in range(FRAMES)]
     assert np.array_equal([Image.open(tmp_path / name) for name in names_in(tmp_path)], drawn)
+
+
+def test_frames_that_wait_for_the_last_encoder_give_the_same_video(tmp_path, unbroken, monkeypatch):
+    monkeypatch.setattr("zoomer.jobs.draining._SMALL_FRAME_BYTES", 0)
+    render_video(scene(), tmp_path / "a.mp4")
+    assert decode_raw(tmp_path / "a.mp4") == unbroken

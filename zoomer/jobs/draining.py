@@ -12,7 +12,8 @@ from zoomer.encoder import Format
 from zoomer.encoder.segments import encoding_segment
 from zoomer.jobs.work import Parts
 
-_OVERLAP_BYTES = 50_000_000  # Of frames that wait here: two busy encoders would take far more.
+_OVERLAP = 8  # Frames.
+_SMALL_FRAME_BYTES = 3_000_000  # 720p. Beyond it, two busy encoders take too much memory.
 
 
 class Encoders:
@@ -45,15 +46,18 @@ class Encoders:
             self._draining = segment, self._pool.submit(stack.pop_all().close)
 
     def _held(self, frames: Iterator[Pixels]) -> Iterator[Pixels]:
-        """The new encoder starts at once, but gets no frame until the last has finished."""
-        drawn: deque[Pixels] = deque()
-        for frame in islice(frames, max(1, _OVERLAP_BYTES // self._format.frame_bytes)):
-            drawn.append(frame)
+        """Small frames go to the new encoder at once. Large ones wait for the last to finish."""
+        may_overlap, held = self._format.frame_bytes <= _SMALL_FRAME_BYTES, deque[Pixels]()
+        for frame in islice(frames, _OVERLAP if may_overlap else _OVERLAP // 2):
+            if may_overlap:
+                yield frame
+            else:
+                held.append(frame)
             if not self._draining or self._draining[1].done():
                 break
         self._settle()
-        while drawn:
-            yield drawn.popleft()
+        while held:
+            yield held.popleft()
         yield from frames
 
     def _settle(self) -> None:
