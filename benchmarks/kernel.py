@@ -21,7 +21,7 @@ from zoomer.options import Options
 from zoomer.reference import DynamicalSystem
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.direct import grid_of
-from zoomer.sampler.engine import Patches
+from zoomer.sampler.job import Patches
 from zoomer.sampler.screen import Screen
 from zoomer.scene import scene_from_data
 
@@ -78,7 +78,7 @@ def ours() -> Trial:
     engine, (width, height) = renderer.painter.engine, SCENE.size
     screen = Screen(renderer.plan[0], SCENE.size, mirror=False)
     # At this size zoomer would perturb, and so skip most iterations.
-    grid = replace(grid_of(engine, screen), anchor=None)
+    grid = replace(grid_of(engine, screen, maxiter=0), anchor=None)
     right, down = screen.axes(grid.exponent)
     y, x = np.mgrid[:height:SIDE, :width:SIDE].reshape(2, -1)
     block, at = engine.outputs.block, right * (x - width / 2) + down * (y - height / 2)

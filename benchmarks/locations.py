@@ -1,7 +1,7 @@
 """The Mandelbrot views that zoomer and its peers are timed on.
 
 The `deep-*` views are Kalles Fraktaler's benchmark locations: 5e227 and 4e533 were found by
-Dinkydau, 1e1086 by Olbaid-ST.
+Dinkydau, 1e1086 by Olbaid-ST. The `shark*` views are FractalShark's presets.
 """
 
 import json
@@ -17,16 +17,23 @@ class Location:
     center: tuple[str, str]
     magnification: str
     maxiter: int
+    size: tuple[int, int] = 1920, 1080
+    """At which it is timed."""
 
 
-def _load() -> dict[str, Location]:
-    views = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
+def _load(file: str) -> dict[str, Location]:
+    views = json.loads(Path(__file__).with_name(file).read_text(encoding="utf-8"))
     return {
         view["name"]: Location(
-            view["name"], tuple(view["center"]), view["magnification"], view["maxiter"]
+            view["name"],
+            tuple(view["center"]),
+            view["magnification"],
+            view["maxiter"],
+            tuple(view.get("size", Location.size)),
         )
         for view in views
     }
 
 
-LOCATIONS = _load()  # by name, shallowest first
+LOCATIONS = _load("locations.json")  # by name, shallowest first
+HARD_LOCATIONS = _load("hard_locations.json")  # high periods, great depth, a minibrot's edge

@@ -37,6 +37,11 @@ INLINE Complex<V> multiply_add(Complex<V> a, Complex<V> b, Complex<V> c) {
 }
 
 template <class V>
+INLINE Complex<V> multiply_add(Matrix<V> a, Complex<V> b, Complex<V> c) {
+  return a * b + c;
+}
+
+template <class V>
 INLINE Complex<V> square(Complex<V> a) {
   return {fma(a.x, a.x, -(a.y * a.y)), (a.x + a.x) * a.y};
 }

@@ -1,5 +1,6 @@
 // Plain iteration, for views that floating point resolves.
 #pragma once
+#include "components.h"
 #include "job.h"
 #include "point.h"
 
@@ -28,14 +29,8 @@ INLINE Orbit seed_orbit(const Job& job, Complex<Double> offset) {
   return orbit;
 }
 
-// Inside the main cardioid or the period-2 bulb by more than rounding can account for.
 INLINE Mask known_interior(const Job& job, Complex<Real> c) {
-  if (!ANALYTIC || POWER != 2 || !CRITICAL || !job.deferred) return Mask(false);
-  constexpr real sure = SINGLE ? 1e-6f : 1e-15f;
-  const Complex<Real> from_cusp{c.x - real(0.25), c.y}, from_bulb{c.x + real(1), c.y};
-  const Real q = norm(from_cusp);
-  return q * (q + from_cusp.x) + q * sure < c.y * c.y * real(0.25) ||
-         norm(from_bulb) < real(0.0625) - sure;
+  return HAS_KNOWN_COMPONENTS && job.deferred ? is_in_known_component(c) : Mask(false);
 }
 
 // Iterates with no test until the end. Escaping lanes overflow harmlessly.

@@ -6,6 +6,8 @@
 // zoomer/formulas.py: the absolute value is taken first.
 constexpr int FOLD_ABS = 1, FOLD_NEGATE = 2;
 
+constexpr bool HAS_ABS = (FOLD_X | FOLD_Y) & FOLD_ABS;
+
 // Without a fold, a step has a complex derivative.
 #define ANALYTIC (FOLD_X == 0 && FOLD_Y == 0)
 

@@ -11,6 +11,12 @@ struct Patch {
   i32 height;
 };
 
+// Summed over the samples.
+struct Tally {
+  i64 work;   // In plain steps.
+  i64 steps;  // The iterations that this has stood for.
+};
+
 struct Job {
   const Patch* patches;
   const Step* steps;  // The reference orbit's tables; unused by direct iteration.
@@ -18,6 +24,7 @@ struct Job {
   const Exact* exact;
   const Reach* reach;
   const Skip* skips;
+  Tally* tally;  // May be null. Only perturbation on the CPU adds to it.
   i64 maxiter;
   double anchor_x;  // The reference's place in the plane, rounded.
   double anchor_y;
@@ -31,12 +38,15 @@ struct Job {
   float least_excess;  // count - smooth for a sample that lands on the escape circle.
   real handover;       // The squared radius past which `finish` takes over.
   real exponent;
+  real c_x;  // The reference's constant, as the sum of two numbers.
+  real c_y;
+  real c_low_x;
+  real c_low_y;
   real dip;          // In bits, how far an escaping orbit's derivative may fall below its peak.
   float large_c;     // The exponent above which a thread's c rules out its skips.
   i32 deferred;      // Whether an orbit past `handover` stays there, so that tests may be left out.
   i32 seeks_cycles;  // See cpu/cycles.h.
   i32 patch_count;
-  i32 skip_count;
   i32 first;  // Where in the tables the samples' orbits begin. The critical orbit begins at 0.
 };
 

@@ -5,7 +5,11 @@
 // Steps between tests for escape and for underflow.
 constexpr int RUN = SINGLE ? 4 : 8;
 
-// Z at full range, each part with its own exponent: a fold treats them separately.
+// In place of a span: the orbit ends here, or every sample takes a skip from here.
+constexpr i32 LAST = 0, PRUNED = -1;
+
+// A point that the tables keep: every one near the orbit's start, and few after that. Z is at full
+// range. Its parts have the same exponent, unless a fold takes the absolute value of one.
 struct Exact {
   real x;
   real y;
@@ -13,7 +17,12 @@ struct Exact {
   float x_exponent;
   float y_exponent;
   float gap_exponent;
-  i32 last;
+  float x_low;  // What float32 leaves of the mantissas.
+  float y_low;
+  i32 span;        // The steps to the next point that is kept.
+  i32 first_skip;  // Its chain: the skips that start here, each longer than the one before.
+  i32 skip_count;
+  i32 rebases_early;  // Whether the points after this one may have been pruned.
 };
 
 // z has at least this exponent when plain steps begin. The tables end them wherever one step could
@@ -23,9 +32,9 @@ constexpr real TINY = SINGLE ? -56 : -400;
 // The exponent that one such step may leave z with: a c that underflows is then lost in rounding.
 constexpr real LEAST_RESULT = SINGLE ? -100 : -900;
 
-// While a GPU's thread skips, the rest of its warp waits. So it breaks off plain steps only for a
-// skip of 64, and prefers them to one of under 32. Counted in lockstep, these levels cost least.
-constexpr int THREAD_STOP_LEVEL = 4, THREAD_SKIP_LEVEL = 3;
+// Plain steps are broken off only for a skip of so many. While a GPU's thread skips, the rest of
+// its warp waits, so it also prefers them to a short skip. Counted in lockstep, these cost least.
+constexpr int PACKET_STOP_STEPS = 12, THREAD_STOP_STEPS = 64, THREAD_SKIP_STEPS = 32;
 
 // Z for steps in plain floating point. A table of bytes beside it, `runs`, says how many of them
 // may follow without a test; 0 where Z needs its exponent.
@@ -37,6 +46,7 @@ struct Step {
 };
 
 INLINE Scaled<Complex<real>> scaled_from(const Exact& Z) {
+  if (!HAS_ABS) return {{Z.x, Z.y}, Z.x_exponent};
   const real e = max(Z.x_exponent, Z.y_exponent);
   return {{Z.x * pow2(real(Z.x_exponent) - e), Z.y * pow2(real(Z.y_exponent) - e)}, e};
 }

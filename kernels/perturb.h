@@ -7,26 +7,23 @@
 //   wants_regrouping()            whether so many have left that the rest had better be parked
 //   oldest(steps)                 the highest iteration number among the lanes
 #pragma once
-#include "plain_steps.h"
-
-// A lane must be rebased once |Z + z| < |z|. It may be, to stay with its packet, while that costs
-// it few enough digits: |Z + z|^2 < MAY_REBASE |z|^2.
-constexpr real MAY_REBASE = SINGLE ? 4 : 256;
+#include "periods.h"
 
 // With a small escape radius, a deep sample can escape by less than |Z| resolves.
-INLINE Mask exactly_outside(const Exact& Z, const AlignedSum& at, Scaled<Complex<Real>> z) {
-  const Real growth = dot(at.Z + at.w, z.m), growth_exponent = at.e + z.e;
-  const Real e = max(growth_exponent, Real(Z.gap_exponent));
-  return fma(growth, pow2(growth_exponent - e), pow2(real(Z.gap_exponent) - e) * Z.gap) > real(0);
+INLINE Mask exactly_outside(const Exact& Z, const AlignedSum& at, Block<Complex<Real>> z) {
+  const real growth_exponent = at.e + z.e, e = max(growth_exponent, real(Z.gap_exponent));
+  const Real growth = dot(at.Z + at.w, z.m) * pow2(growth_exponent - e);
+  return growth + pow2(real(Z.gap_exponent) - e) * Z.gap > real(0);
 }
 
 template <class Sink>
-INLINE void retire_escaped(const Job& job, Packet& packet, const AlignedSum& at, Sink& sink) {
-  // z[0] is never tested, and a rebased lane has just been.
-  if (packet.m == 0 || packet.m == job.first) return;
-  const Complex<Real> w = unscaled(Scaled<Complex<Real>>{at.w, at.e});
-  const Mask outside = job.deferred ? !(norm(w) <= job.handover)
-                                    : exactly_outside(job.exact[packet.m], at, packet.delta.z);
+INLINE void retire_escaped(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
+  if (packet.m == job.first) return;  // z[0] is never tested.
+  if (job.deferred && Z.gap < 0 && Z.gap_exponent > 3 && packet.delta.z.e < -18) return;
+  const AlignedSum at = aligned_sum(Z, packet.delta.z);
+  const Complex<Real> w = unscaled(Block<Complex<Real>>{at.w, at.e});
+  const Mask outside =
+      job.deferred ? !(norm(w) <= job.handover) : exactly_outside(Z, at, packet.delta.z);
   const Mask escaped = packet.live && outside;
   if (!any(escaped)) return;
 
@@ -41,50 +38,115 @@ template <class Sink>
 INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
   Magnitude<Real>& gain = packet.delta.gain;
   if (!CRITICAL) gain.e = min(gain.e, Real(0));
-  const Mask caught = packet.live && gain.e < caught_below(sink.oldest(packet.steps) + 1, job.dip);
+  // The gain is lowest just after the step from 0, which multiplies it by at most this.
+  const real next = CRITICAL && !packet.m ? 2 * (POWER - 1) * (packet.delta.z.e + 2) + 6 : 0;
+  const real bound = caught_below(sink.oldest(packet.steps) + 1, job.dip) - min(next, real(0));
+  const Mask caught = packet.live && gain.e < bound;
   if (!any(caught)) return;
   sink.interior(caught);
   drop(packet, caught);
 }
 
-// Moves the lanes that need it to the start of the critical orbit. True if the packet moved.
+// A lane must go once it is larger than w or Z. Where points may have been pruned, z and c both
+// have to be smaller still: the skip that replaces those points holds for all such lanes.
+INLINE Mask must_rebase(const Exact& Z, const AlignedSum& at, const Delta& delta) {
+  if (!Z.rebases_early) return min(norm(at.w), norm(at.Z)) < norm(at.z);
+  const Mask yields_to_c = is_below({at.w, at.e}, floor(delta.c.e * (real(1) / POWER)));
+  return norm(at.w) < norm(at.z) * real(4) || yields_to_c;
+}
+
+// Moves the lanes that need it to the start of the critical orbit.
 template <class Sink>
-INLINE bool rebase(const Job& job, Packet& packet, const AlignedSum& at, Sink& sink) {
-  if (packet.m == 0) return false;
-  const bool ended = job.exact[packet.m].last;
-  const Mask must = packet.live && norm(at.w) < norm(at.z);
-  const bool regroup = sink.wants_regrouping();
-  if (!ended && !regroup && !any(must)) return false;
+INLINE void rebase(Packet& packet, const Exact& Z, Sink& sink) {
+  const bool regroup = sink.wants_regrouping(), ended = Z.span == LAST;
+  // Once the large lanes have gone, the small ones are seen at their own exponent.
+  for (bool is_wide = true; is_wide && any(packet.live);) {
+    const AlignedSum at = aligned_sum(Z, packet.delta.z);
+    const Mask must = packet.live && must_rebase(Z, at, packet.delta);
+    if (!ended && !regroup && !any(must)) return;
 
-  const Mask may = packet.live && norm(at.w) < norm(at.z) * MAY_REBASE;
-  const bool together = ended || !any(packet.live && !may);
-  if (!together && !any(must)) return false;
+    const Mask may = must || (packet.live && norm(at.w) < norm(at.z) * MAY_REBASE);
+    const bool together = ended || !any(packet.live && !may);
+    if (!together && !any(must)) return;
 
-  const Mask moving = together ? packet.live : may;
-  const auto w = normalized(Scaled<Complex<Real>>{at.w, at.e});
-  packet.delta.z = select(moving, w, packet.delta.z);
-  if (together) packet.m = 0;
-  if (WIDTH > 1 && (regroup || !together)) {
-    sink.park(moving, packet.delta, packet.steps);
+    const Mask moving = together ? packet.live : may;
+    Delta rebased = packet.delta;
+    rebased.z = {select(moving, at.w, {0, 0}), at.e};
+    if (together && !regroup) {
+      packet.delta.z = normalized(rebased.z);
+      packet.m = packet.replay.left = 0;
+      return;
+    }
+    is_wide = at.e > max(Z.x_exponent, Z.y_exponent);
+    sink.park(moving, rebased, packet.steps);
     drop(packet, moving);
   }
-  return true;
+}
+
+// A packet stops wherever its largest lane has to. Those that could skip so many more cuts at once
+// had better wait for their like.
+constexpr int FURTHER_SKIPS = 8;
+
+// The step from 0 raises the lanes' ratios to the power. Those that are much smaller wait.
+template <class Sink>
+INLINE void park_small_lanes(const Job& job, Packet& packet, int skip, Sink& sink) {
+  const Exact& start = job.exact[1];
+  const Delta& delta = packet.delta;
+  real small = delta.z.e - floor(BLOCK_RANGE / POWER);
+  const int further = (skip < 0 ? start.first_skip : skip) + FURTHER_SKIPS;
+  if (further < start.first_skip + start.skip_count) {
+    const Reach reach = job.reach[further];
+    const real limit = floor((reach.z - 1) * (real(1) / POWER));
+    if (holds(reach, {float(delta.c.e + 1), float(delta.c.e)})) small = max(small, limit);
+  }
+  const Mask waiting = packet.live && is_below(delta.z, small);
+  if (!any(waiting) || !any(packet.live && !waiting)) return;
+  sink.park(waiting, delta, packet.steps);
+  drop(packet, waiting);
+}
+
+// What there is to decide at index 0. Returns the periods taken.
+template <class Sink>
+INLINE int set_out(const Job& job, Packet& packet, Sink& sink) {
+  if (sink.wants_regrouping()) {
+    sink.park(packet.live, packet.delta, packet.steps);
+    drop(packet, packet.live);
+    return 0;
+  }
+  const float z_size = packet.delta.z.e, c_size = packet.delta.c.e;
+  const Reach size{max(POWER * (z_size + 1), c_size) + 1, c_size};
+  const int index = longest_skip(job, job.exact[1], size);
+  if (WIDTH > 1) park_small_lanes(job, packet, index, sink);
+  if (index < 0 || !is_in_plane(job, job.skips[index], z_size, size)) return 0;
+  PeriodMap map = period_map(job, packet, index, size);
+  if (const Mask inside = packet.live && is_known_interior(map); any(inside)) {
+    sink.interior(inside);
+    drop(packet, inside);
+    if (!any(packet.live)) return 0;
+    map.drop(inside);
+  }
+  return take_periods(packet, map, sink);
 }
 
 // Moves the packet on by at least one step. Returns the work done, in plain steps.
 template <class Sink>
 INLINE int advance(const Job& job, Packet& packet, Sink& sink) {
-  constexpr int SCALED_COST = 6;  // Of a skip or a scaled step, roughly.
-  const int work = SCALED_COST * (1 + skip_ahead(job, packet));
-
-  AlignedSum at = aligned_sum(job.exact[packet.m], packet.delta.z);
-  retire_escaped(job, packet, at, sink);
+  constexpr int SCALED_COST = 4;  // Of a skip or a scaled step, roughly.
   retire_interior(job, packet, sink);
-  if (rebase(job, packet, at, sink)) at = aligned_sum(job.exact[packet.m], packet.delta.z);
+  if (!any(packet.live)) return 1;
+  const int work = SCALED_COST * (1 + skip_ahead(job, packet));
+  if (packet.m) {
+    const Exact Z = reference_of(job, packet);
+    retire_escaped(job, packet, Z, sink);
+    rebase(packet, Z, sink);
+  }
+  if (!packet.m && any(packet.live)) {
+    if (const int periods = set_out(job, packet, sink)) return work + periods;
+  }
   if (!any(packet.live)) return work;
 
   const int plain_count =
       can_take_plain_steps(job, packet) ? take_plain_steps(job, packet, sink) : 0;
-  if (!plain_count && any(packet.live)) scaled_step(job, packet, at);
+  if (!plain_count && any(packet.live)) scaled_step(job, packet, reference_of(job, packet));
   return work + plain_count;
 }

@@ -7,7 +7,8 @@
 constexpr int MOST_PLAIN_STEPS = WIDTH == 1 ? 32 : SINGLE ? 64 : 128;
 
 INLINE bool can_take_plain_steps(const Job& job, const Packet& packet) {
-  return (WIDTH == 1 || job.runs[packet.m]) && !any(packet.live && packet.delta.z.e < TINY);
+  if (packet.replay.left || packet.delta.z.e < TINY) return false;
+  return WIDTH == 1 || (job.runs[packet.m] && !any(packet.live && is_below(packet.delta.z, TINY)));
 }
 
 // The state in plain numbers. Only d keeps an exponent, which stays fixed during plain steps.
@@ -24,7 +25,7 @@ INLINE Point<Real> plain(const Delta& delta) {
 }
 
 INLINE void store_plain(Delta& delta, const Point<Real>& point) {
-  delta.z = normalized(Scaled<Complex<Real>>{point.z, 0});
+  delta.z = normalized(Block<Complex<Real>>{point.z, 0});
 #if DISTANCE
   delta.d = normalized(Scaled<Linear<Real>>{point.d, delta.d.e});
 #endif
@@ -117,7 +118,8 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
       const Complex<Real> last_inside = reference_at(*from) + before.point.z;
       sink.escaped(escaped, finishing_point(packet.delta, before.point, last_inside),
                    packet.steps + (from - start));
-      drop(packet, escaped);
+      packet.live = packet.live && !escaped;
+      packet.delta.c.m = select(escaped, {0, 0}, packet.delta.c.m);
       state.point.z = select(escaped, Complex<Real>{0, 0}, state.point.z);
       c = select(escaped, Complex<Real>{0, 0}, c);
       more = more && any(packet.live) && !sink.wants_regrouping();

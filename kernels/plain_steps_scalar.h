@@ -54,7 +54,8 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
                         : run_scalar<true>(job, packet.m, state, c, unit, exponent);
   packet.steps += steps;
   const Complex<real> w = reference_at(job.steps[packet.m]) + state.point.z;
-  if (job.deferred && norm(w) > job.handover) {
+  const bool is_dense = job.steps[packet.m].x < Layout<real>::largest;
+  if (job.deferred && is_dense && norm(w) > job.handover) {
     sink.escaped(packet.live, finishing_point(delta, state.point, w), packet.steps);
     packet.live = false;
   } else if (steps) {

@@ -26,6 +26,7 @@ struct Layout<float> {
   using Bits = i32;
   static constexpr int digits = 23;
   static constexpr int bias = 127;
+  static constexpr float largest = 0x1.fffffep127f;
 };
 
 template <>
@@ -33,4 +34,5 @@ struct Layout<double> {
   using Bits = i64;
   static constexpr int digits = 52;
   static constexpr int bias = 1023;
+  static constexpr double largest = 0x1.fffffffffffffp1023;
 };

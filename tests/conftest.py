@@ -5,6 +5,7 @@ import pytest
 from tests.standin import Machine, installed
 from zoomer.backend.choice import cuda_device_count, open_backend
 from zoomer.cache import cache_folder
+from zoomer.reference.stepper import Stepper
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -53,3 +54,16 @@ def own_cache(tmp_path, monkeypatch):
     (tmp_path / "cache" / "kernels").symlink_to(kernels, target_is_directory=True)
     monkeypatch.setenv("ZOOMER_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture
+def steps(monkeypatch):
+    """The steps of each stretch in high precision."""
+    taken, advance = [], Stepper.advance
+
+    def counted(*arguments):
+        taken.append((stretch := advance(*arguments)).count - 1)
+        return stretch
+
+    monkeypatch.setattr(Stepper, "advance", counted)
+    return taken

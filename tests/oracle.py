@@ -18,6 +18,9 @@ FOLDS = {
 }
 
 
+_EXACT = {}
+
+
 @dataclass(frozen=True)
 class Case:
     center: tuple[str, str]
@@ -45,6 +48,12 @@ class Case:
 
     def exact(self, x, y):
         """(count, smooth) at a pixel, whose coordinates may be fractions; (0, NaN) inside."""
+        key = repr(self), x, y
+        if key not in _EXACT:
+            _EXACT[key] = self._iterate(x, y)
+        return _EXACT[key]
+
+    def _iterate(self, x, y):
         with gmpy2.context(precision=self._bits()):
             (width, height), fractal = self.size, self.fractal
             place = mpc(x + 0.5 - width / 2, height / 2 - y - 0.5) / (min(width, height) / 2)

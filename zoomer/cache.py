@@ -7,7 +7,7 @@ import shutil
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from zoomer.errors import InputError
 from zoomer.files import atomic_write
 
 _HEADER = struct.Struct("<8sII")  # magic, version, CRC-32 of the rest
+_RECORD = struct.Struct("<8sIIQ")  # The same, and the length of the rest.
 _MAGIC = b"zoomer\r\n"
 
 KINDS = ("kernels", "orbits", "samples")
@@ -57,6 +58,33 @@ def write_entry(path: Path, version: int, body: bytes) -> bool:
         with atomic_write(path) as partial, partial.open("wb") as file:
             file.write(_HEADER.pack(_MAGIC, version, zlib.crc32(body)))
             file.write(body)
+    except OSError:
+        return False
+    return True
+
+
+def read_records(path: Path, version: int) -> tuple[list[memoryview], bool]:
+    """Those of an entry that grows, up to any damage, and whether there was none."""
+    records: list[memoryview] = []
+    with suppress(OSError, struct.error):
+        data = memoryview(path.read_bytes())
+        while data:
+            *header, length = _RECORD.unpack_from(data)
+            body, data = data[_RECORD.size :][:length], data[_RECORD.size :][length:]
+            if header != [_MAGIC, version, zlib.crc32(body)]:
+                return records, False
+            records.append(body)
+        path.touch()
+        return records, True
+    return records, False
+
+
+def append_record(path: Path, version: int, body: bytes, *, anew: bool) -> bool:
+    """As `write_entry`. A crash can tear this record, but not those before it."""
+    record = _RECORD.pack(_MAGIC, version, zlib.crc32(body), len(body)) + body
+    try:
+        with atomic_write(path) if anew else nullcontext(path) as target, target.open("ab") as file:
+            file.write(record)
     except OSError:
         return False
     return True

@@ -3,22 +3,27 @@
 import cmath
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import count, islice
 from typing import NamedTuple
 
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
 from zoomer.errors import InputError, ZoomerError
-from zoomer.formulas import FORMULAS
 from zoomer.planner import View, log2
 from zoomer.progress import Progress
+from zoomer.reference import DynamicalSystem
+from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stepper, Stop
 from zoomer.scene import Fractal, Point, family_of
 
 _GUARD_BITS = 128
 _GUARD_DIGITS = 12
-_LONGEST_PERIOD = 10**7
+_NUCLEUS_BITS = 56  # Below a minibrot's size.
+_USUAL_LONGEST, _LONGEST_PERIOD = 10**8, 10**9  # Without a maxiter, and with one.
+_ESCAPE = 16
+_SECANT_AGREES = 2**-20
+_SCAN, _TASK = "reference orbit", "nucleus"
 _PERIODS_TRIED = 8
 _NEWTON_STEPS = 48
 _RINGS = (0, 0.4, 0.8, 1.6, 4, 16, 256)  # In view radii: where searches begin, in turn.
@@ -45,12 +50,16 @@ class Minibrot:
         return 2 * self.size
 
 
-class _Point(NamedTuple):
-    """A point of the critical orbit, with its derivatives by both parts of c."""
+class _End(NamedTuple):
+    """The critical orbit after one period."""
 
     z: mpc
     by_x: mpc  # dz / d Re c
     by_y: mpc
+    size: mpc
+    """Of a minibrot here, as a complex factor from the whole set."""
+    is_apart: bool
+    """False for a bulb, or a lower period's nucleus."""
 
     def newton_step(self) -> mpc:
         area = (self.by_x.conjugate() * self.by_y).imag
@@ -77,86 +86,97 @@ class _Finder:
     """Searches from one seed: candidate periods, then Newton's method, then the size."""
 
     def __init__(self, fractal: Fractal, view: View, progress: Progress) -> None:
-        self._formula, self._power = FORMULAS[fractal.formula], fractal.power
+        self._system = replace(DynamicalSystem.of(fractal, None), fixed=(mpq(0), mpq(0)))
         self._progress = progress
-        self._longest = min(max(view.maxiter or _LONGEST_PERIOD, 10**4), _LONGEST_PERIOD)
-        # A minibrot is about as much smaller than the view that shows it as that is than the set.
-        self.bits = 2 * max(0, round(-log2(view.zoom))) + _GUARD_BITS
+        self._longest = min(max(view.maxiter or _USUAL_LONGEST, 10**4), _LONGEST_PERIOD)
+        self.bits = max(0, round(-log2(view.zoom))) + _GUARD_BITS
 
     def first(self, seed: mpc, center: mpc, radius: mpfr) -> Minibrot | None:
         for period in islice(self._periods(seed, radius), _PERIODS_TRIED):
-            found = self._refine(seed, period, 8 * radius, self.bits)
+            try:
+                found = self._refine(seed, period, radius)
+            finally:
+                self._progress.advance(_TASK, 1, 1)
             if found and abs(mpc(*map(mpfr, found.center)) - center) < 2 * radius:
                 return found
         return None
 
-    def _orbit(self, c: mpc) -> Iterator[_Point]:
-        """From z[1] until it escapes."""
-        z, by_x, by_y, power = c, mpc(1), mpc(1j), self._power
-        is_analytic = self._formula.is_analytic
-        for n in range(self._longest):
-            yield _Point(z, by_x, by_y)
-            if n % 256 == 0:
-                self._progress.pulse()
-            if abs(complex(z)) > 16:
-                return
-            if not is_analytic:
-                across, up = self._formula.signs(z.real, z.imag)
-                z, by_x, by_y = (mpc(across * a.real, up * a.imag) for a in (z, by_x, by_y))
-            lower = z ** (power - 1) if power > 2 else z
-            z, slope = lower * z + c, lower * power
-            by_x = slope * by_x + 1
-            by_y = by_x * 1j if is_analytic else slope * by_y + 1j
+    def _stepper(self, c: mpc, radius: float, cover: float) -> Stepper:
+        place = mpq(c.real), mpq(c.imag)
+        seed = Seed(place, place, radius, radius, is_critical=True)
+        return Stepper(self._system, seed, cover=cover, bound=_ESCAPE)
 
     def _periods(self, c: mpc, radius: mpfr) -> Iterator[int]:
         """Those at which the image of the disc about c covers 0."""
-        contraction = mpfr(1)
-        for period, point in enumerate(self._orbit(c), start=1):
-            if period > 1 and gmpy2.norm(point.z) < gmpy2.norm(point.by_x) * radius**2:
-                yield period
-            contraction *= self._power * abs(point.z) ** (self._power - 1)
-            if contraction < 1e-12 / period**2:
-                return  # A cycle has caught the orbit.
+        whole, part = divmod(_bits_of(radius), 1)
+        stepper = self._stepper(c, whole, cover=part)
+        while stepper.stop <= Stop.COVERED and (n := stepper.trace.n) < self._longest:
+            self._progress.advance(_SCAN, n, self._longest)
+            stepper.advance(self._longest - n)
+            if stepper.stop == Stop.COVERED and stepper.trace.n > 1:
+                self._progress.advance(_SCAN, 1, 1)
+                yield stepper.trace.n
+        self._progress.advance(_SCAN, 1, 1)
 
-    def _refine(self, c: mpc, period: int, reach: mpfr, bits: int) -> Minibrot | None:
-        with gmpy2.context(precision=bits):
-            nucleus = self._nucleus(mpc(c), period, reach, bits)
-            size = None if nucleus is None else self._size(nucleus, period)
-            if nucleus is None or size is None:
-                return None
-            needed = round(-gmpy2.log2(abs(size))) + _GUARD_BITS // 2
-            if needed > bits:
-                return self._refine(nucleus, period, reach, needed + _GUARD_BITS)
-            return _round_off(nucleus, period, size)
-
-    def _nucleus(self, start: mpc, period: int, reach: mpfr, bits: int) -> mpc | None:
-        c = start
-        for _ in range(_NEWTON_STEPS):
-            point = next(islice(self._orbit(c), period - 1, None), None)
-            if point is None:
-                return None
-            step = point.newton_step()
-            c -= step
-            if not abs(c - start) < reach:
-                return None
-            if abs(step) < gmpy2.exp2(32 - bits):
-                return c
+    def _refine(self, start: mpc, period: int, radius: mpfr) -> Minibrot | None:
+        """Each orbit is only as precise as the next two corrections need."""
+        c, first, gained, goal = start, _bits_of(radius), 0.0, -math.inf
+        before: tuple[mpc, mpc] | None = None
+        for attempt in count():
+            accuracy = math.floor(max(first - 3 * gained - _GUARD_BITS, goal))
+            with gmpy2.context(precision=max(0, -accuracy) + _GUARD_BITS):
+                share = min(gained / (first - goal), 0.99)
+                if (end := self._end(c, period, accuracy, share)) is None:
+                    return None
+                step = self._correction(c, end, before)
+                before, c = (c, end.z), c - step
+                if not abs(c - start) < 8 * radius or attempt > _NEWTON_STEPS + gained / 16:
+                    return None
+                goal = min(_bits_of(end.size), first) - _NUCLEUS_BITS
+                gained = first - max(_bits_of(step), accuracy - _NUCLEUS_BITS / 2)
+                if first - gained < goal or (accuracy <= goal and _bits_of(step) < goal):
+                    return _round_off(c, period, end.size) if end.is_apart else None
+                gained = max(gained, 0)
         return None
 
-    def _size(self, nucleus: mpc, period: int) -> mpc | None:
-        """As a complex factor from the whole set. None for a bulb, or a lower period's nucleus."""
-        orbit, degree = self._orbit(nucleus), self._power - 1
-        multiplier, nearest = mpc(1), mpfr("inf")
-        for point in islice(orbit, period - 1):
-            multiplier *= self._power * point.z**degree
-            nearest = min(nearest, abs(point.z))
-        last = next(orbit, None)
-        if last is None or nearest**degree * abs(multiplier) < _APART:
-            return None
-        if self._formula.is_analytic:
-            return 1 / (last.by_x * multiplier ** (mpfr(1) / degree))
-        stretch = gmpy2.sqrt(abs((last.by_x.conjugate() * last.by_y).imag))
-        return mpc(1 / (stretch * abs(multiplier) ** (mpfr(1) / degree)))
+    def _correction(self, c: mpc, end: _End, before: tuple[mpc, mpc] | None) -> mpc:
+        """The derivative has only a float's digits. A secant has more, once the two agree."""
+        if before and self._system.formula.is_analytic and c != before[0]:
+            secant = (end.z - before[1]) / (c - before[0])
+            if abs(secant / end.by_x - 1) < _SECANT_AGREES:
+                return end.z / secant
+        return end.newton_step()
+
+    def _end(self, c: mpc, period: int, accuracy: int, share: float) -> _End | None:
+        """None if the orbit escapes or is caught on the way. `share` of the search is done."""
+        stepper = self._stepper(c, accuracy, cover=ZERO_EXPONENT)
+        trace, nearest = stepper.trace, 0.0
+        for last in (period - 1, period):
+            nearest = trace.closest
+            while trace.examined < last:
+                stepper.advance(last - trace.n)
+                self._progress.advance(_TASK, share, 1)
+                if stepper.stop:
+                    return None
+        degree = self._system.power - 1
+        scale = gmpy2.exp2(trace.image_exponent - accuracy)
+        by_x, by_y = mpc(*trace.image[:2]) * scale, mpc(*trace.image[2:]) * scale
+        multiplier = mpc(*trace.multiplier[:2]) * gmpy2.exp2(trace.multiplier_exponent)
+        with gmpy2.context():  # A size needs few digits.
+            if self._system.formula.is_analytic:
+                size = 1 / (by_x * multiplier ** (mpfr(1) / degree))
+            else:
+                stretch = gmpy2.sqrt(abs((by_x.conjugate() * by_y).imag))
+                size = mpc(1 / (stretch * abs(multiplier) ** (mpfr(1) / degree)))
+        if self._system.formula.is_analytic:
+            by_y = by_x * 1j
+        is_apart = nearest * degree + _bits_of(multiplier) >= math.log2(_APART)
+        return _End(mpc(*map(mpfr, stepper.z)), by_x, by_y, size, is_apart)
+
+
+def _bits_of(value: mpc | mpfr) -> float:
+    with gmpy2.context():
+        return float(gmpy2.log2(abs(value)))
 
 
 def _round_off(nucleus: mpc, period: int, size: mpc) -> Minibrot:

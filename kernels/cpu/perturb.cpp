@@ -9,12 +9,17 @@ constexpr int BAND_ROWS = 16;  // Fixed: a sample's last bits depend on the othe
 constexpr int BUSY_STEPS = 96;
 constexpr int IDLE_STEPS = 24;
 
+// For the Tally: what `advance` costs beyond the work that it reports, in plain steps.
+constexpr int DECISION_COST = 8;
+
 // Runs a band's packets. It is also their Sink: see perturb.h.
 struct PacketWavefront {
+  const Job* job;
   Band band;
   Queue queues[2];
   Queue* parked;  // For the next round.
   bool is_last_packet;
+  Tally tally;
 
   // The packet under way.
   LaneState lane_states[WIDTH];
@@ -29,7 +34,7 @@ struct PacketWavefront {
     }
   }
 
-  __attribute__((noinline)) void enqueue(u64 lanes, const Delta* delta, i64 steps) {
+  __attribute__((noinline)) void enqueue(u64 lanes, const Parked* delta, i64 steps) {
     occupied &= ~lanes;
     const Real squared = norm(delta->z.m);
     const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), delta->z.e);
@@ -42,7 +47,10 @@ struct PacketWavefront {
   INLINE void escaped(Mask lanes, Point<Real> point, i64 steps) {
     record(lane_bits(lanes), &point, steps);
   }
-  INLINE void park(Mask lanes, Delta delta, i64 steps) { enqueue(lane_bits(lanes), &delta, steps); }
+  INLINE void park(Mask lanes, const Delta& delta, i64 steps) {
+    const Parked waiting = Parked::from(*job, delta);
+    enqueue(lane_bits(lanes), &waiting, steps);
+  }
   INLINE void interior(Mask lanes) {
     occupied &= ~lane_bits(lanes);
     FOR_EACH_LANE(lane, lane_bits(lanes)) band.n[lane_states[lane].sample] = PROVED_INTERIOR;
@@ -69,7 +77,10 @@ struct PacketWavefront {
   __attribute__((noinline)) void run_packet(const Job& job, const Work* work, Packet& packet) {
     drop_exhausted(job, packet);
     for (worked = idle = 0; occupied && !cancelled(work);) {
+      const i64 lanes = WIDTH - vacant(), before = packet.steps;
       const int done = advance(job, packet, *this);
+      tally = {tally.work + lanes * (done + DECISION_COST),
+               tally.steps + lanes * (packet.steps - before)};
       worked += done;
       idle += done * vacant();
       if (oldest(packet.steps) > job.maxiter) drop_exhausted(job, packet);
@@ -88,33 +99,42 @@ struct PacketWavefront {
     return seed_packet(job, band.offsets(job, samples));
   }
 
-  INLINE Packet load_lanes(const Queue& queue, int first) {
-    Packet packet{};
-    packet.live = Mask(true);
+  // As many of the next samples as can share an exponent.
+  INLINE Packet load_lanes(const Job& job, const Queue& queue, int first) {
+    Parked lanes{{{0, 0}, ZERO_EXPONENT}};
+    const real leading = queue.log_size[queue.order[first]];
     occupied = 0;
     for (int lane = 0; lane < WIDTH && first + lane < queue.size; ++lane) {
-      copy_lane(&packet.delta, lane, queue.deltas, queue.order[first + lane]);
-      lane_states[lane] = queue.states[queue.order[first + lane]];
+      const int index = queue.order[first + lane];
+      if (abs(queue.log_size[index] - leading) > BLOCK_RANGE / (2 * POWER)) break;
+      copy_lane(&lanes, lane, queue.deltas, index);
+      lane_states[lane] = queue.states[index];
       occupied |= u64(1) << lane;
     }
-    return packet;
+    return {lanes.delta(job), Mask(true)};
   }
 
   void run(const Job& job, const Work* work) {
     for (int i = 0; i < BAND; i += WIDTH) store(band.n + i, Double(RAN_OUT));
+    this->job = &job;
+    tally = {};
     Queue* leaving = nullptr;
     for (int round = 0, size = BAND; size && !cancelled(work); ++round) {
       parked = queues + round % 2;
       parked->size = 0;
       is_last_packet = size <= WIDTH;
-      for (int first = 0; first < size; first += WIDTH) {
-        Packet packet = leaving ? load_lanes(*leaving, first) : seed_lanes(job, first);
+      for (int first = 0; first < size;) {
+        Packet packet = leaving ? load_lanes(job, *leaving, first) : seed_lanes(job, first);
+        first += leaving ? __builtin_popcountll(occupied) : WIDTH;
         run_packet(job, work, packet);
       }
       leaving = parked;
       leaving->sort();
       size = leaving->size;
     }
+    if (!job.tally) return;
+    __atomic_fetch_add(&job.tally->work, tally.work, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&job.tally->steps, tally.steps, __ATOMIC_RELAXED);
   }
 };
 

@@ -9,14 +9,59 @@ struct LaneState {
   int sample;
 };
 
+// A Delta made of Reals alone, so that lanes can be moved one by one.
+struct Parked {
+  Scaled<Complex<Real>> z;
+#if !JULIA
+  Complex<Real> c;  // In units of 2^job.exponent.
+#endif
+  Magnitude<Real> gain;
+#if DISTANCE
+  Scaled<Linear<Real>> d;
+#endif
+#if STRIPES
+  Real stripe;
+#endif
+
+  INLINE static Parked from(const Job& job, const Delta& delta) {
+    Parked parked{normalized(scaled(delta.z))};
+#if !JULIA
+    parked.c = unscaled(Block<Complex<Real>>{delta.c.m, delta.c.e - job.exponent});
+#endif
+    copy_outputs(parked, delta);
+    return parked;
+  }
+
+  INLINE Delta delta(const Job& job) const {
+    const real e = largest(z.e);
+    Delta delta{{at_exponent(z, Real(e)), e}, zero()};
+#if !JULIA
+    delta.c = normalized(Block<Complex<Real>>{c, job.exponent});
+#endif
+    copy_outputs(delta, *this);
+    return delta;
+  }
+
+  template <class To, class From>
+  INLINE static void copy_outputs(To& to, const From& from) {
+    to.gain = from.gain;
+#if DISTANCE
+    to.d = from.d;
+#endif
+#if STRIPES
+    to.stripe = from.stripe;
+#endif
+  }
+};
+
 struct Queue {
-  Delta deltas[BAND / WIDTH];
+  Parked deltas[BAND / WIDTH];
   LaneState states[BAND];
   real log_size[BAND];
   u16 order[BAND];
   int size;
 
-  INLINE void add(const Delta* from, int lane, real log_z, LaneState state) {
+  INLINE void add(const Parked* from, int lane, real log_z, LaneState state) {
     copy_lane(deltas, size, from, lane);
     log_size[size] = log_z;
     states[size++] = state;

@@ -1,6 +1,9 @@
 // The series of some consecutive steps, and how far it holds. All radii are in log2.
 // docs/mathematics.md derives the bounds.
 #pragma once
+#include "cpu/rounded.h"
+#include "point.h"
+#include "skip.h"
 
 // Radii that not even zero lies within, and that everything does.
 constexpr double NEVER = 2 * ZERO_EXPONENT;
@@ -41,6 +44,21 @@ INLINE Series single_step(Number Z, double clearance) {
   step.A[0] = normalized(derivative_at(Z));
 #endif
   return step;
+}
+
+// In bits: the margins by which z stays clear of the escape circle and of a fold. Both have one bit
+// since a mantissa may be 0.5, one since z and c each take their share, and half for a diagonal.
+// z changes |Z|^2 by 2 |Z| |z|, which adds 1.5 bits for the circle. The rest is to spare.
+constexpr double CIRCLE_MARGIN = 7, FOLD_MARGIN = 4;
+
+INLINE Series step_series(const RoundedPoint& point) {
+  const Number Z = number_from(point);
+  double clearance = point.gap_exponent - max(Z.e, 0.0) - CIRCLE_MARGIN;
+  if (FOLD_X & FOLD_ABS)
+    clearance = min(clearance, exponent_or_nothing(point.x, point.x_exponent) - FOLD_MARGIN);
+  if (FOLD_Y & FOLD_ABS)
+    clearance = min(clearance, exponent_or_nothing(point.y, point.y_exponent) - FOLD_MARGIN);
+  return single_step(Z, point.gap >= 0 || Z.e <= ZERO_EXPONENT ? NEVER : clearance);
 }
 
 // log2(1 + x) for x from 0 to 1. Exact at both ends, and at most 0.03 too high between.

@@ -1,41 +1,147 @@
-// Host work on a reference orbit, for either back end: where it may end, and its tables.
-#include "cpu/runtime.h"
-#include "orbit.h"
-#include "point.h"
+// Builds the tables of orbit.h for either back end, from one stretch of an orbit after another.
+#include "cpu/skips.h"
+#include "cpu/waypoints.h"
 
-// A point as zoomer/reference/orbit.py rounds it: mantissas in [0.5, 1), or zero.
-struct RoundedPoint {
-  double x;
-  double y;
-  double gap;  // |Z|^2 - handover
-  i32 x_exponent;
-  i32 y_exponent;
-  i32 gap_exponent;
-  i32 padding;  // Named, so that it is stored as zero.
+// Each block of so many points has a cut. A stretch holds whole blocks, but for its last.
+constexpr int DENSE_BLOCK = 16, SPARSE_BLOCK = 256;
+
+// What one stretch of an orbit hands to the next.
+struct Progression {
+  Leaf leaf;
+  Series period;  // From point 1 to the last return.
+  i64 period_length;
+  i64 n;  // Of the next point.
+  i64 blocks;
+  double gain;  // log2 of the derivative by the first point, at the last cut.
+  bool is_sparse;
 };
 
-using Number = Scaled<Complex<double>>;
-using Map = Scaled<Linear<double>>;
+// A Stretch, and what it is to the orbit.
+struct Addition {
+  Stretch stretch;
+  double* room;    // For two numbers a point.
+  double scale_x;  // From a minibrot's own plane, whose points lie a period apart.
+  double scale_y;
+  double scale_exponent;
+  i32 is_scaled;
+  i32 closes_period;
+  i32 is_last;
+};
 
-INLINE double exponent_or_nothing(double mantissa, i32 exponent) {
-  return mantissa == 0 ? ZERO_EXPONENT : max(double(exponent), double(ZERO_EXPONENT));
+// The ranks of the cuts that close all others.
+constexpr double FIRST_RANK = -__builtin_inf(), RETURN_RANK = -1e300;
+
+struct TableWriter {
+  Tables& t;
+  Progression& at = *t.state;
+  SkipTree tree{t};
+
+  // The rank is log2 of the largest z at the orbit's start that is still small here. A bonus by the
+  // block's number balances the tree where those are all alike.
+  __attribute__((noinline)) void cut(const RoundedPoint& point, const Series& leaf, double bonus,
+                                     bool is_certain = false) {
+    const Number Z = number_from(point);
+    const Series step = step_series(point);
+    at.gain += leaf.A[0].e + 0.5f * log2(float(squared_stretch(leaf.A[0].m)));
+    const double radius = min(step.nonlinear.z + TOLERANCE / ORDER, step.clearance.z);
+    const double rank = radius - at.gain + bonus;
+    if (t.cut_count) tree.close_cuts(leaf, at.n, rank, is_certain);
+    at.is_sparse |= at.n >= t.dense_points;
+    keep(t, point, !at.is_sparse);
+    t.exact[t.count - 1].rebases_early = at.is_sparse;
+    tree.open_cut(step, Z.e, at.n++, t.cut_count ? rank : FIRST_RANK);
+    if (Z.e > ZERO_EXPONENT) at.gain += log2_slope(Z);
+  }
+
+  INLINE void end_leaf(const RoundedPoint& point, double bonus) {
+    if (at.is_sparse && at.leaf.steps) t.exact[t.count - 1].span = at.leaf.steps;
+    cut(point, at.leaf.series(), bonus);
+    at.leaf = {};
+  }
+
+  // Where, among these points, a small z first stops being small.
+  INLINE static int tightest(const Complex<double>* points, int begin, int end) {
+    constexpr double FOLD_WEIGHT = 0x1p40;  // A fold's margin against TOLERANCE, squared.
+    double gain = 1, best_room = __builtin_inf(), best_gain = 1;
+    int best = begin;
+    for (int i = begin; i < end; ++i) {
+      const double squared = norm(points[i]);
+      const double room = min(squared, squared_fold_distance(points[i]) * FOLD_WEIGHT);
+      if (room * best_gain < best_room * gain) best = i, best_room = room, best_gain = gain;
+      gain = clamp(gain * squared_slope(squared), 0x1p-400, 0x1p400);
+    }
+    return best;
+  }
+
+  INLINE double next_bonus() { return -trailing_zeros(++at.blocks); }
+
+  INLINE void add_steps(const Addition& added, const Complex<double>* points) {
+    const Stretch& stretch = added.stretch;
+    PointReader reader{stretch, points, t.handover};
+    const int last = added.closes_period || added.is_last ? stretch.count - 1 : -1;
+    // Point 0 of a later stretch is there already.
+    int i = 1;
+    if (at.n <= 1 && !at.blocks) end_leaf(reader.at(0), stretch.count > 1 ? 0 : RETURN_RANK);
+    while (i < stretch.count) {
+      const int block = at.is_sparse ? SPARSE_BLOCK : DENSE_BLOCK;
+      const int end = i + block < stretch.count ? i + block : stretch.count;
+      const int chosen = tightest(points, i, end);
+      const double bonus = next_bonus();
+      for (; i < end; ++i) {
+        i = extend_leaf(reader, i, i <= chosen ? chosen : end - (end - 1 == last));
+        if (i < end) end_leaf(reader.at(i), i == last ? RETURN_RANK : i == chosen ? bonus : 0);
+      }
+      i = end;
+    }
+    if (added.closes_period) at.period = t.cuts[0].onward, at.period_length = at.n - 1;
+  }
+
+  // Returns the first point that has not joined it.
+  INLINE int extend_leaf(PointReader& reader, int i, int end) {
+    Leaf leaf = at.leaf;
+    const int first = i, kept = at.is_sparse ? !leaf.steps : end - first;
+    while (i < end && leaf.extend(reader.points[i], t.handover)) ++i;
+    for (int k = first; k < i && k < first + kept; ++k) keep(t, reader.at(k), !at.is_sparse);
+    at.leaf = leaf;
+    at.n += i - first;
+    return i;
+  }
+
+  // Every period has the first one's series, and no sample needs the points within it.
+  INLINE void add_periods(const Addition& added, const Complex<double>* points) {
+    PointReader reader{added.stretch, points, t.handover};
+    const Number scale{{added.scale_x, added.scale_y}, added.scale_exponent};
+    make_sparse(t, t.count - 1);
+    t.exact[t.count - 1].rebases_early = at.is_sparse = true;
+    for (int i = 1; i < added.stretch.count; ++i) {
+      keep(t, {}, false);
+      at.n += at.period_length - 1;
+      const bool is_last = added.is_last && i == added.stretch.count - 1;
+      cut(rounded_from(number_from(reader.at(i)) * scale, t.handover), at.period,
+          is_last ? RETURN_RANK : next_bonus(), true);
+    }
+  }
+};
+
+EXPORT void measure_records(i32* bytes) {
+  bytes[0] = sizeof(Cut), bytes[1] = sizeof(OpenSkip), bytes[2] = sizeof(Progression);
 }
 
-INLINE Number number_from(const RoundedPoint& Z) {
-  const double x_e = exponent_or_nothing(Z.x, Z.x_exponent);
-  const double y_e = exponent_or_nothing(Z.y, Z.y_exponent);
-  const double e = max(x_e, y_e);
-  return {{Z.x * pow2(x_e - e), Z.y * pow2(y_e - e)}, e};
+// A critical orbit's stretches begin at point 1.
+EXPORT void begin_orbit(Tables* tables, i32 is_critical) {
+  *tables->state = {};
+  if (is_critical) TableWriter{*tables}.end_leaf(rounded_from({}, tables->handover), 0);
 }
 
-template <class M>
-INLINE double log2_size(Scaled<M> a) {
-  return a.e + 0.5f * log2(float(norm(a.m)));
+EXPORT void add_stretch(Tables* tables, const Addition* added) {
+  [[maybe_unused]] FlushSubnormals flushing;
+  Complex<double>* const points = reinterpret_cast<Complex<double>*>(added->room);
+  expand(added->stretch, points);
+  TableWriter writer{*tables};
+  added->is_scaled ? writer.add_periods(*added, points) : writer.add_steps(*added, points);
+  if (!added->is_last) return;
+  while (tables->cut_count) writer.tree.close_top();
+  end_at(*tables, tables->count - 1);
 }
 
-INLINE Map derivative_at(Number Z) { return {derivative(Z.m), Z.e * (POWER - 1)}; }
-INLINE Map identity(double e) { return {Linear<double>::diagonal(1), e}; }
-
-#include "cpu/image_trace.h"
-#include "cpu/series.h"
-#include "cpu/skips.h"
+EXPORT void finish_tables(Tables* tables) { measure_runs(*tables); }

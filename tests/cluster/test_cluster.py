@@ -157,8 +157,8 @@ def test_two_workers_give_the_frames_of_one_machine(cluster, unbroken, tmp_path)
 
 
 def test_files_orbits_and_probes_are_sent_to_the_workers(cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr("zoomer.reference.orbit._WORTH_STORING", 0)
-    monkeypatch.setattr("zoomer.reference.orbit.cache_folder", lambda: tmp_path)
+    monkeypatch.setattr("zoomer.reference.orbit._WORTH_SAVING", 0)
+    monkeypatch.setattr("zoomer.reference.orbit_file.cache_folder", lambda: tmp_path)
     palette = tmp_path / "a.map"
     palette.write_text("255 0 0\n0 0 255\n255 255 255\n")
     font = Path(shutil.copy(find_font("Noto Emoji"), tmp_path / "a.ttf"))

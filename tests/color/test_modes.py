@@ -18,7 +18,7 @@ from zoomer.palettes.stops import OWN
 from zoomer.pixels import RGB24, RGB48
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.direct import subpixel_offsets
-from zoomer.sampler.engine import Outputs
+from zoomer.sampler.job import Outputs
 from zoomer.sampler.screen import Screen
 from zoomer.scene import scene_from_data
 

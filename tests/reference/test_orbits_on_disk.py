@@ -1,28 +1,23 @@
+import shutil
+
 import numpy as np
 import pytest
 
 from tests.oracle import Case
-from zoomer import ZoomerError, load_scene, override
+from tests.sampler.cases import PERIOD_161, in_plane
+from zoomer import load_scene, override, render_field
+from zoomer.cli import run
 from zoomer.options import Options
 from zoomer.progress import Progress
-from zoomer.reference import orbit
+from zoomer.reference import budget, orbit
 from zoomer.render.renderer import Renderer
 
 DEEP = Case(("0", "1"), "1e-1500", 5000, size=(4, 2))
 
 
-@pytest.fixture
-def steps(monkeypatch):
-    """How many high-precision steps each stretch took."""
-    taken, original = [], orbit.iterate
-
-    def counted(*arguments):
-        trail = original(*arguments)
-        taken.append(len(trail[0]))
-        return trail
-
-    monkeypatch.setattr(orbit, "iterate", counted)
-    return taken
+@pytest.fixture(autouse=True)
+def _save_every_orbit(monkeypatch):
+    monkeypatch.setattr(orbit, "_WORTH_SAVING", 0)
 
 
 def test_a_second_render_takes_the_orbit_from_the_cache(own_cache, cpu, steps):
@@ -61,10 +56,51 @@ def test_a_dive_to_a_minibrot_computes_one_period_once_and_reports_it(own_cache,
         renderer.field(renderer.plan.at(time))
     assert sum(steps) < 3 * 4717
     assert len(list((own_cache / "orbits").iterdir())) == 1
-    assert ("reference orbit", 4718, 4718) in reports
+    assert ("reference orbit", 4717, 4717) in reports
 
 
-def test_an_orbit_too_long_to_hold_is_refused(cpu, monkeypatch):
-    monkeypatch.setattr("zoomer.reference.reference.LONGEST", 1000)
-    with pytest.raises(ZoomerError, match="lower maxiter"):
-        Case(("0.25", "0"), "1e-40", 10**9).field(cpu)
+class _Stop(Progress):
+    """Interrupts an orbit once it has this many points."""
+
+    def __init__(self, points):
+        self.points = points
+
+    def advance(self, task, done, total):
+        if task == "reference orbit" and done >= self.points:
+            raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("points", [100, 200, 400, 161 * 40])
+def test_an_interrupted_orbit_goes_on_from_where_it_was(points, own_cache, cpu, steps):
+    """Before a minibrot's first return, before its second, in its plane, and after leaving it."""
+    case = in_plane(PERIOD_161, 161, -0.75 + 0.08j, 1e-5, 80)
+    whole, all_steps = case.field(cpu).smooth, sum(steps)
+    shutil.rmtree(own_cache / "orbits")
+    steps.clear()
+    with pytest.raises(KeyboardInterrupt):
+        render_field(case.scene(), options=Options(backend="cpu"), progress=_Stop(points))
+    assert np.array_equal(case.field(cpu).smooth, whole)
+    assert sum(steps) == all_steps
+
+
+def test_a_crash_loses_only_the_last_record(own_cache, cpu, steps, monkeypatch):
+    monkeypatch.setattr(orbit, "_SAVE_SECONDS", 0)
+    first, all_steps = DEEP.field(cpu), sum(steps)
+    (path,) = (own_cache / "orbits").iterdir()
+    path.write_bytes(path.read_bytes()[:-10])
+    steps.clear()
+    assert np.array_equal(DEEP.field(cpu).smooth, first.smooth)
+    assert 0 < sum(steps) < all_steps / 2
+    steps.clear()
+    assert np.array_equal(DEEP.field(cpu).smooth, first.smooth) and not steps
+
+
+def test_the_limit_follows_from_memory_and_is_announced(cpu, monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(budget, "usable_memory", lambda: 10**6)
+    monkeypatch.setattr(budget, "_ALWAYS_FITS", 0)
+    scene = tmp_path / "cusp.yaml"
+    scene.write_text("{size: 4x2, keyframes: [{center: [0.25, 0], zoom: 1e-40, maxiter: 1e15}]}")
+    for command in (["plan"], ["still", "-o", str(tmp_path / "a.png")]):
+        assert run([*command, str(scene)]) == 1
+        told = capsys.readouterr().err
+        assert -1 < told.find("holds 12,500 iterations") < told.find("lower maxiter")

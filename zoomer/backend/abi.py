@@ -22,6 +22,7 @@ _SCALARS: dict[str, Any] = {
     "i32": ctypes.c_int32,
     "u32": ctypes.c_uint32,
     "i64": ctypes.c_int64,
+    "u64": ctypes.c_uint64,
     "float": ctypes.c_float,
     "double": ctypes.c_double,
 }

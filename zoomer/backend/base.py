@@ -40,6 +40,8 @@ class Backend(ABC):
     """Whether a Job that is started early runs beside other work."""
     batch: int
     """How many patches keep the hardware busy."""
+    memory: int | None = None
+    """Its own, in bytes, unless it uses the host's."""
 
     @property
     @abstractmethod

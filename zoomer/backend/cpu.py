@@ -34,21 +34,13 @@ _RECYCLED_BLOCKS = 2
 
 
 @cache
-def _helpers() -> ThreadPoolExecutor:
+def host_threads() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(4, thread_name_prefix="zoomer-host")
 
 
 @cache
 def compile_async(program: Program) -> Future[ctypes.CDLL]:
-    return _helpers().submit(lambda: load_library(cpu_source(program), program.name))
-
-
-def in_background(work: Callable[[], object], pulse: Callable[[], None]) -> None:
-    """Native code hears no Ctrl-C, so the caller's thread only waits. `work` holds its buffers."""
-    call = _helpers().submit(work)
-    while wait([call], _PULSE_SECONDS).not_done:
-        pulse()
-    call.result()
+    return host_threads().submit(lambda: load_library(cpu_source(program), program.name))
 
 
 def host_buffer(array: NDArray[Any]) -> Buffer:

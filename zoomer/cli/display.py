@@ -11,9 +11,9 @@ if TYPE_CHECKING:
 
 _PATIENCE = 0.4  # Seconds before a task is worth a bar.
 _SHARE = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, ETA {remaining}"
-# A reference orbit usually ends well before maxiter, and nobody knows where.
+# A reference orbit usually ends well before maxiter, so its total and ETA are upper bounds.
 _FORMATS = {
-    "reference orbit": "{desc}: {n:,} iterations, {elapsed}",
+    "reference orbit": "{desc}: {n:,} of at most {total:,} steps, {elapsed}, ETA under {remaining}",
     "video": "{desc} {percentage:3.0f}%|{bar}| {elapsed}, ETA {remaining}",
 }
 _LASTING = ("video",)

@@ -36,6 +36,7 @@ def plan(
     quiet: flags.Quiet = False,
 ) -> None:
     """Check a scene, and show its path and what it will cost."""
+    from zoomer.reference.budget import limit_note
     from zoomer.sampler.probe import Prober
 
     if picture and _is_picture(scene) and not _is_picture(picture):  # --sheet SHEET SCENE
@@ -49,6 +50,8 @@ def plan(
 
             output = output or Path(picture or f"output/{shown.name}-sheet.png")
             write_contact_sheet(shown, output, display)
+        if note := limit_note(shown):
+            display.note(note)
         prober = Prober(shown, display)
         planned = prober.make_plan()
         if as_json:

@@ -9,7 +9,7 @@ import numpy as np
 from zoomer.color.spaces import Floats, gradient, linear_light
 from zoomer.palettes import find_palette
 from zoomer.palettes.stops import DEFAULT
-from zoomer.sampler.engine import Outputs
+from zoomer.sampler.job import Outputs
 from zoomer.scene import Color, Rgb
 
 TRANSFERS = ("linear", "sqrt", "log")

@@ -1,33 +1,30 @@
 """An anchor's orbits with their tables in a back end's memory, and the few that are kept ready."""
 
-import ctypes
 import math
-from collections import OrderedDict
-from dataclasses import dataclass
+from collections import OrderedDict, deque
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
-from zoomer.backend import Backend, Buffer, Program, pack, record_type
-from zoomer.backend.cpu import compile_async, host_buffer, in_background
-from zoomer.errors import ZoomerError
+from zoomer.backend import Backend, Program
+from zoomer.backend.cpu import compile_async
 from zoomer.progress import Progress
 from zoomer.reference.anchors import Anchor, Anchors, power_of_two
-from zoomer.reference.orbit import ZERO_EXPONENT, ReferenceOrbit, Seed
+from zoomer.reference.budget import check_fit
+from zoomer.reference.orbit import Outline, ReferenceOrbit
+from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stretch
 from zoomer.reference.system import DynamicalSystem, magnitude
+from zoomer.reference.tables import TableBuilder, Tables
 from zoomer.scene import Point
 
-LONGEST = 2**25
-"""The most points that an orbit may have. With its tables, each takes about 200 bytes."""
-
-_SKIP = 4  # As in kernels/skip.h.
 _PIXEL_BITS = 12  # From a view's radius to its smallest feature.
 _ZERO = (mpq(0), mpq(0))
 
 _HELD = 4
+
+# Tables end so far beyond maxiter that no sample within it notices where.
+_BEYOND = 512
 
 # For `opportunistic`, in doublings: how much deeper than its view a new orbit is made, and from
 # how far away it is still used.
@@ -35,20 +32,14 @@ _AHEAD = 16
 _FURTHER = 5
 
 
-@dataclass(frozen=True)
-class Tables:
-    """The members of a Job that describe the reference."""
+def start_compiling(system: DynamicalSystem, kernel: Program) -> None:
+    """The host's programs that an iteration kernel's reference needs."""
+    compile_async(system.program("orbit"))
+    compile_async(_tables_program(system, kernel))
 
-    steps: Buffer | None = None
-    runs: Buffer | None = None
-    exact: Buffer | None = None
-    reach: Buffer | None = None
-    skips: Buffer | None = None
-    skip_count: int = 0
-    first: int = 0
-    dip: float = 0
-    large_c: float = 0
-    deferred: bool = True
+
+def _tables_program(system: DynamicalSystem, kernel: Program) -> Program:
+    return system.program("tables", SINGLE=kernel["SINGLE"], STRIPES=kernel["STRIPES"])
 
 
 class Reference:
@@ -61,40 +52,30 @@ class Reference:
         self._system, self._anchor = system, anchor
         self._own = ReferenceOrbit(system, self._own_seed())
         self._orbits = [self._own]
-        self._tables: dict[object, Tables] = {}
-        self._serves: float = -1
+        self._tables: dict[object, tuple[Tables, float]] = {}
+        """Each with the highest maxiter that it serves."""
 
     def tables(self, backend: Backend, kernel: Program, maxiter: int, progress: Progress) -> Tables:
-        if maxiter > self._serves:
-            self._lengthen(maxiter, progress)
-        variant = kernel["SINGLE"], kernel["STRIPES"]
-        key = "cpu" if backend.name == "cpu" else backend, variant
-        if key not in self._tables:
-            self._tables[key] = self._upload_tables(backend, *variant, progress)
-        return self._tables[key]
+        program = _tables_program(self._system, kernel)
+        key = "cpu" if backend.name == "cpu" else backend, program
+        serves = self._tables[key][1] if key in self._tables else -1
+        if maxiter > serves:
+            # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
+            self._tables.pop(key, None)
+            length = max(maxiter, 2 * int(serves)) + _BEYOND
+            self._tables[key] = self._build(backend, program, length, progress)
+        return self._tables[key][0]
 
     def files(self) -> set[Path]:
         """Its orbits in the cache. A short one is not there."""
-        return {orbit.path for orbit in self._orbits if orbit.path.exists()}
+        return {orbit.file.path for orbit in self._orbits if orbit.file.path.exists()}
 
-    @property
-    def growth(self) -> float:
-        """By how many bits the orbit has magnified a view so far; infinite once it has ended."""
-        return math.inf if self._own.ended else self._own.image - self._anchor.depth
+    def outline(self, maxiter: int) -> Outline:
+        """Of the samples' own orbit, once there are tables for this maxiter."""
+        return self._own.outline(maxiter)
 
     def drop_tables(self) -> None:
         self._tables = {}
-
-    def _lengthen(self, maxiter: int, progress: Progress) -> None:
-        # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
-        self._extend(min(max(maxiter, 2 * int(self._serves)) + 2, LONGEST), progress)
-        unfinished = [orbit.length - 2 for orbit in self._orbits if not orbit.ended]
-        self._tables, self._serves = {}, min(unfinished, default=math.inf)
-        if maxiter > self._serves:
-            raise ZoomerError(
-                f"The reference orbit is longer than {LONGEST:,} iterations; lower maxiter, "
-                "or centre the view on a minibrot with `zoomer find`."
-            )
 
     def _own_seed(self) -> Seed:
         system, place, depth = self._system, self._anchor.place, self._anchor.depth
@@ -110,35 +91,33 @@ class Reference:
             return Seed(_ZERO, system.fixed, radius, ZERO_EXPONENT, is_critical=True)
         return Seed(_ZERO, self._anchor.place, depth, depth, is_critical=True)
 
-    def _extend(self, length: int, progress: Progress) -> None:
-        self._own.extend(length, progress)
+    def _build(
+        self, backend: Backend, program: Program, length: int, progress: Progress
+    ) -> tuple[Tables, float]:
         if not self._system.is_critical:
-            critical = ReferenceOrbit(self._system, self._critical_seed())
-            critical.extend(length, progress)
-            self._orbits = [critical, self._own]
+            deque(self._own.stretches(length, progress), maxlen=0)
+            self._orbits = [ReferenceOrbit(self._system, self._critical_seed()), self._own]
+        deferred, reached = self._defers_tests(), [math.inf]
+        builder = TableBuilder(
+            program, self._system.handover, deferred=deferred, for_threads=backend.name == "cuda"
+        )
 
-    def _upload_tables(
-        self, backend: Backend, single: int, stripes: int, progress: Progress
-    ) -> Tables:
-        parts = [orbit.points() for orbit in self._orbits]
-        points = np.concatenate(parts, dtype=parts[0].dtype) if len(parts) > 1 else parts[0]
-        first, deferred = len(points) - len(parts[-1]), self._defers_tests()
-        tables, large_c = _build(
-            self._system.program("tables", SINGLE=single, STRIPES=stripes),
-            points,
-            first,
-            deferred,
-            backend.name == "cuda",
-            progress,
+        def watched(orbit: ReferenceOrbit) -> Iterator[tuple[Stretch, bool]]:
+            for stretch, is_last in orbit.stretches(length, progress):
+                check_fit(orbit.bytes + builder.bytes, stretch.end, backend.memory)
+                if is_last and not orbit.ends_at(stretch):
+                    reached.append(stretch.end)
+                yield stretch, is_last
+
+        for orbit in self._orbits:
+            first = builder.count
+            builder.add_orbit(watched(orbit), progress, is_critical=not first)
+        arrays, large_c = builder.finish()
+        uploaded = {name: backend.upload(table) for name, table in arrays.items()}
+        tables = Tables(
+            **uploaded, first=first, dip=self._dip(), large_c=large_c, deferred=deferred
         )
-        return Tables(
-            **{name: backend.upload(table) for name, table in tables.items()},
-            skip_count=_skip_count(points),
-            first=first,
-            large_c=large_c,
-            dip=self._dip(),
-            deferred=deferred,
-        )
+        return tables, min(reached) - _BEYOND
 
     def _defers_tests(self) -> bool:
         """Not at the tip of the needle with radius 2, where orbits run along the escape circle."""
@@ -152,45 +131,6 @@ class Reference:
         if self._system.is_critical:
             return 0
         return self._system.power * (64 - min(orbit.closest for orbit in self._orbits))
-
-
-def _skip_count(points: NDArray[np.void]) -> int:
-    return 2 * ((len(points) - 2) // _SKIP)
-
-
-def _build(
-    program: Program,
-    points: NDArray[np.void],
-    first: int,
-    deferred: bool,
-    for_threads: bool,
-    progress: Progress,
-) -> tuple[dict[str, NDArray[Any]], float]:
-    """The tables, and the Job's `large_c`."""
-    count, skip_count = len(points), _skip_count(points)
-    layout = {
-        "steps": ("Step", count),
-        "exact": ("Exact", count),
-        "reach": ("Reach", skip_count + 1),
-        "skips": ("Skip", skip_count + 1),
-    }
-    tables = {key: np.zeros(n, record_type(kind, program)) for key, (kind, n) in layout.items()}
-    tables["runs"] = np.zeros(count, np.uint8)
-    arguments = pack(
-        "Tables",
-        program,
-        points=host_buffer(points),
-        **{name: host_buffer(table) for name, table in tables.items()},
-        count=count,
-        first=first,
-        skip_count=skip_count,
-        deferred=deferred,
-        for_threads=for_threads,
-        large_c=0,
-    )
-    library = compile_async(program).result()
-    in_background(lambda: library.build_tables(ctypes.byref(arguments)), progress.pulse)
-    return tables, arguments.large_c
 
 
 class References:

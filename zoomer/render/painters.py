@@ -15,7 +15,8 @@ from zoomer.render.direct import expose_directly
 from zoomer.render.reuse import Reuse
 from zoomer.render.schedule import Schedule, ScheduledFrame
 from zoomer.sampler.direct import grid_of
-from zoomer.sampler.engine import Engine, Outputs
+from zoomer.sampler.engine import Engine
+from zoomer.sampler.job import Outputs
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
 from zoomer.scene.families import EscapeTime, Family, Ifs
@@ -106,7 +107,7 @@ class EscapeTimePainter(Painter):
 
     def _start_compiling(self, screen: Screen) -> None:
         """So that the kernels compile all at once, and while maxiter is probed."""
-        self.engine.prepare(grid_of(self.engine, screen))
+        self.engine.prepare(grid_of(self.engine, screen, maxiter=0))
         self._context.backend.prepare([FRAME_PROGRAM])
 
     @cached_property

@@ -15,12 +15,13 @@ from zoomer.pixels import RGB24, PixelFormat, Pixels
 from zoomer.planner import View
 from zoomer.progress import Progress
 from zoomer.reference import References
+from zoomer.reference.budget import limit_note
 from zoomer.render.direct import overlap
 from zoomer.render.overlay import Overlay, Placed
 from zoomer.render.painters import PAINTERS, RenderContext
 from zoomer.render.schedule import Schedule, ScheduledFrame, shutter_views
 from zoomer.sampler.direct import Field, sample_field, strips_of
-from zoomer.sampler.engine import Outputs
+from zoomer.sampler.job import Outputs
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
 from zoomer.scene import Scene, family_of
@@ -54,6 +55,8 @@ class Renderer:
             options.precision == "auto" and self.backend.prefers_single
         )
         self._progress.note(f"{self.backend.description}; float{32 if self.single else 64}{remark}")
+        if note := limit_note(scene, self.backend.memory):
+            self._progress.note(note)
         self.prober = Prober(scene, self._progress, references)
         self.plan = self.prober.make_plan()
         self._context = RenderContext(

@@ -1,7 +1,7 @@
 """Samples a picture on its own pixel grid."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from zoomer.backend import SIDE, Buffer
 from zoomer.reference import DynamicalSystem
 from zoomer.reference.anchors import depth_of
-from zoomer.sampler.engine import Computation, Engine, Grid, Patches
+from zoomer.sampler.engine import Computation, Engine
+from zoomer.sampler.job import Grid, Patches
 from zoomer.sampler.screen import Screen
 
 CENTER = 0j
@@ -63,19 +64,25 @@ def strips_of(height: int, width: int, patches: int) -> list[range]:
     return [range(top, min(top + rows, height)) for top in range(0, height, rows)]
 
 
-def grid_of(engine: Engine, screen: Screen) -> Grid:
+def grid_of(engine: Engine, screen: Screen, maxiter: int) -> Grid:
     view, exponent = screen.view, screen.exponent
-    system = DynamicalSystem.of(engine.scene.fractal, view.julia)
-    origin, anchor = engine.origin(system, view.center, depth_of(view.zoom), exponent)
+    grid = engine.grid(
+        DynamicalSystem.of(engine.scene.fractal, view.julia),
+        view.center,
+        depth=depth_of(view.zoom),
+        exponent=exponent,
+        spacing=exponent,
+        maxiter=maxiter,
+    )
     right, down = screen.axes(exponent)
-    return Grid(system, origin, anchor, exponent, (right.real, right.imag), (down.real, down.imag))
+    return replace(grid, right=(right.real, right.imag), down=(down.real, down.imag))
 
 
 def start_strip(
     engine: Engine, screen: Screen, maxiter: int, rows: range, offset: complex = CENTER
 ) -> Strip:
     """`offset` is the samples' place within their pixels, rightward and downward."""
-    grid, (width, height) = grid_of(engine, screen), screen.size
+    grid, (width, height) = grid_of(engine, screen, maxiter), screen.size
     right, down = complex(*grid.right), complex(*grid.down)
     center = screen.center_from(grid.origin, grid.exponent)
     tops, lefts = np.mgrid[rows.start : rows.stop : SIDE, :width:SIDE]

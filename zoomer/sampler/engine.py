@@ -1,19 +1,19 @@
 """Computes patches of samples, by the cheapest method that is exact at their spacing."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
-import numpy as np
 from gmpy2 import mpq
-from numpy.typing import ArrayLike, NDArray
 
-from zoomer.backend import SIDE, Backend, Buffer, Iteration, Program, pack, record_type
+from zoomer.backend import Backend, Iteration, Program
 from zoomer.progress import Progress
-from zoomer.reference import Anchor, Anchors, DynamicalSystem, References, Tables
+from zoomer.reference import Anchors, DynamicalSystem, References, Tables
+from zoomer.reference.reference import start_compiling
 from zoomer.reference.system import magnitude, to_floats
+from zoomer.sampler.job import Grid, Outputs, Patches, pack_job, take_shortcut
+from zoomer.sampler.shortcuts import LEAST_STEPS, Shortcuts
 from zoomer.scene import Point, Scene
 
 # log2 of the finest spacing for direct iteration. Rounding then moves a sample by about 1e-4 of
@@ -23,66 +23,7 @@ _FINEST_DIRECT = {False: -39, True: -12}
 # Beyond this every orbit escapes within a few steps, and there is no structure to resolve.
 _FAR = 1024
 
-Vector = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Outputs:
-    """What is computed for each sample beyond its counts. Each costs nothing unless it is asked
-    for.
-    """
-
-    distance: bool = False
-    stripes: int = 0
-    """The density of the stripe average, or 0."""
-
-    @property
-    def defines(self) -> dict[str, int]:
-        return {"DISTANCE": self.distance, "STRIPES": self.stripes}
-
-    @property
-    def block(self) -> np.dtype[np.void]:
-        """`SampleBlock` of kernels/samples.h."""
-        planes = ["excess", *["offset_x", "offset_y"] * self.distance, *["stripe"][: self.stripes]]
-        shape = (SIDE, SIDE)
-        return np.dtype([("count", "<i8", shape), *((name, "<f4", shape) for name in planes)])
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A lattice. Patches lie at offsets from `origin`; all lengths are in units of 2^exponent."""
-
-    system: DynamicalSystem
-    origin: Point
-    anchor: Anchor | None
-    """The reference orbit at `origin`, or None for direct iteration."""
-    exponent: int
-    right: Vector = (1.0, 0.0)
-    down: Vector = (0.0, 1.0)
-
-
-@dataclass(frozen=True)
-class Patches:
-    """`Patch` records of kernels/job.h, and the buffers in which their samples lie."""
-
-    records: NDArray[np.void]
-    buffers: Sequence[Buffer]
-
-    @staticmethod
-    def of(buffers: Sequence[Buffer], **members: ArrayLike) -> "Patches":
-        records = np.empty(np.shape(members["samples"]), record_type("Patch", Program.of("direct")))
-        for name in records.dtype.names or ():
-            records[name] = members[name]
-        return Patches(records.ravel(), buffers)
-
-    def __len__(self) -> int:
-        return len(self.records)
-
-    def block(self, index: int, size: int) -> Buffer:
-        """One patch's samples."""
-        address = int(self.records["samples"][index])
-        whole = next(b for b in self.buffers if b.address <= address < b.address + b.size)
-        return whole.part(address - whole.address, size)
+_WIDEST_SHORTCUT = -8  # log2 of a view's radius. In a wider one, c is too large for any skip.
 
 
 @dataclass(frozen=True)
@@ -141,22 +82,38 @@ class Engine:
         self._extent = 4 * max(
             magnitude(key.center) + corner * float(key.zoom) for key in scene.keyframes
         )
+        self._shortcuts = Shortcuts(references, progress, self._extent)
 
-    def origin(
-        self, system: DynamicalSystem, place: Point, depth: int, spacing: int, slack: mpq | int = 0
-    ) -> tuple[Point, Anchor | None]:
-        """Where to count from, for samples 2^spacing apart in a view of radius 2^depth."""
-        if self._resolves(system, spacing):
-            x, y = to_floats(place)
-            return (mpq(x), mpq(y)), None
-        if max(map(magnitude, (place, system.fixed))) > _FAR:
-            return place, None
-        anchor = self._references.anchor(system, self._anchors, place, depth, slack)
-        return anchor.place, anchor
+    def grid(
+        self,
+        system: DynamicalSystem,
+        place: Point,
+        *,
+        depth: int,
+        exponent: int,
+        spacing: int,
+        maxiter: int,
+        slack: mpq | int = 0,
+    ) -> Grid:
+        """For samples 2^spacing apart, within `slack` of `place`, in a view of radius 2^depth."""
+        is_near = max(map(magnitude, (place, system.fixed))) <= _FAR
+        anchor = partial(self._references.anchor, system, self._anchors, place, depth, slack)
+        if not self._resolves(system, spacing):
+            found = anchor() if is_near else None
+            return Grid(system, found.place if found else place, found, exponent)
+        x, y = to_floats(place)
+        grid = Grid(system, (mpq(x), mpq(y)), None, exponent)
+        may_pay = is_near and maxiter > LEAST_STEPS and depth <= _WIDEST_SHORTCUT
+        if may_pay and self._shortcuts.pays(system, found := anchor(), depth, maxiter):
+            return replace(grid, shortcut=found)
+        return grid
 
     def prepare(self, grid: Grid) -> None:
         """Start compiling while the caller does other things."""
-        self.backend.prepare([self._program(grid)])
+        program = self._program(grid)
+        self.backend.prepare([program])
+        if grid.anchor:
+            start_compiling(grid.system, program)
 
     def start(self, grid: Grid, maxiter: int, patches: Patches) -> Computation:
         """Samples may hold counts above `maxiter`, if they were kept from a run with more."""
@@ -173,30 +130,21 @@ class Engine:
         return spacing + squeeze >= _FINEST_DIRECT[self.single]
 
     def _program(self, grid: Grid) -> Program:
-        method = "perturb" if grid.anchor else "direct"
-        return grid.system.program(method, SINGLE=self.single, **self.outputs.defines)
+        return grid.program(self.outputs, single=self.single)
 
     def _iterate(self, grid: Grid, maxiter: int, patches: Patches) -> Iteration:
+        grid, patches = take_shortcut(grid, patches)
         self.prepare(grid)
-        program, system = self._program(grid), grid.system
-        vectors = {"anchor": to_floats(grid.origin), "fixed": to_floats(system.fixed)}
-        vectors |= {"right": grid.right, "down": grid.down}
-        tables = self._tables(grid, maxiter)
-        job = pack(
-            "Job",
+        program, tables = self._program(grid), self._tables(grid, maxiter)
+        job = pack_job(
+            self.backend,
             program,
-            patches=self.backend.upload(patches.records),
-            patch_count=len(patches),
+            grid,
+            patches,
+            tables,
             maxiter=maxiter,
-            exponent=grid.exponent,
-            radius=system.escape_radius,
-            least_excess=math.log(max(math.log2(system.escape_radius), 1e-30), system.power),
-            handover=system.handover**2,
-            **{f"{key}_{axis}": v[i] for key, v in vectors.items() for i, axis in enumerate("xy")},
-            seeks_cycles=self._seeks_cycles and tables.deferred,
-            **vars(tables),
+            seeks_cycles=self._seeks_cycles,
         )
-        job.buffers |= {f"patches.{i}": buffer for i, buffer in enumerate(patches.buffers)}
         self.samples_iterated += int((patches.records["width"] * patches.records["height"]).sum())
         return self.backend.start(program, job)
 

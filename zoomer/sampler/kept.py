@@ -12,7 +12,7 @@ from zoomer.backend import AREA, Backend
 from zoomer.cache import SizeWatch, cache_folder, digest, read_entry, write_entry
 from zoomer.cores import usable_cores
 from zoomer.progress import Progress
-from zoomer.sampler.engine import Grid, Outputs, Patches
+from zoomer.sampler.job import Grid, Outputs, Patches
 
 _FORMAT_VERSION = 1
 _HEADER = struct.Struct("<QBB")  # maxiter, distance, stripes

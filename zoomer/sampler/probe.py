@@ -10,19 +10,30 @@ from numpy.typing import NDArray
 from zoomer.backend.cpu import CpuBackend
 from zoomer.planner import Plan, View, log2
 from zoomer.progress import Progress
-from zoomer.reference import LONGEST, References
+from zoomer.reference import References
+from zoomer.reference.orbit import Outline
 from zoomer.sampler.direct import grid_of, sample_planes
-from zoomer.sampler.engine import Engine, Outputs
+from zoomer.sampler.engine import Engine
+from zoomer.sampler.job import Outputs
 from zoomer.sampler.screen import Screen
-from zoomer.scene import Scene, family_of
+from zoomer.scene import LIMITS, Scene, family_of
 
 _SAMPLES = 9216  # A 16:9 picture of 128 x 72.
 _SCOUTS = 64  # The samples that look for the first escapes.
 _STRAGGLERS = 4  # Of _SAMPLES, 0.04%: so many may escape later than the limit allows.
 _GROWTH = 8  # Of the limit, from one probe to the next.
 _FIRST_LIMIT = 1 << 12
-_PATIENCE = 1 << 18  # The limit from which a view with no escapes is tested for a parabolic point.
-_HIGHEST_LIMIT = 1 << 30
+
+# The highest limits for the first escape and for the last. Where the reference orbit has ended,
+# samples skip its length at a time, so they may go further by as much as it is longer than this.
+_SCOUTING_LIMIT, _HIGHEST_LIMIT = 1 << 24, 1 << 30
+_ORDINARY_LENGTH = 1 << 12
+
+# Until it ends, in products of two limbs: the work, of about a second, after which an orbit with
+# no escapes is tested for a parabolic point, and that at which it is given up.
+_PATIENCE, _MOST_WORK = 1 << 29, 1 << 35
+_LEAST_PATIENCE = 1 << 18  # Steps.
+
 _LOWEST_MAXITER = 256
 _MARGIN = 2  # maxiter over the highest count that matters.
 _SURVEYED_VIEWS = 64
@@ -86,12 +97,14 @@ class Prober:
         while True:
             probe = self.probe(view, limit)
             late = int(np.count_nonzero(probe.smooth > limit / _GROWTH))
-            if min(probe.undecided, late) <= _STRAGGLERS or limit >= _HIGHEST_LIMIT:
+            highest = _stretched(_HIGHEST_LIMIT, self._outline(view, limit)[0])
+            if min(probe.undecided, late) <= _STRAGGLERS or limit >= highest:
                 break
-            limit *= _GROWTH
+            limit = min(limit * _GROWTH, LIMITS.maxiter)
         tail = probe.smooth[-_STRAGGLERS - 1 :][:1].sum()
         # Steps of a quarter doubling hide the last bits, in which processors may differ.
-        return round(2 ** (math.ceil(4 * math.log2(max(_MARGIN * tail, _LOWEST_MAXITER))) / 4))
+        doublings = math.ceil(4 * math.log2(max(_MARGIN * tail, _LOWEST_MAXITER))) / 4
+        return min(round(math.pow(2, doublings)), LIMITS.maxiter)
 
     def _limit_with_escapes(self, view: View) -> int:
         """Deep down nothing happens for a long time, and a few samples find out for how long."""
@@ -100,16 +113,33 @@ class Prober:
             probe = self.probe(view, limit, _SCOUTS)
             if probe.smooth.size or not probe.undecided:
                 return limit
-            if limit * _GROWTH >= LONGEST or (limit >= _PATIENCE and self._is_stalled(view)):
+            if self._is_hopeless(view, limit):
                 return _FIRST_LIMIT
             limit *= _GROWTH
 
-    def _is_stalled(self, view: View) -> bool:
+    def _outline(self, view: View, limit: int) -> tuple[Outline, float]:
+        """Of the reference after a probe, and by how many bits it has magnified the view."""
+        grid = grid_of(self._engine, Screen(view, (8, 8), mirror=False), maxiter=0)
+        if not grid.anchor:
+            return Outline(length=1, work=0, margin=0), 0
+        outline = self.references.at(grid.system, grid.anchor).outline(limit)
+        return outline, -outline.margin - grid.anchor.depth
+
+    def _is_hopeless(self, view: View, limit: int) -> bool:
         """On a parabolic point such as -0.75 the view's image grows only as a power of n, and no
         limit within reach would let a sample escape."""
-        grid = grid_of(self._engine, Screen(view, (8, 8), mirror=False))
-        growth = self.references.at(grid.system, grid.anchor).growth if grid.anchor else math.inf
-        return growth < min(3 * math.log2(_PATIENCE) + 8, -log2(view.zoom) - 24)
+        outline, growth = self._outline(view, limit)
+        if outline.length:
+            return limit * _GROWTH > _stretched(_SCOUTING_LIMIT, outline)
+        is_stalled = growth < min(3 * math.log2(limit) + 8, -log2(view.zoom) - 24)
+        if is_stalled and limit >= _LEAST_PATIENCE and outline.work * _GROWTH > _PATIENCE:
+            return True
+        is_costly = limit >= _SCOUTING_LIMIT and outline.work * _GROWTH > _MOST_WORK
+        return is_costly or limit * _GROWTH > LIMITS.maxiter
+
+
+def _stretched(limit: int, outline: Outline) -> int:
+    return min(limit * max(1, outline.length // _ORDINARY_LENGTH), LIMITS.maxiter)
 
 
 class _OrbitsOnly(Progress):

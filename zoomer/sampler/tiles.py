@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,8 @@ from zoomer.planner import Plan
 from zoomer.reference import DynamicalSystem
 from zoomer.reference.anchors import power_of_two
 from zoomer.sampler.coverage import Coverage, Integers, TileSet, distinct_keys, keys_of, places_of
-from zoomer.sampler.engine import Computation, Engine, Grid, Patches
+from zoomer.sampler.engine import Computation, Engine
+from zoomer.sampler.job import Grid, Patches
 from zoomer.sampler.lattice import ORIGIN, SHIFTS, density_for
 from zoomer.scene import Point
 
@@ -179,21 +181,29 @@ class Tiles:
         distinct, numbers = distinct_keys(blocks), []
         for block, i, j, _ in np.array([distinct, *places_of(distinct)]).T.tolist():
             if block not in table.grids:
-                table.grids[block] = self._grid(system, table.level, left + i, top + j)
+                table.grids[block] = self._grid(system, table, left + i, top + j)
             if table.grids[block] not in grids:
                 grids.append(table.grids[block])
             numbers.append(grids.index(table.grids[block]))
         number_of_tile = np.array(numbers)[np.searchsorted(distinct, blocks)]
         return ((grid, number_of_tile == number) for number, grid in enumerate(grids))
 
-    def _grid(self, system: DynamicalSystem, level: int, *block: int) -> Grid:
+    def _grid(self, system: DynamicalSystem, table: TileTable, *block: int) -> Grid:
+        level = table.level
         side = _BLOCK * SIDE * power_of_two(level)
         x, y = (start + (i + mpq(1, 2)) * side for start, i in zip(ORIGIN, block, strict=True))
-        depth = level + math.floor(self._log2_radius)
-        origin, anchor = self._engine.origin(system, (x, y), depth, level - 1, side / 2)
-        if anchor is None and level > _FINEST_FROM_ZERO:
-            origin = mpq(0), mpq(0)  # So that all blocks go into one launch.
-        return Grid(system, origin, anchor, level)
+        grid = self._engine.grid(
+            system,
+            (x, y),
+            depth=level + math.floor(self._log2_radius),
+            exponent=level,
+            spacing=level - 1,
+            maxiter=table.maxiter,
+            slack=side / 2,
+        )
+        if grid.anchor is None and level > _FINEST_FROM_ZERO:
+            return replace(grid, origin=(mpq(0), mpq(0)))  # So that all blocks go into one launch.
+        return grid
 
 
 def _offsets(

@@ -18,7 +18,7 @@ class Limits(NamedTuple):
     zoom_exponent: int = 100_000
     zoom: int = 1_000
     coordinate: int = 1_000_000
-    maxiter: int = 10**12
+    maxiter: int = 10**15
     side: int = 65_536
     pixels: int = 2**30
     samples: int = 1_024

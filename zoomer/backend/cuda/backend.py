@@ -44,6 +44,7 @@ class CudaBackend(Backend):
             reason = gist(error.__cause__ or error)
             raise Unusable(f"a trial kernel failed ({reason}); {reinstall_advice()}") from error
         self.description = f"CUDA, {device.name}, {device.memory / 2**30:.0f} GB"
+        self.memory = device.memory
         self.prefers_single = device.double_cost >= _SLOW_DOUBLE
         busy, fitting = _PATCHES_A_PROCESSOR * device.processors, device.memory // _MEMORY_A_PATCH
         self.batch = max(1, min(busy, fitting))

@@ -20,7 +20,7 @@ import { $, hideToast, toast } from "./ui.js";
 
 const PAN = 0.15; // Of the window's shorter side.
 const TURN = 15;
-const HIGHEST_MAXITER = 1e12;
+const HIGHEST_MAXITER = 1e15;
 
 /** @type {AbortController | null} */
 let search = null;

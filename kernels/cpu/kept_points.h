@@ -1,0 +1,106 @@
+// The tables' entries for single points of the orbit.
+#pragma once
+#include "cpu/series.h"
+#include "orbit.h"
+
+// All but `state` grow with the orbit. The caller makes room before each stretch.
+struct Tables {
+  Step* steps;
+  u8* runs;
+  Exact* exact;
+  Reach* reach;
+  Skip* skips;
+  struct Cut* cuts;
+  struct OpenSkip* open_skips;
+  struct Progression* state;
+  double handover;
+  i32 count;  // Of the first three.
+  i32 skip_count;
+  i32 cut_count;
+  i32 open_count;
+  i32 dense_points;  // So many of an orbit's points are all kept.
+  i32 deferred;
+  i32 for_threads;  // Rather than for packets of several samples.
+  float large_c;    // Out: as in Job.
+};
+
+// log2 of the factor by which the step from Z multiplies a small z.
+INLINE double log2_slope(Number Z) { return (POWER - 1) * log2_size(Z) + log2(float(POWER)); }
+
+// The least size of z from which a thread may take the step in plain numbers.
+INLINE real thread_floor(const Tables& t, Number Z) {
+  if (!t.deferred) return __builtin_inf();
+  const double least = min(LEAST_RESULT - log2_slope(Z), double(LEAST_RESULT) / POWER);
+  return pow2(real(floor(max(least, double(TINY)))));
+}
+
+// Values of |Z + z|^2 / |Z|^2 below which a sample leaves plain steps to be rebased. At a quarter,
+// |Z + z| < |z| is certain. Going on costs twice the bits by which Z + z falls short of Z: 10 at
+// the lax value. Float64 can spare them, unless the step shrinks z by so many bits that skips, with
+// their looser tolerance, will follow.
+constexpr double STRICT_GUARD = 0x1p-2, LAX_GUARD = 0x1p-10, SKIPS_FOLLOW = -6;
+
+// log2 of the least slope of a step in a run. RUN of them take z from TINY to 2^-104 in float32, or
+// to 2^-592 in float64, which are still normal numbers.
+constexpr double LEAST_SLOPE = SINGLE ? -12 : -24;
+
+INLINE Exact exact_from(const RoundedPoint& Z) {
+  const Number aligned = number_from(Z);
+  const Complex<double> m = HAS_ABS ? Complex<double>{Z.x, Z.y} : aligned.m;
+  Exact exact{real(m.x),
+              real(m.y),
+              real(Z.gap),
+              float(HAS_ABS ? exponent_or_nothing(Z.x, Z.x_exponent) : aligned.e),
+              float(HAS_ABS ? exponent_or_nothing(Z.y, Z.y_exponent) : aligned.e),
+              float(exponent_or_nothing(Z.gap, Z.gap_exponent))};
+  exact.x_low = m.x - exact.x;
+  exact.y_low = m.y - exact.y;
+  exact.span = 1;
+  return exact;
+}
+
+// Plain steps go no further than the dense part. A thread takes its end for an escape, at first.
+INLINE void make_sparse(Tables& t, int m) {
+  t.runs[m] = 0;
+  if (t.for_threads) t.steps[m].x = __builtin_inf();
+}
+
+__attribute__((noinline)) void keep(Tables& t, const RoundedPoint& point, bool is_dense) {
+  const Number Z = number_from(point);
+  const Complex<double> plain = unscaled(Z);
+  const double slope = log2_slope(Z);
+  const double share = SINGLE || slope < SKIPS_FOLLOW ? STRICT_GUARD : LAX_GUARD;
+  t.exact[t.count] = exact_from(point);
+  t.runs[t.count] = t.deferred && slope > LEAST_SLOPE;
+  t.steps[t.count++] = {real(plain.x), real(plain.y), real(share * norm(plain)),
+                        t.for_threads ? thread_floor(t, Z) : 0};
+  if (!is_dense) make_sparse(t, t.count - 1);
+}
+
+INLINE void end_at(Tables& t, int m) {
+  t.exact[m].span = LAST;
+  t.runs[m] = 0;
+  t.steps[m].guard = __builtin_inf();
+}
+
+// Plain steps are to stop where a long enough skip may hold. Returns whether there is one.
+INLINE bool raise_floor(Tables& t, int m) {
+  const Exact& start = t.exact[m];
+  for (int i = start.first_skip; i < start.first_skip + start.skip_count; ++i) {
+    if (t.skips[i].steps < (t.for_threads ? THREAD_STOP_STEPS : PACKET_STOP_STEPS)) continue;
+    t.steps[m].floor = max(t.steps[m].floor, pow2(real(t.reach[i].z + 1)));
+    t.large_c = max(t.large_c, t.reach[i].c);
+    return true;
+  }
+  return false;
+}
+
+// Until now `runs` has only said where a plain step may be taken.
+INLINE void measure_runs(Tables& t) {
+  t.large_c = t.deferred ? TINY : ANY;
+  int ahead = 0;
+  for (int m = t.count - 1; m >= 0; --m) {
+    if (t.runs[m]) t.runs[m] = ahead % RUN + 1;
+    ahead = raise_floor(t, m) ? 0 : t.runs[m];
+  }
+}

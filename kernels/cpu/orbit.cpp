@@ -1,0 +1,171 @@
+// Iterates a reference orbit in fixed point. Rounding errors grow as the view's image does, so each
+// step takes only the limbs that resolve the image there.
+#include "cpu/image_trace.h"
+#include "cpu/long_products.h"
+#include "cpu/waypoints.h"
+
+// Bits below the image. Folds can shear it, so that one direction is much thinner than its size.
+constexpr int GUARD_BITS = ANALYTIC ? 72 : 136;
+
+constexpr int MOST_SHORT_LIMBS = POWER == 2 ? 8 : 4;
+
+struct Stepper {
+  ImageTrace* trace;
+  u64* numbers;  // Of `width` limbs each: z, c, `handover`, and the room of LongArithmetic.
+  Waypoint* waypoints;
+  u8* full_product;  // May be null.
+  Mailbox* mailbox;
+  double handover;
+  double bound;  // The orbit has escaped once a part is beyond this.
+  i64 work;      // In products of two limbs. In: after which it pauses. Out: what it took.
+  i32 width;
+  i32 limbs;  // Of z, in use.
+  i32 count;  // In: the most points, the first included. Out: those there are.
+  i32 waypoint_count;
+};
+
+// One call's work: a Stretch.
+struct StretchWriter {
+  Stepper& s;
+  Tracer tracer;
+  Drift drift;
+  int index = 0;
+  i64 work = 0;
+
+  // The leading limbs of a number.
+  INLINE u64* number(int which, int limbs) const {
+    return s.numbers + (which + 1) * s.width - limbs;
+  }
+  INLINE FixedPoint z() const { return {number(0, s.limbs), number(1, s.limbs)}; }
+  INLINE FixedPoint c() const { return {number(2, s.limbs), number(3, s.limbs)}; }
+
+  INLINE LongArithmetic long_arithmetic() const {
+    return {s.limbs, s.width, s.numbers + 5 * s.width, FullProduct(s.full_product), s.mailbox};
+  }
+
+  __attribute__((noinline)) void choose_limbs() {
+    const int needed = 2 + int(max(GUARD_BITS + 2 - tracer.settle(), 64.0)) / 64;
+    const int lost = needed > MOST_SHORT_LIMBS;  // See Multiplication.
+    const int limbs = needed + lost < s.width ? needed + lost : s.width;
+    for (int i = s.limbs + 1; i <= limbs; ++i) *number(0, i) = *number(1, i) = 0;
+    s.limbs = limbs;
+    tracer.resolves_down_to(GUARD_BITS - 64 * (needed - 1));
+  }
+
+  __attribute__((noinline)) RoundedPoint round_z() const {
+    RoundedPoint point;
+    point.x = round_limbs(z().x, s.limbs, point.x_exponent);
+    point.y = round_limbs(z().y, s.limbs, point.y_exponent);
+    const double squared = norm(unscaled(number_from(point)));
+    point.gap = split(squared - s.handover, 0, point.gap_exponent);
+    if (Drift::is_near_circle(squared, s.handover)) point.gap = exact_gap(point.gap_exponent);
+    point.index = index;
+    return point;
+  }
+
+  __attribute__((noinline)) double exact_gap(i32& exponent) const {
+    LongArithmetic math = long_arithmetic();
+    const int n = math.size = s.limbs < s.width ? s.limbs + 1 : s.width;
+    if (n > s.limbs) *number(0, n) = *number(1, n) = 0;
+    u64 *x = number(0, n), *y = number(1, n), *sum = math.temporary(0), *other = math.temporary(1);
+    math.multiply_both(sum, x, x, other, y, y);
+    add(sum, sum, other, n);
+    subtract(sum, sum, number(4, n), n);
+    return round_limbs(sum, n, exponent);
+  }
+
+  INLINE void add_waypoint(const RoundedPoint& point) {
+    Waypoint& waypoint = s.waypoints[s.waypoint_count++];
+    copy_limbs(waypoint.x, number(0, REPLAY_LIMBS), REPLAY_LIMBS);
+    copy_limbs(waypoint.y, number(1, REPLAY_LIMBS), REPLAY_LIMBS);
+    waypoint.point = point;
+    drift = {};
+  }
+
+  // Takes a step, and more while they lead to ordinary points. Returns whether the trace has
+  // followed the orbit one step further than z has gone.
+  template <class Arithmetic>
+  INLINE bool take_steps(Arithmetic& math, FixedPoint z, FixedPoint c, int last) {
+    Tracer following = tracer;
+    Drift drifted = drift;
+    const int n = math.size, first = index;
+    const double handover = s.handover, bound = s.bound;
+    bool is_ahead = false;
+    int i = first;
+    while (!is_ahead) {
+      fixed_step(math, z, c);
+      const bool is_large = (z.x[n - 1] + 0x4000 | z.y[n - 1] + 0x4000) >> 15;
+      const Complex<double> Z{leading_part(z.x, n), leading_part(z.y, n)};
+      if (++i == last || is_large || largest_entry(Z) > bound) break;
+      if (drifted.spoils(Z, handover) || !following.is_ordinary(norm(Z))) break;
+      drifted.step_from(norm(Z));
+      is_ahead = !following.follow(Z);
+    }
+    __builtin_memcpy(&tracer, &following, sizeof tracer);
+    drift = drifted;
+    index = i;
+    tracer.trace.n += i - first;
+    work += (i - first) * cost_of_step();
+    return is_ahead;
+  }
+
+  INLINE i64 cost_of_step() const { return 16 + s.limbs * (s.limbs < 128 ? s.limbs : 128); }
+
+  template <int n>
+  __attribute__((noinline)) bool take_short_steps(int last) {
+    ShortArithmetic<n> math;
+    u64 x[n], y[n];
+    copy_limbs(x, z().x, math.size);
+    copy_limbs(y, z().y, math.size);
+    const bool is_ahead = take_steps(math, {x, y}, c(), last);
+    copy_limbs(z().x, x, math.size);
+    copy_limbs(z().y, y, math.size);
+    return is_ahead;
+  }
+
+  template <int n = REPLAY_LIMBS>
+  INLINE bool take_steps_up_to(int last) {
+    if constexpr (n <= MOST_SHORT_LIMBS) {
+      return s.limbs == n ? take_short_steps<n>(last) : take_steps_up_to<n + 1>(last);
+    } else {
+      LongArithmetic math = long_arithmetic();
+      return take_steps(math, z(), c(), last);
+    }
+  }
+
+  INLINE int last_index() const {
+    const i64 affordable = index + 1 + (work < s.work ? (s.work - work) / cost_of_step() : 0);
+    return affordable < s.count - 1 ? affordable : s.count - 1;
+  }
+
+  // Looks at the latest point in full. False if the stretch ends there.
+  INLINE bool visit(Number& Z) {
+    ImageTrace& trace = tracer.trace;
+    const RoundedPoint point = round_z();
+    Z = number_from(point);
+    const bool has_left = largest_entry(unscaled(Z)) > s.bound;
+    if (!index || has_left || drift.spoils(unscaled(Z), s.handover)) add_waypoint(point);
+    if (trace.n > trace.examined) trace.stop = has_left ? ESCAPED : tracer.examine(Z);
+    trace.examined = trace.n;
+    return !trace.stop && index < s.count - 1 && work < s.work;
+  }
+
+  INLINE void run() {
+    s.waypoint_count = 0;
+    for (Number Z; visit(Z);) {
+      tracer.pass(Z);
+      tracer.follow(Z);
+      drift.step_from(norm(unscaled(Z)));
+      do choose_limbs();
+      while (take_steps_up_to(tracer.is_caught() ? index + 1 : last_index()));
+    }
+    tracer.store();
+    s.count = index + 1;
+    s.work = work;
+  }
+};
+
+EXPORT void extend_orbit(Stepper* stepper) {
+  [[maybe_unused]] FlushSubnormals flushing;
+  StretchWriter{*stepper, Tracer(*stepper->trace)}.run();
+}

@@ -1,0 +1,76 @@
+// An orbit is stored as waypoints. The points between them are iterated again in three limbs, which
+// gives every bit of a float64, and the same bits on any machine.
+#pragma once
+#include "cpu/fixed_point.h"
+
+constexpr int REPLAY_LIMBS = 3;
+
+struct Waypoint {
+  u64 x[3];
+  u64 y[3];
+  RoundedPoint point;
+};
+static_assert(sizeof(Waypoint::x) == REPLAY_LIMBS * sizeof(u64));
+
+// Consecutive points. The first is a waypoint, and repeats the last of the stretch before.
+struct Stretch {
+  const Waypoint* waypoints;
+  u64 c_x[3];
+  u64 c_y[3];
+  i32 waypoint_count;
+  i32 count;
+};
+
+// The squared error that iterating from the last waypoint would have gathered.
+struct Drift {
+  // Of one step, with 8 bits for errors that all point one way; and of `leading_part`.
+  static constexpr double ROUNDING = 0x1p-236, READING = 0x1p-220;
+  double squared = ROUNDING;
+
+  INLINE void step_from(double squared_size) {
+    squared = fma(squared, squared_slope(squared_size), ROUNDING);
+  }
+
+  // A fold needs each part to full precision. So does the distance from the escape circle.
+  INLINE bool spoils(Complex<double> Z, double handover) const {
+    const double least = min(norm(Z), squared_fold_distance(Z));
+    return !(squared + READING < least * 0x1p-112) || is_near_circle(norm(Z), handover);
+  }
+
+  INLINE static bool is_near_circle(double squared_size, double handover) {
+    return abs(squared_size - handover) < handover * 1e-6;
+  }
+};
+
+// Every point as a float64, in which a waypoint may underflow.
+INLINE void expand(const Stretch& stretch, Complex<double>* points) {
+  ShortArithmetic<REPLAY_LIMBS> math;
+  u64 x[REPLAY_LIMBS], y[REPLAY_LIMBS], c_x[REPLAY_LIMBS], c_y[REPLAY_LIMBS];
+  copy_limbs(c_x, stretch.c_x, math.size);
+  copy_limbs(c_y, stretch.c_y, math.size);
+  for (int k = 0; k < stretch.waypoint_count; ++k) {
+    const Waypoint& from = stretch.waypoints[k];
+    const int end = k + 1 < stretch.waypoint_count ? (&from + 1)->point.index : stretch.count;
+    points[from.point.index] = unscaled(number_from(from.point));
+    copy_limbs(x, from.x, math.size);
+    copy_limbs(y, from.y, math.size);
+    for (int i = from.point.index + 1; i < end; ++i) {
+      fixed_step(math, {x, y}, {c_x, c_y});
+      points[i] = {leading_part(x, REPLAY_LIMBS), leading_part(y, REPLAY_LIMBS)};
+    }
+  }
+}
+
+// The points of an expanded stretch at full range. They have to be asked for in order.
+struct PointReader {
+  const Stretch& stretch;
+  const Complex<double>* points;
+  double handover;
+  int next = 0;  // Of the waypoints.
+
+  INLINE RoundedPoint at(int index) {
+    while (next + 1 < stretch.waypoint_count && stretch.waypoints[next].point.index < index) ++next;
+    const RoundedPoint& stored = stretch.waypoints[next].point;
+    return stored.index == index ? stored : rounded_from({points[index], 0}, handover);
+  }
+};

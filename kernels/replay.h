@@ -1,0 +1,70 @@
+// Far along an orbit, the tables keep only the first point of each leaf. A sample that cannot skip
+// the leaf iterates the others again, with about twice the bits of a float32 or more.
+#pragma once
+#include "job.h"
+
+#if SINGLE && defined(ONE_LANE)
+// The sum of two floats, since a GPU that computes in float32 is slow in float64. (Dekker, 1971.)
+struct Wide {
+  float high, low;
+
+  Wide() = default;
+  INLINE Wide(float high, float low = 0) : high(high), low(low) {}
+  INLINE explicit operator float() const { return high; }
+  INLINE friend Wide operator-(Wide a) { return {-a.high, -a.low}; }
+  INLINE friend Wide abs(Wide a) { return a.high < 0 ? -a : a; }
+  INLINE friend Wide fma(Wide a, Wide b, Wide c) { return a * b + c; }
+
+  INLINE friend Wide operator+(Wide a, Wide b) {
+    const float sum = a.high + b.high, of_b = sum - a.high;
+    return balanced(sum, (a.high - (sum - of_b)) + (b.high - of_b) + (a.low + b.low));
+  }
+
+  INLINE friend Wide operator*(Wide a, Wide b) {
+    const float product = a.high * b.high, rest = fma(a.high, b.high, -product);
+    return balanced(product, fma(a.high, b.low, fma(a.low, b.high, rest)));
+  }
+
+  INLINE static Wide balanced(float high, float low) {
+    const float sum = high + low;
+    return {sum, low - (sum - high)};
+  }
+};
+#else
+using Wide = double;
+#endif
+
+INLINE Wide wide_from(real high, real low) { return Wide(high) + Wide(low); }
+
+struct Replay {
+  Complex<Wide> Z;
+  i32 left;  // The steps up to the next point that is kept; 0 when at that point.
+
+  INLINE static Replay from(const Exact& first) {
+    const real x = pow2(real(first.x_exponent)), y = pow2(real(first.y_exponent));
+    return {{wide_from(first.x * x, first.x_low * x), wide_from(first.y * y, first.y_low * y)},
+            first.span};
+  }
+
+  INLINE void advance(const Job& job) {
+    Z = step(Z, {wide_from(job.c_x, job.c_low_x), wide_from(job.c_y, job.c_low_y)});
+    --left;
+  }
+
+  // A leaf has no point near 0, a fold or the escape circle, so these few bits will do.
+  INLINE Exact point(const Job& job) const {
+    const auto split = [](real value, real size, float& exponent) INLINED {
+      const real e = exponent_of(size);
+      exponent = e;
+      return value * pow2(-e);
+    };
+    const Complex<real> m{real(Z.x), real(Z.y)};
+    const real gap = real(fma(Z.x, Z.x, fma(Z.y, Z.y, Wide(-job.handover))));
+    Exact exact{};
+    exact.x = split(m.x, HAS_ABS ? m.x : largest_entry(m), exact.x_exponent);
+    exact.y = split(m.y, HAS_ABS ? m.y : largest_entry(m), exact.y_exponent);
+    exact.gap = split(gap, gap, exact.gap_exponent);
+    exact.span = 1;
+    return exact;
+  }
+};

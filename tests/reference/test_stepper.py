@@ -1,0 +1,57 @@
+"""The native orbit against plain iteration in gmpy2."""
+
+import gmpy2
+import numpy as np
+import pytest
+from gmpy2 import mpc, mpfr, mpq
+
+from tests.oracle import FOLDS
+from zoomer.formulas import FORMULAS
+from zoomer.reference import DynamicalSystem, gmp, stepper
+from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stepper
+
+# Near an attracting fixed point, so that no orbit escapes; with digits in every limb.
+C = mpq(-1, 7), mpq(-1, 11)
+
+
+def check(formula, power, bits, steps=12):
+    system = DynamicalSystem(FORMULAS[formula], power, 256, False, (mpq(0), mpq(0)))
+    seed = Seed(C, C, -bits, -bits, is_critical=True)
+    native = Stepper(system, seed, cover=ZERO_EXPONENT, bound=16)
+    while native.trace.n < steps:
+        native.advance(steps - native.trace.n)
+    with gmpy2.context(precision=bits + 400):
+        c, z = mpc(*map(mpfr, C)), mpc(0)
+        for _ in range(steps):
+            z = FOLDS[formula](z) ** power + c
+        assert abs(mpc(*map(mpfr, native.z)) - z) < mpfr(2) ** (-bits - 60)
+
+
+@pytest.mark.parametrize("bits", [*range(10, 2300, 61), 6000, 20_000, 332_000])
+def test_every_number_of_limbs(bits):
+    check("mandelbrot", 2, bits)
+
+
+@pytest.mark.parametrize(
+    ("formula", "power"),
+    [("burning-ship", 2), ("tricorn", 2), ("mandelbrot", 3), ("mandelbrot", 8)],
+)
+def test_other_formulas(formula, power):
+    for bits in (10, 100, 500, 5000):
+        check(formula, power, bits)
+
+
+def test_gmp_is_found_but_not_needed(monkeypatch):
+    assert gmp.full_product()
+    monkeypatch.setattr(stepper, "full_product", lambda: None)
+    check("mandelbrot", 2, 9000)
+
+
+def test_a_million_points_take_few_waypoints():
+    system = DynamicalSystem(FORMULAS["mandelbrot"], 2, 256, False, (mpq(0), mpq(0)))
+    c = mpq(-3, 4), mpq(1, 10**6)
+    native, size = Stepper(system, Seed(c, c, -200, -200, True), cover=0, bound=16), 0
+    while not native.stop:
+        size += native.advance().waypoints.nbytes
+    assert native.trace.n == pytest.approx(np.pi * 10**6, abs=10)
+    assert size < native.trace.n / 100

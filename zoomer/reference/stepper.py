@@ -1,0 +1,192 @@
+"""Drives kernels/cpu/orbit.cpp: an orbit in fixed point, some milliseconds' work at a time."""
+
+import ctypes
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq, mpz
+from numpy.typing import NDArray
+
+from zoomer.backend import Arguments, Buffer, pack, record_type
+from zoomer.backend.cpu import compile_async, host_buffer, host_threads
+from zoomer.cores import usable_cores
+from zoomer.reference.gmp import full_product
+from zoomer.reference.system import DynamicalSystem
+from zoomer.scene import Point
+
+ZERO_EXPONENT = -(2.0**23)
+"""log2 of zero, as in kernels/scaled.h."""
+
+LONGEST_STRETCH = 1 << 17
+
+_SHORTEST_STRETCH = 256
+_STRETCH_WORK = 1 << 24  # In products of two limbs: some tens of milliseconds.
+_SPARE_BITS = 320  # The guard bits, and the limbs that are lost or hold the integer part.
+_HELPED_LIMBS = 28  # SHARED_LIMBS of kernels/cpu/long_products.h.
+_NUMBERS = 19  # See Stepper.numbers.
+_MAILBOX_BYTES = 64
+_REPLAY_LIMBS = 3
+
+
+class Stop(IntEnum):
+    """Why an orbit has stopped, as in kernels/cpu/image_trace.h."""
+
+    GOING = 0
+    RETURNED = 1
+    COVERED = 2
+    CAUGHT = 3
+    ESCAPED = 4
+
+
+@dataclass(frozen=True)
+class Seed:
+    """A starting point, and log2 of how far z and c vary over the view around it.
+
+    A critical orbit begins at z[1] = c, whatever `z` is: at z[0] = 0 it would end at once.
+    """
+
+    z: Point
+    c: Point
+    z_radius: float
+    c_radius: float
+    is_critical: bool
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Consecutive points, as in kernels/cpu/waypoints.h. The first ends the stretch before."""
+
+    waypoints: NDArray[np.void]
+    c: list[list[int]]
+    """The limbs with which the other points are iterated."""
+    count: int
+    end: int
+    """The iteration number of the last."""
+    work: int = 0
+    """What it took, in products of two limbs."""
+    margin: float = 0
+    """By how many bits the view's image has so far fallen short of covering 0."""
+    closes_period: bool = False
+    """Whether its last point is a return, after which `scale` may change."""
+    scale: tuple[float, float, float] | None = None
+    """For points in a minibrot's own plane, which lie a period apart: the factor that takes them
+    back, as two mantissas and an exponent."""
+
+
+class Stepper:
+    """An orbit's latest point, and the `ImageTrace` there.
+
+    It stops where |Z| is less than `cover` bits above the view's image, and where it is beyond
+    `bound` or caught by a cycle.
+    """
+
+    def __init__(
+        self,
+        system: DynamicalSystem,
+        seed: Seed,
+        *,
+        cover: float,
+        bound: float,
+        seeks_returns: bool = False,
+    ) -> None:
+        self._program, self._handover = system.program("orbit"), system.handover**2
+        self._bound = min(bound, 2 ** (61 / system.power - 0.5))  # Its power has to fit a limb.
+        depth = max(0, math.ceil(-max(seed.z_radius, seed.c_radius)))
+        # Only c keeps an image from shrinking as it passes 0, or falls into a cycle.
+        most_bits = 4 * system.power * (depth + 256) if seed.c_radius <= ZERO_EXPONENT else depth
+        self._width = self.limbs = (most_bits + _SPARE_BITS) // 64
+        self._numbers = np.zeros((_NUMBERS, self._width), np.uint64)
+        for row, part in enumerate((*seed.c, mpq(system.handover) ** 2), start=2):
+            self._write(row, part)
+        self.z = seed.c if seed.is_critical else seed.z
+        self.trace = pack(
+            "ImageTrace",
+            self._program,
+            n=seed.is_critical,
+            examined=-1,
+            image=(1, 0, 0, 1),
+            image_exponent=seed.z_radius,
+            multiplier=(1, 0, 0, 1),
+            multiplier_exponent=0,
+            c_radius=seed.c_radius,
+            cover=cover,
+            peak=0,
+            dip=-1 if seed.is_critical else system.power * (2 * depth + 64),
+            closest=0,
+            margin=-ZERO_EXPONENT,
+            stop=Stop.GOING,
+            seeks_returns=seeks_returns,
+        )
+
+    @property
+    def z(self) -> Point:
+        used = (self._numbers[row, -self.limbs :].tobytes() for row in (0, 1))
+        unit = mpz(1) << 64 * (self.limbs - 1)
+        x, y = (mpq(mpz.from_bytes(data, "little", signed=True), unit) for data in used)
+        return x, y
+
+    @z.setter
+    def z(self, point: Point) -> None:
+        self.limbs = self._width
+        for row, part in enumerate(point):
+            self._write(row, part)
+
+    @property
+    def stop(self) -> Stop:
+        return Stop(self.trace.stop)
+
+    def state(self) -> dict[str, Any]:
+        return {"z": list(map(str, self.z)), "limbs": self.limbs, "trace": bytes(self.trace).hex()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.z = mpq(state["z"][0]), mpq(state["z"][1])
+        self.limbs = state["limbs"]
+        self.trace = type(self.trace).from_buffer_copy(bytes.fromhex(state["trace"]))
+
+    def advance(self, most_steps: int = LONGEST_STRETCH) -> Stretch:
+        """The next stretch, also after a stop. Where it ends depends on no clock."""
+        count = 1 + min(most_steps, max(self.trace.n, _SHORTEST_STRETCH), LONGEST_STRETCH)
+        waypoints = np.empty(count, record_type("Waypoint", self._program))
+        self.trace.stop = Stop.GOING
+        done = self._run(waypoints)
+        self.limbs = done.limbs
+        c = self._numbers[2:4, -_REPLAY_LIMBS:].tolist()
+        kept = waypoints[: done.waypoint_count].copy()
+        trace, has_returned = self.trace, self.stop == Stop.RETURNED
+        return Stretch(kept, c, done.count, trace.n, done.work, trace.margin, has_returned)
+
+    def _run(self, waypoints: NDArray[np.void]) -> Arguments:
+        library = compile_async(self._program).result()
+        mailbox = host_buffer(np.zeros(2 * _MAILBOX_BYTES, np.uint8))
+        mailbox = mailbox.part(-mailbox.address % _MAILBOX_BYTES, _MAILBOX_BYTES)
+        arguments = pack(
+            "Stepper",
+            self._program,
+            trace=Buffer(self.trace, ctypes.addressof(self.trace), ctypes.sizeof(self.trace)),
+            numbers=host_buffer(self._numbers),
+            waypoints=host_buffer(waypoints),
+            full_product=full_product(),
+            mailbox=mailbox,
+            handover=self._handover,
+            bound=self._bound,
+            work=_STRETCH_WORK,
+            width=self._width,
+            limbs=self.limbs,
+            count=len(waypoints),
+            waypoint_count=0,
+        )
+        try:
+            if self._width > _HELPED_LIMBS and usable_cores() > 1:
+                host_threads().submit(lambda: library.help(ctypes.c_void_p(mailbox.address)))
+            library.extend_orbit(ctypes.byref(arguments))
+        finally:
+            library.dismiss_helper(ctypes.c_void_p(mailbox.address))
+        return arguments
+
+    def _write(self, row: int, value: mpq) -> None:
+        fixed = (value.numerator << 64 * (self._width - 1)) // value.denominator
+        data = fixed.to_bytes(8 * self._width, "little", signed=True)
+        self._numbers[row] = np.frombuffer(data, np.uint64)

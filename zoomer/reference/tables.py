@@ -1,0 +1,143 @@
+"""Drives kernels/cpu/tables.cpp, which turns an orbit's stretches into what the kernels read."""
+
+import ctypes
+from collections import deque
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zoomer.backend import Buffer, Program, pack, record_type
+from zoomer.backend.cpu import compile_async, host_buffer
+from zoomer.progress import Progress
+from zoomer.reference.stepper import Stretch
+
+DENSE_POINTS = 1 << 17
+"""So many points of an orbit are all kept, at about 110 bytes each."""
+
+_MOST_QUEUED = 8
+
+# Each array, with the member of `Tables` that counts its entries.
+_COUNTERS = {
+    **dict.fromkeys(("steps", "runs", "exact"), "count"),
+    **dict.fromkeys(("reach", "skips"), "skip_count"),
+    "cuts": "cut_count",
+    "open_skips": "open_count",
+}
+_UPLOADED = ("steps", "runs", "exact", "reach", "skips")
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The members of a Job that describe the reference."""
+
+    steps: Buffer | None = None
+    runs: Buffer | None = None
+    exact: Buffer | None = None
+    reach: Buffer | None = None
+    skips: Buffer | None = None
+    first: int = 0
+    dip: float = 0
+    large_c: float = 0
+    deferred: bool = True
+
+
+class TableBuilder:
+    """Works in a thread of its own, while the caller computes the next stretches."""
+
+    def __init__(
+        self, program: Program, handover: float, *, deferred: bool, for_threads: bool
+    ) -> None:
+        self._program, self._library = program, compile_async(program).result()
+        hidden = (ctypes.c_int32 * 3)()
+        self._library.measure_records(hidden)
+        named = {"steps": "Step", "exact": "Exact", "reach": "Reach", "skips": "Skip"}
+        sizes = {name: record_type(kind, program).itemsize for name, kind in named.items()}
+        sizes |= {"runs": 1, "cuts": hidden[0], "open_skips": hidden[1]}
+        self._arrays = {name: np.empty((0, size), np.uint8) for name, size in sizes.items()}
+        self._tables = pack(
+            "Tables",
+            program,
+            **dict.fromkeys(_COUNTERS),
+            **dict.fromkeys(_COUNTERS.values(), 0),
+            state=host_buffer(np.zeros(hidden[2], np.uint8)),
+            handover=handover**2,
+            dense_points=DENSE_POINTS,
+            deferred=deferred,
+            for_threads=for_threads,
+            large_c=0,
+        )
+
+    @property
+    def count(self) -> int:
+        """Of the points kept so far."""
+        return int(self._tables.count)
+
+    @property
+    def bytes(self) -> int:
+        return sum(self._used(name).nbytes for name in _COUNTERS)
+
+    def add_orbit(
+        self, stretches: Iterable[tuple[Stretch, bool]], progress: Progress, *, is_critical: bool
+    ) -> None:
+        self._make_room(1)
+        self._library.begin_orbit(ctypes.byref(self._tables), is_critical)
+        queued: deque[Future[None]] = deque()
+        thread = ThreadPoolExecutor(1, thread_name_prefix="zoomer-tables")
+        try:
+            for stretch, is_last in stretches:
+                queued.append(thread.submit(self._add, stretch, is_last))
+                while len(queued) > (0 if is_last else _MOST_QUEUED):
+                    queued.popleft().result()
+                    progress.pulse()
+        finally:
+            thread.shutdown(cancel_futures=True)
+
+    def finish(self) -> tuple[dict[str, NDArray[Any]], float]:
+        """The tables, and the Job's `large_c`. An empty one has an entry, to have an address."""
+        self._library.finish_tables(ctypes.byref(self._tables))
+        used = {name: max(len(self._used(name)), 1) for name in _UPLOADED}
+        return {name: self._arrays[name][:n] for name, n in used.items()}, self._tables.large_c
+
+    def _add(self, stretch: Stretch, is_last: bool) -> None:
+        self._make_room(2 * stretch.count)
+        c_x, c_y = stretch.c
+        scale_x, scale_y, scale_exponent = stretch.scale or (0, 0, 0)
+        addition = pack(
+            "Addition",
+            self._program,
+            stretch=pack(
+                "Stretch",
+                self._program,
+                waypoints=host_buffer(stretch.waypoints),
+                c_x=c_x,
+                c_y=c_y,
+                waypoint_count=len(stretch.waypoints),
+                count=stretch.count,
+            ),
+            room=host_buffer(np.empty(2 * stretch.count)),
+            scale_x=scale_x,
+            scale_y=scale_y,
+            scale_exponent=scale_exponent,
+            is_scaled=stretch.scale is not None,
+            closes_period=stretch.closes_period,
+            is_last=is_last,
+        )
+        self._library.add_stretch(ctypes.byref(self._tables), ctypes.byref(addition))
+
+    def _used(self, name: str) -> NDArray[np.uint8]:
+        return self._arrays[name][: getattr(self._tables, _COUNTERS[name])]
+
+    def _make_room(self, entries: int) -> None:
+        """Each open cut may add a skip too. Pages that are never touched take no memory."""
+        entries += self._tables.cut_count + self._tables.open_count
+        for name, array in self._arrays.items():
+            used = self._used(name)
+            if len(used) + entries > len(array):
+                grown = np.empty((2 * (len(used) + entries), array.shape[1]), np.uint8)
+                grown[: len(used)] = used
+                self._arrays[name] = grown
+                setattr(self._tables, name, grown.ctypes.data)
