@@ -117,8 +117,8 @@ INLINE int set_out(const Job& job, Packet& packet, Sink& sink) {
   const Reach size{max(POWER * (z_size + 1), c_size) + 1, c_size};
   const int index = longest_skip(job, job.exact[1], size);
   if (WIDTH > 1) park_small_lanes(job, packet, index, sink);
-  if (index < 0 || !is_in_plane(job, job.skips[index], z_size, size)) return 0;
-  PeriodMap map = period_map(job, packet, index, size);
+  if (index < 0 || !is_in_plane(job, job.skips[index], packet.delta)) return 0;
+  PeriodMap map = period_map(job, packet, index);
   if (const Mask inside = packet.live && is_known_interior(map); any(inside)) {
     sink.interior(inside);
     drop(packet, inside);

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 PARTIAL_PREFIX = ".partial-"
 """Begins the name of every file or folder that is still being written."""
 
 
+@cache
 def data_folder(folder: str) -> Path:
     """`kernels` or `scenes`: inside the package once installed, beside it in a checkout."""
     package = Path(__file__).resolve().parent

@@ -25,14 +25,14 @@ INLINE FixedPoint raise_fixed(Arithmetic& math, FixedPoint z) {
     if (n % 2) {
       math.multiply_both(a, h.x, z.x, b, h.y, z.y);
       math.multiply_both(c, h.x, z.y, d, h.y, z.x);
-      subtract(result.x, a, b, math.size);
-      add(result.y, c, d, math.size);
+      math.subtract(result.x, a, b);
+      math.add(result.y, c, d);
     } else {
-      add(a, h.x, h.y, math.size);
-      subtract(b, h.x, h.y, math.size);
+      math.add(a, h.x, h.y);
+      math.subtract(b, h.x, h.y);
       math.multiply_both(n == 2 ? result.x : c, a, b, d, h.x, h.y);
       if (n > 2) copy_limbs(result.x, c, math.size);
-      add(result.y, d, d, math.size);
+      math.add(result.y, d, d);
     }
     return result;
   }
@@ -43,8 +43,8 @@ INLINE void fixed_step(Arithmetic& math, FixedPoint z, FixedPoint c) {
   fold_limbs<FOLD_X>(z.x, math.size);
   fold_limbs<FOLD_Y>(z.y, math.size);
   const FixedPoint raised = raise_fixed<POWER>(math, z);
-  add(z.x, raised.x, c.x, math.size);
-  add(z.y, raised.y, c.y, math.size);
+  math.add(z.x, raised.x, c.x);
+  math.add(z.y, raised.y, c.y);
 }
 
 // For a number below 2^15. Besides the final rounding, the error is below 2^-111.

@@ -22,7 +22,7 @@ INLINE void copy_limbs(u64* to, const u64* from, Size n) {
 
 // Returns the carry.
 template <class Size>
-INLINE u64 add(u64* sum, const u64* a, const u64* b, Size n) {
+INLINE u64 add_limbs(u64* sum, const u64* a, const u64* b, Size n) {
   u64 carry = 0;
   _Pragma("unroll 8") for (int i = 0; i < n; ++i) {
     sum[i] = __builtin_addcll(a[i], b[i], carry, &carry);
@@ -32,7 +32,7 @@ INLINE u64 add(u64* sum, const u64* a, const u64* b, Size n) {
 
 // a - (b & mask).
 template <class Size>
-INLINE void subtract(u64* difference, const u64* a, const u64* b, Size n, u64 mask = ~0ull) {
+INLINE void subtract_limbs(u64* difference, const u64* a, const u64* b, Size n, u64 mask = ~0ull) {
   u64 borrow = 0;
   _Pragma("unroll 8") for (int i = 0; i < n; ++i) {
     difference[i] = __builtin_subcll(a[i], b[i] & mask, borrow, &borrow);
@@ -63,13 +63,6 @@ struct Column {
   }
 };
 
-// Turns the product of a and b as unsigned numbers into their signed product.
-template <class Size>
-INLINE void correct_signs(u64* product, const u64* a, const u64* b, Size n) {
-  subtract(product + 1, product + 1, b, n - 1, sign_mask(a, n));
-  subtract(product + 1, product + 1, a, n - 1, sign_mask(b, n));
-}
-
 // Products of few limbs. Leaving out the low columns costs at most n units of the last limb.
 template <int n>
 struct ShortArithmetic {
@@ -77,6 +70,10 @@ struct ShortArithmetic {
   u64 room[6][n];
 
   INLINE u64* temporary(int index) { return room[index]; }
+  INLINE static void add(u64* sum, const u64* a, const u64* b) { add_limbs(sum, a, b, size); }
+  INLINE static void subtract(u64* to, const u64* a, const u64* b) {
+    subtract_limbs(to, a, b, size);
+  }
 
   INLINE static void multiply(u64* product, const u64* a, const u64* b) {
     Column column;
@@ -87,7 +84,9 @@ struct ShortArithmetic {
       const u64 limb = column.take_limb();
       if (k >= n - 1) product[k - n + 1] = limb;
     }
-    correct_signs(product, a, b, size);
+    // So far a negative factor has counted as 2^64 more than it is.
+    subtract_limbs(product + 1, product + 1, b, n - 1, sign_mask(a, n));
+    subtract_limbs(product + 1, product + 1, a, n - 1, sign_mask(b, n));
   }
 
   INLINE void multiply_both(u64* p, const u64* a, const u64* b, u64* q, const u64* c,

@@ -13,7 +13,7 @@ struct Stepper {
   ImageTrace* trace;
   u64* numbers;  // Of `width` limbs each: z, c, `handover`, and the room of LongArithmetic.
   Waypoint* waypoints;
-  u8* full_product;  // May be null.
+  GmpFunctions gmp;
   Mailbox* mailbox;
   double handover;
   double bound;  // The orbit has escaped once a part is beyond this.
@@ -40,7 +40,7 @@ struct StretchWriter {
   INLINE FixedPoint c() const { return {number(2, s.limbs), number(3, s.limbs)}; }
 
   INLINE LongArithmetic long_arithmetic() const {
-    return {s.limbs, s.width, s.numbers + 5 * s.width, FullProduct(s.full_product), s.mailbox};
+    return {s.limbs, s.width, s.numbers + 5 * s.width, static_cast<Naturals*>(&s.gmp), s.mailbox};
   }
 
   __attribute__((noinline)) void choose_limbs() {
@@ -69,8 +69,8 @@ struct StretchWriter {
     if (n > s.limbs) *number(0, n) = *number(1, n) = 0;
     u64 *x = number(0, n), *y = number(1, n), *sum = math.temporary(0), *other = math.temporary(1);
     math.multiply_both(sum, x, x, other, y, y);
-    add(sum, sum, other, n);
-    subtract(sum, sum, number(4, n), n);
+    math.add(sum, sum, other);
+    math.subtract(sum, sum, number(4, n));
     return round_limbs(sum, n, exponent);
   }
 

@@ -76,15 +76,24 @@ struct Queue {
       keys[i] -= u16(u32(as_bits(32.0f)) >> 12);
       order[i] = i;
     }
+    if (size <= FEW) return sort_by_insertion(keys);
     sort_by_byte(keys, 0, order, by_low_byte);
     sort_by_byte(keys, 8, by_low_byte, order);
+  }
+
+  static constexpr int FEW = 40;
+
+  INLINE void sort_by_insertion(const u16* keys) {
+    for (int i = 1, j; i < size; order[j] = i++) {
+      for (j = i; j && keys[order[j - 1]] > keys[i]; --j) order[j] = order[j - 1];
+    }
   }
 
   INLINE void sort_by_byte(const u16* keys, int shift, const u16* from, u16* to) const {
     u16 starts[257];
     UNROLL for (u16& start : starts) start = 0;
     for (int i = 0; i < size; ++i) ++starts[(keys[i] >> shift & 255) + 1];
-    for (int byte = 0; byte < 256; ++byte) starts[byte + 1] += starts[byte];
+    for (int byte = 1, sum = 0; byte <= 256; ++byte) starts[byte] = sum += starts[byte];
     for (int i = 0; i < size; ++i) to[starts[keys[from[i]] >> shift & 255]++] = from[i];
   }
 };

@@ -28,7 +28,8 @@ def test_a_second_render_takes_the_orbit_from_the_cache(own_cache, cpu, steps):
     assert not steps
 
 
-def test_a_damaged_orbit_is_computed_again(own_cache, cpu):
+def test_a_damaged_orbit_is_computed_again(own_cache, cpu, monkeypatch):
+    monkeypatch.setattr(orbit, "_SAVE_SECONDS", np.inf)
     first = DEEP.field(cpu)
     (path,) = (own_cache / "orbits").iterdir()
     whole = path.read_bytes()

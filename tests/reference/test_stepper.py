@@ -42,8 +42,8 @@ def test_other_formulas(formula, power):
 
 
 def test_gmp_is_found_but_not_needed(monkeypatch):
-    assert gmp.full_product()
-    monkeypatch.setattr(stepper, "full_product", lambda: None)
+    assert all(functions := gmp.gmp_functions().values()) and len(functions) == 3
+    monkeypatch.setattr(stepper, "gmp_functions", lambda: dict.fromkeys(gmp.gmp_functions()))
     check("mandelbrot", 2, 9000)
 
 

@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from zoomer.backend.program import Program, kernel_text
+from zoomer.backend.program import Program
 from zoomer.files import data_folder
 
 SIDE = 64
 """Samples along a patch's side, as in kernels/samples.h."""
 AREA = SIDE * SIDE
 
-_STRUCT = re.compile(r"^struct (\w+) \{\n([^{}]*)^\};", re.MULTILINE)
 _MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)(?:\[(\w+)\])?;")
 _SCALARS: dict[str, Any] = {
     "i32": ctypes.c_int32,
@@ -54,17 +53,24 @@ class Arguments(ctypes.Structure):
 
 
 @cache
-def _declarations() -> dict[str, str]:
+def _declaration(name: str) -> str:
+    found = re.search(rf"\nstruct {name} \{{\n([^{{}}]*)\n\}};", _all_kernels())
+    if not found:
+        raise KeyError(f"no kernel declares a plain struct {name}")
+    return found[1]
+
+
+@cache
+def _all_kernels() -> str:
     kernels = data_folder("kernels")
-    files = (path.relative_to(kernels).as_posix() for path in kernels.rglob("*.*"))
-    return {name: body for file in files for name, body in _STRUCT.findall(kernel_text(file))}
+    return "\n".join(path.read_text(encoding="ascii") for path in kernels.rglob("*.*"))
 
 
 @cache
 def struct_type(name: str, program: Program) -> type[Arguments]:
     scalars = _SCALARS | {"real": ctypes.c_float if program["SINGLE"] else ctypes.c_double}
     fields = []
-    for kind, star, member, length in _MEMBER.findall(re.sub("//.*", "", _declarations()[name])):
+    for kind, star, member, length in _MEMBER.findall(re.sub("//.*", "", _declaration(name))):
         element = Pointer if star else scalars.get(kind) or struct_type(kind, program)
         count = int(length) if length.isdigit() else program[length]
         fields.append((member, element * count if length else element))

@@ -1,5 +1,6 @@
 """The `zoomer` command. A command's module imports what is heavy only once the command runs."""
 
+import atexit
 import gc
 import os
 import sys
@@ -24,7 +25,11 @@ _GRACE_SECONDS = 0.3
 def main() -> NoReturn:
     # No matrix is ever multiplied, and starting BLAS's threads costs time and cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # Imports make many objects and no garbage: this saves 50 ms.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Searching for them takes time.
+    gc.set_threshold(300_000)  # Imports make many objects and no garbage: this saves 50 ms.
+    status = 1
+    # The first handler runs last. Taking every module apart after that would only cost time.
+    atexit.register(lambda: _exit(status))
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
@@ -33,8 +38,14 @@ def main() -> NoReturn:
         timer = threading.Timer(_GRACE_SECONDS, os._exit, [status])
         timer.daemon = True
         timer.start()
-    gc.freeze()  # There is no point in searching for garbage on the way out.
     sys.exit(status)
+
+
+def _exit(status: int) -> None:
+    with suppress(OSError, ValueError, AttributeError):  # Python reports those in its own way.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
 
 
 def run(arguments: list[str]) -> int:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from zoomer.encoder import envelope
 from zoomer.encoder.file_access import check_destination, write_output
@@ -60,11 +60,18 @@ def write_picture(
 
 def write_arrays(path: Path, /, **arrays: "ArrayLike") -> None:
     """Write named arrays, and the layout's `version`, as an uncompressed `.npz`."""
-    import numpy as np
+    from zipfile import ZipFile
 
-    entries: dict[str, Any] = {"version": ARRAYS_VERSION, **arrays}
-    with write_output(path) as partial, partial.open("wb") as file:
-        np.savez(file, **entries)
+    import numpy as np
+    from numpy.lib import format as npy
+
+    # np.savez would copy each array twice on the way.
+    with write_output(path) as partial, ZipFile(partial, "w") as archive:
+        for name, value in {"version": ARRAYS_VERSION, **arrays}.items():
+            array = np.asarray(value, order="C")
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as entry:
+                npy.write_array_header_1_0(entry, npy.header_data_from_array_1_0(array))
+                entry.write(array.reshape(-1).view(np.uint8).data)
 
 
 def _picture_type(path: Path, size: Size | None) -> _PictureType:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from zoomer.backend import Arguments, Buffer, pack, record_type
 from zoomer.backend.cpu import compile_async, host_buffer, host_threads
 from zoomer.cores import usable_cores
-from zoomer.reference.gmp import full_product
+from zoomer.reference.gmp import gmp_functions
 from zoomer.reference.system import DynamicalSystem
 from zoomer.scene import Point
 
@@ -168,7 +168,7 @@ class Stepper:
             trace=Buffer(self.trace, ctypes.addressof(self.trace), ctypes.sizeof(self.trace)),
             numbers=host_buffer(self._numbers),
             waypoints=host_buffer(waypoints),
-            full_product=full_product(),
+            gmp=pack("GmpFunctions", self._program, **gmp_functions()),
             mailbox=mailbox,
             handover=self._handover,
             bound=self._bound,

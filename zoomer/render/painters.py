@@ -3,16 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from zoomer.backend import Backend
 from zoomer.color.coloring import Coloring
 from zoomer.color.film import FRAME_PROGRAM, Film
 from zoomer.color.modes import outputs_for
-from zoomer.ifs import IfsRasterizer
 from zoomer.planner import Plan, View
 from zoomer.progress import Progress
 from zoomer.render.direct import expose_directly
-from zoomer.render.reuse import Reuse
 from zoomer.render.schedule import Schedule, ScheduledFrame
 from zoomer.sampler.direct import grid_of
 from zoomer.sampler.engine import Engine
@@ -20,6 +19,10 @@ from zoomer.sampler.job import Outputs
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
 from zoomer.scene.families import EscapeTime, Family, Ifs
+
+if TYPE_CHECKING:
+    from zoomer.ifs import IfsRasterizer
+    from zoomer.render.reuse import Reuse
 
 _SPARE_BYTES = 400_000_000  # For tiles that have left the screen and will be back.
 
@@ -76,7 +79,7 @@ class Painter(ABC):
 class EscapeTimePainter(Painter):
     """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices."""
 
-    _reuse: Reuse | None = None
+    _reuse: "Reuse | None" = None
     _spare_bytes = _SPARE_BYTES
 
     @cached_property
@@ -96,6 +99,8 @@ class EscapeTimePainter(Painter):
         # Work that is cut short leaves tiles half computed, so none may be kept if it fails.
         reuse, self._reuse = self._reuse, None
         if reuse is None:
+            from zoomer.render.reuse import Reuse
+
             self._start_compiling(frame.screens[0])
             reuse = Reuse(self.engine, self._context.plan, self._coloring, self._spare_bytes)
         reuse.expose(frame, schedule, film)
@@ -124,7 +129,9 @@ class IfsPainter(Painter):
         self._rasterizer.expose(screens, rows, film)
 
     @cached_property
-    def _rasterizer(self) -> IfsRasterizer:
+    def _rasterizer(self) -> "IfsRasterizer":
+        from zoomer.ifs import IfsRasterizer
+
         context = self._context
         return IfsRasterizer(context.plan.scene, context.backend, context.progress)
 

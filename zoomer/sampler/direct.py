@@ -1,13 +1,16 @@
 """Samples a picture on its own pixel grid."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zoomer.backend import SIDE, Buffer
+from zoomer.backend.cpu import host_threads
 from zoomer.reference import DynamicalSystem
 from zoomer.reference.anchors import depth_of
 from zoomer.sampler.engine import Computation, Engine
@@ -15,6 +18,8 @@ from zoomer.sampler.job import Grid, Patches
 from zoomer.sampler.screen import Screen
 
 CENTER = 0j
+
+Blocks = NDArray[np.void]
 
 
 @dataclass(frozen=True)
@@ -100,27 +105,49 @@ def start_strip(
     return Strip(samples, tops.shape[1], len(tops), engine.start(grid, maxiter, patches))
 
 
-def sample_planes(engine: Engine, screen: Screen, maxiter: int) -> dict[str, NDArray[np.generic]]:
-    """Each plane of the sample block, as a height x width array."""
-    (width, height), block = screen.size, engine.outputs.block
-    planes = {name: np.empty((height, width), block[name].base) for name in block.names or ()}
+def sample_strips(engine: Engine, screen: Screen, maxiter: int) -> Iterator[tuple[range, Blocks]]:
+    """Each strip's rows, and its patches' samples."""
+    width, height = screen.size
     for rows in strips_of(height, width, engine.backend.batch):
         strip = start_strip(engine, screen, maxiter, rows)
         strip.computation.wait()
-        blocks = engine.backend.read(strip.samples).view(block).reshape(strip.rows, strip.columns)
-        for name, plane in planes.items():
-            joined = blocks[name].transpose(0, 2, 1, 3).reshape(strip.rows * SIDE, -1)
-            plane[rows.start : rows.stop] = joined[: len(rows), :width]
+        samples = engine.backend.fetch(strip.samples)()
+        yield rows, samples.view(engine.outputs.block).reshape(strip.rows, strip.columns)
         engine.progress.advance("picture", rows.stop, height)
-    return planes
+
+
+def plane_of(blocks: Blocks, name: str, rows: range, width: int) -> NDArray[Any]:
+    """One output of a strip, as a new array of rows."""
+    joined = blocks[name].transpose(0, 2, 1, 3).copy()
+    return joined.reshape(len(blocks) * SIDE, -1)[: len(rows), :width]
 
 
 def sample_field(engine: Engine, screen: Screen, maxiter: int) -> Field:
-    planes = sample_planes(engine, screen, maxiter)
-    count = planes["count"].astype(np.int64, copy=False)
-    count[count > maxiter] = 0
-    smooth = np.where(count > 0, count - planes["excess"].astype(np.float64), np.nan)
-    if not engine.outputs.distance:
-        return Field(smooth, count)
-    length = np.hypot(planes["offset_x"], planes["offset_y"], dtype=np.float64)
-    return Field(smooth, count, length * (count > 0) / abs(screen.axes(screen.exponent)[0]))
+    width, height = screen.size
+    distance = np.empty((height, width)) if engine.outputs.distance else None
+    field = Field(np.empty((height, width)), np.empty((height, width), np.int64), distance)
+    pixel = abs(screen.axes(screen.exponent)[0])
+
+    def fill(rows: range, blocks: Blocks) -> None:
+        plane, part = (
+            partial(plane_of, blocks, rows=rows, width=width),
+            slice(rows.start, rows.stop),
+        )
+        count, smooth = field.count[part], field.smooth[part]
+        count[:] = plane("count")
+        count[count > maxiter] = 0
+        np.subtract(count, plane("excess"), out=smooth, dtype=np.float64)
+        smooth[count == 0] = np.nan
+        if distance is not None:
+            length = np.hypot(plane("offset_x"), plane("offset_y"), dtype=np.float64)
+            distance[part] = length * (count > 0) / pixel
+
+    # Beside the next strip's iteration, so that no core waits for it.
+    filling = None
+    for strip in sample_strips(engine, screen, maxiter):
+        if filling:
+            filling.result()
+        filling = host_threads().submit(fill, *strip)
+    if filling:
+        filling.result()
+    return field

@@ -12,7 +12,7 @@ from zoomer.planner import Plan, View, log2
 from zoomer.progress import Progress
 from zoomer.reference import References
 from zoomer.reference.orbit import Outline
-from zoomer.sampler.direct import grid_of, sample_planes
+from zoomer.sampler.direct import grid_of, plane_of, sample_strips
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.screen import Screen
@@ -84,8 +84,13 @@ class Prober:
         width, height = self._scene.size
         rows = max(1, round(math.sqrt(samples * height / width)))
         size = max(1, round(rows * width / height)), rows + rows % 2  # No row on the real axis.
-        planes = sample_planes(self._engine, Screen(view, size, mirror=False), maxiter)
-        count, excess = planes["count"].astype(np.float64), planes["excess"].astype(np.float64)
+        strips = list(sample_strips(self._engine, Screen(view, size, mirror=False), maxiter))
+        count, excess = (
+            np.concatenate(
+                [plane_of(blocks, name, part, size[0]) for part, blocks in strips], dtype=float
+            )
+            for name in ("count", "excess")
+        )
         undecided = np.count_nonzero((count == 0) & (excess == 0))
         return Probe(np.sort((count - excess)[count > 0]), int(undecided))
 
