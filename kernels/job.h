@@ -43,6 +43,7 @@ struct Job {
   real c_low_x;
   real c_low_y;
   real dip;          // In bits, how far an escaping orbit's derivative may fall below its peak.
+  real tail_size;  // The |z|^2 from which direct steps are quicker: see cpu/tail.h.
   float large_c;     // The exponent above which a thread's c rules out its skips.
   i32 deferred;      // Whether an orbit past `handover` stays there, so that tests may be left out.
   i32 seeks_cycles;  // See cpu/cycles.h.

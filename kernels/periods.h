@@ -174,7 +174,7 @@ INLINE int take_periods(Packet& packet, PeriodMap map, Sink& sink) {
   Delta& delta = packet.delta;
   Complex<Real> u = map.into_plane(delta.z);
   for (int taken = 0;;) {
-    const int room = MOST_PERIODS - taken;
+    const int room = sink.stride(MOST_PERIODS) - taken;
     const int more = map.is_quadratic ? run_periods<true>(map, u, delta, room)
                                       : run_periods<false>(map, u, delta, room);
     if (!more) return taken;
@@ -182,7 +182,7 @@ INLINE int take_periods(Packet& packet, PeriodMap map, Sink& sink) {
     packet.steps += more * (map.skip->steps + 1);
     delta.z = normalized(map.out_of_plane(u));
     const Mask leaving = map.is_outside(norm(u));
-    if (WIDTH == 1 || taken == MOST_PERIODS || !any(packet.live && !leaving)) return taken;
+    if (WIDTH == 1 || more == room || !any(packet.live && !leaving)) return taken;
     sink.park(leaving, delta, packet.steps);
     drop(packet, leaving);
     if (sink.wants_regrouping()) return taken;

@@ -5,6 +5,9 @@
 //   interior(lanes)               they never escape
 //   park(lanes, delta, steps)     they go on from index 0 in another packet (never with one lane)
 //   wants_regrouping()            whether so many have left that the rest had better be parked
+//   wants_tails()                 whether it can finish lanes by direct steps: see cpu/tail.h
+//   hand_over(lanes, point, |z|^2, steps)  it is to do so
+//   stride(longest)               how many steps or periods may be taken in one move
 //   oldest(steps)                 the highest iteration number among the lanes
 #pragma once
 #include "periods.h"
@@ -45,6 +48,20 @@ INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
   if (!any(caught)) return;
   sink.interior(caught);
   drop(packet, caught);
+}
+
+// Once a lane's z is so large that no long skip is left, those that are nearly so go with it.
+template <class Sink>
+INLINE void retire_large(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
+  constexpr real NEARLY = 0x1p-6;
+  if (pow2(2 * min(packet.delta.z.e, real(0)) + 10) < job.tail_size) return;
+  const Point<Real> point = plain(packet.delta);
+  const Real squared = norm(point.z);
+  if (all_below(squared, job.tail_size)) return;
+  const Mask large = squared >= job.tail_size * NEARLY;
+  const Complex<Real> w = spread<Real>(unscaled(scaled_from(Z))) + point.z;
+  sink.hand_over(large, finishing_point(packet.delta, point, w), squared, packet.steps);
+  drop(packet, large);
 }
 
 // A lane must go once it is larger than w or Z. Where points may have been pruned, z and c both
@@ -138,6 +155,7 @@ INLINE int advance(const Job& job, Packet& packet, Sink& sink) {
   if (packet.m) {
     const Exact Z = reference_of(job, packet);
     retire_escaped(job, packet, Z, sink);
+    if (sink.wants_tails()) retire_large(job, packet, Z, sink);
     rebase(packet, Z, sink);
   }
   if (!packet.m && any(packet.live)) {

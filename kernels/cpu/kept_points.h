@@ -21,7 +21,8 @@ struct Tables {
   i32 dense_points;  // So many of an orbit's points are all kept.
   i32 deferred;
   i32 for_threads;  // Rather than for packets of several samples.
-  float large_c;    // Out: as in Job.
+  float large_c;    // Out, both as in Job.
+  float tail_size;
 };
 
 // log2 of the factor by which the step from Z multiplies a small z.
@@ -103,4 +104,17 @@ INLINE void measure_runs(Tables& t) {
     if (t.runs[m]) t.runs[m] = ahead % RUN + 1;
     ahead = raise_floor(t, m) ? 0 : t.runs[m];
   }
+}
+
+// A sample whose z is this large would come back to index 0 too far out for a skip that is worth
+// its cost. Below LEAST_TAIL, too many would then pass too near 0 for direct steps.
+INLINE float tail_size(const Tables& t) {
+  constexpr int WORTHWHILE_STEPS = 128, LEAST_TAIL = -7;
+  if (!t.deferred) return __builtin_inff();
+  const Exact& start = t.exact[1];
+  float size = LEAST_TAIL;
+  for (int i = start.first_skip; i < start.first_skip + start.skip_count; ++i) {
+    if (t.skips[i].steps >= WORTHWHILE_STEPS) size = max(size, t.reach[i].z / POWER + 3);
+  }
+  return pow2(2 * floor(size));
 }

@@ -1,8 +1,9 @@
 // Perturbation on the CPU, as a wavefront scheduler. Neighbouring samples start in one packet.
 // Those that are rebased wait in a queue, which is sorted into full packets for the next round.
 constexpr int BAND_ROWS = 16;  // Fixed: a sample's last bits depend on the others in its packet.
+#include "cpu/expansion.h"
 #include "cpu/queue.h"
-#include "perturb.h"
+#include "cpu/tail.h"
 
 // Regrouping takes time. It is allowed once a packet has done this many steps, or once its vacant
 // lanes have wasted as much as this many steps of a full one.
@@ -12,133 +13,215 @@ constexpr int IDLE_STEPS = 24;
 // For the Tally: what `advance` costs beyond the work that it reports, in plain steps.
 constexpr int DECISION_COST = 8;
 
+// The samples of a square of this side share an Expansion, which goes on from their band's.
+constexpr int SQUARE = BAND_ROWS;
+
+// The steps or periods after which a packet on a circle is looked at again.
+constexpr int CIRCLE_STRIDE = 8;
+
 // Runs a band's packets. It is also their Sink: see perturb.h.
 struct PacketWavefront {
   const Job* job;
   Band band;
   Queue queues[2];
   Queue* parked;  // For the next round.
-  bool is_last_packet;
+  Tails tails;
+  bool is_last_packet, takes_tails;
   Tally tally;
+#if EXPANDS
+  Circle circle;
+  Expansion squares[SIDE / SQUARE];
+#endif
 
-  // The packet under way.
-  LaneState lane_states[WIDTH];
+  // The packet under way. One on a circle stands for no sample, and ends when its lanes part.
+  Double first_n;  // Each sample's iteration number when the packet's steps were 0.
+  Index samples;
   u64 occupied;
   i64 highest_n, worked, idle;
+  bool is_on_circle;
 
-  __attribute__((noinline)) void record(u64 lanes, const Point<Real>* point, i64 steps) {
-    occupied &= ~lanes;
+  // Takes the lanes out of the packet, and returns those that are samples.
+  INLINE u64 vacate(Mask lanes) {
+    const u64 bits = lane_bits(lanes);
+    occupied &= ~bits;
+    return is_on_circle ? 0 : bits;
+  }
+
+  __attribute__((noinline)) void record(u64 lanes, const Point<Real>& point, const Real& room,
+                                        i64 steps) {
+    const Double n = first_n + double(steps);
     FOR_EACH_LANE(lane, lanes) {
-      copy_lane(band.last_inside, lane_states[lane].sample, point, lane);
-      band.n[lane_states[lane].sample] = lane_states[lane].n + steps;
+      copy_lane(band.last_inside, samples[lane], &point, lane);
+      band.n[samples[lane]] = n[lane];
+      tails.room[samples[lane]] = room[lane];
     }
   }
 
-  __attribute__((noinline)) void enqueue(u64 lanes, const Parked* delta, i64 steps) {
-    occupied &= ~lanes;
-    const Real squared = norm(delta->z.m);
-    const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), delta->z.e);
+  __attribute__((noinline)) void enqueue(u64 lanes, const Delta& delta, i64 steps) {
+    const Parked waiting = Parked::from(*job, delta);
+    const Real squared = norm(waiting.z.m);
+    const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), waiting.z.e);
     FOR_EACH_LANE(lane, lanes) {
-      parked->add(delta, lane, log_z[lane],
-                  {lane_states[lane].n + steps, lane_states[lane].sample});
+      parked->add(&waiting, lane, log_z[lane], {first_n[lane] + steps, samples[lane]});
     }
   }
 
   INLINE void escaped(Mask lanes, Point<Real> point, i64 steps) {
-    record(lane_bits(lanes), &point, steps);
+    record(vacate(lanes), point, 0, steps);
   }
-  INLINE void park(Mask lanes, const Delta& delta, i64 steps) {
-    const Parked waiting = Parked::from(*job, delta);
-    enqueue(lane_bits(lanes), &waiting, steps);
+  INLINE void hand_over(Mask lanes, Point<Real> point, Real squared_z, i64 steps) {
+    constexpr double ROOM = NEIGHBOUR_SHARE / LEAST_SPACING;
+    record(vacate(lanes), point, squared_z * real(ROOM * ROOM), steps);
   }
+  INLINE void park(Mask lanes, Delta delta, i64 steps) { enqueue(vacate(lanes), delta, steps); }
   INLINE void interior(Mask lanes) {
-    occupied &= ~lane_bits(lanes);
-    FOR_EACH_LANE(lane, lane_bits(lanes)) band.n[lane_states[lane].sample] = PROVED_INTERIOR;
+    FOR_EACH_LANE(lane, vacate(lanes)) band.n[samples[lane]] = PROVED_INTERIOR;
   }
   INLINE int vacant() const { return WIDTH - __builtin_popcountll(occupied); }
   INLINE bool wants_regrouping() const {
     return !is_last_packet && (worked > BUSY_STEPS || idle > IDLE_STEPS * WIDTH);
   }
+  INLINE bool wants_tails() const { return !SINGLE && takes_tails && !is_on_circle; }
+  INLINE int stride(int longest) const { return is_on_circle ? CIRCLE_STRIDE : longest; }
   INLINE i64 oldest(i64 steps) const { return highest_n + steps; }
 
-  // Keeps the lanes in `occupied` whose iteration number has not passed maxiter.
-  __attribute__((noinline)) void drop_exhausted(const Job& job, Packet& packet) {
-    Real vacated = 1;
-    highest_n = 0;
-    FOR_EACH_LANE(lane, occupied) {
-      const bool ran_out = lane_states[lane].n + packet.steps > job.maxiter;
-      occupied ^= u64(ran_out) << lane;
-      vacated[lane] = ran_out;
-      if (!ran_out && lane_states[lane].n > highest_n) highest_n = lane_states[lane].n;
-    }
-    drop(packet, vacated > 0);
+  // Drops the lanes that are not occupied, or whose iteration number has passed maxiter.
+  INLINE void drop_exhausted(Packet& packet) {
+    const Double n = first_n + double(packet.steps);
+    const Mask ran_out = convert<real>(select(n > double(job->maxiter), Double(1), Double(0))) > 0;
+    vacate(ran_out);
+    drop(packet, ran_out || !packet.live);
+    highest_n = largest(select(packet.live, first_n, Double(0)));
   }
 
+  // Until no lane is left; on a circle, one move only.
   __attribute__((noinline)) void run_packet(const Job& job, const Work* work, Packet& packet) {
-    drop_exhausted(job, packet);
-    for (worked = idle = 0; occupied && !cancelled(work);) {
-      const i64 lanes = WIDTH - vacant(), before = packet.steps;
+    occupied = lane_bits(packet.live);
+    highest_n = largest(first_n);
+    if (vacant()) drop(packet, !packet.live);
+    for (worked = idle = 0; !cancelled(work);) {
+      if (oldest(packet.steps) > job.maxiter) drop_exhausted(packet);
+      if (!occupied || (is_on_circle && worked)) return;
       const int done = advance(job, packet, *this);
-      tally = {tally.work + lanes * (done + DECISION_COST),
-               tally.steps + lanes * (packet.steps - before)};
+      tally.work += done + DECISION_COST;
       worked += done;
       idle += done * vacant();
-      if (oldest(packet.steps) > job.maxiter) drop_exhausted(job, packet);
     }
   }
+
+#if EXPANDS
+  // For the samples of some columns. It starts from an expansion that holds for them.
+  Expansion expand(const Job& job, const Work* work, const Expansion& outer, int left, int width) {
+    const Complex<Double> corners = band.offsets(job, lane_numbers() * (BAND - SIDE + width - 1) + left);
+    const Complex<double> first{corners.x[0], corners.y[0]}, last{corners.x[1], corners.y[1]};
+    Expansion inner{(first + last) * 0.5, sqrt(norm(last - first)) / 2};
+    const double across = sqrt(double(width * width + BAND_ROWS * BAND_ROWS)) / 2;
+    Packet packet = outer.seed(job, spread<Real>(inner.center) + circle.roots * Real(inner.radius));
+    is_on_circle = true;
+    first_n = 0;
+    do run_packet(job, work, packet);
+    while (!vacant() && !cancelled(work) && inner.accept(circle, packet, across));
+    is_on_circle = false;
+    if (!inner.degree) return outer;
+
+    // The gain is largest on the circle, and too large a one only delays a verdict.
+    inner.packet.delta.gain = {1, largest(inner.packet.delta.gain.e) + 2};
+    return inner;
+  }
+
+  void expand_squares(const Job& job, const Work* work) {
+    const Expansion whole = expand(job, work, {}, 0, SIDE);
+    for (int left = 0; left < band.patch->width; left += SQUARE) {
+      squares[left / SQUARE] = expand(job, work, whole, left, SQUARE);
+    }
+  }
+#endif
 
   // A block four rows high: compact, so that its samples stay together for long.
-  INLINE Packet seed_lanes(const Job& job, int first) {
+  INLINE void seed_block(const Job& job, const Work* work, int first) {
     const Index i = lane_numbers() + first;
-    const Index samples = (i & -(4 * SIDE)) + (i & 3) * SIDE + (i >> 2 & (SIDE - 1));
-    occupied = 0;
-    for (int lane = 0; lane < WIDTH; ++lane) {
-      lane_states[lane] = {0, samples[lane]};
-      occupied |= u64(band.wanted(samples[lane])) << lane;
+    samples = (i & -(4 * SIDE)) + (i & 3) * SIDE + (i >> 2 & (SIDE - 1));
+    Mask live = band.wanted(samples);
+    if (!takes_tails) {
+      const Double n = gather(band.n, samples);
+      live = live && convert<real>(n) == real(UNSETTLED);
+      scatter(band.n, samples, select(live, Double(RAN_OUT), n));
     }
-    return seed_packet(job, band.offsets(job, samples));
+    if (!any(live)) return;
+#if EXPANDS
+    Packet packet = squares[samples[0] % SIDE / SQUARE].seed(job, band.offsets(job, samples));
+#else
+    Packet packet = seed_packet(job, band.offsets(job, samples));
+#endif
+    packet.live = live;
+    first_n = 0;
+    run_packet(job, work, packet);
   }
 
-  // As many of the next samples as can share an exponent.
-  INLINE Packet load_lanes(const Job& job, const Queue& queue, int first) {
+  // As many of the next samples as can share an exponent. Returns how many.
+  INLINE int resume_samples(const Job& job, const Work* work, const Queue& queue, int first) {
     Parked lanes{{{0, 0}, ZERO_EXPONENT}};
     const real leading = queue.log_size[queue.order[first]];
-    occupied = 0;
-    for (int lane = 0; lane < WIDTH && first + lane < queue.size; ++lane) {
-      const int index = queue.order[first + lane];
+    first_n = 0;
+    int count = 0;
+    for (; count < WIDTH && first + count < queue.size; ++count) {
+      const int index = queue.order[first + count];
       if (abs(queue.log_size[index] - leading) > BLOCK_RANGE / (2 * POWER)) break;
-      copy_lane(&lanes, lane, queue.deltas, index);
-      lane_states[lane] = queue.states[index];
-      occupied |= u64(1) << lane;
+      copy_lane(&lanes, count, queue.deltas, index);
+      first_n[count] = queue.states[index].n;
+      samples[count] = queue.states[index].sample;
     }
-    return {lanes.delta(job), Mask(true)};
+    Packet packet{lanes.delta(job), convert<real>(lane_numbers()) < real(count)};
+    run_packet(job, work, packet);
+    return count;
+  }
+
+  void run_rounds(const Job& job, const Work* work) {
+    parked = queues;
+    parked->size = 0;
+    is_last_packet = false;
+    for (int first = 0; first < BAND; first += WIDTH) seed_block(job, work, first);
+    while (parked->size && !cancelled(work)) {
+      Queue& leaving = *parked;
+      leaving.sort();
+      parked = queues + (parked == queues);
+      parked->size = 0;
+      is_last_packet = leaving.size <= WIDTH;
+      for (int first = 0; first < leaving.size;) first += resume_samples(job, work, leaving, first);
+    }
+  }
+
+  INLINE bool has_unsettled() const {
+    Double lowest = 0;
+    for (int i = 0; i < BAND; i += WIDTH) lowest = min(lowest, load(band.n + i));
+    return any(lowest == double(UNSETTLED));
   }
 
   void run(const Job& job, const Work* work) {
-    for (int i = 0; i < BAND; i += WIDTH) store(band.n + i, Double(RAN_OUT));
     this->job = &job;
     tally = {};
-    Queue* leaving = nullptr;
-    for (int round = 0, size = BAND; size && !cancelled(work); ++round) {
-      parked = queues + round % 2;
-      parked->size = 0;
-      is_last_packet = size <= WIDTH;
-      for (int first = 0; first < size;) {
-        Packet packet = leaving ? load_lanes(job, *leaving, first) : seed_lanes(job, first);
-        first += leaving ? __builtin_popcountll(occupied) : WIDTH;
-        run_packet(job, work, packet);
-      }
-      leaving = parked;
-      leaving->sort();
-      size = leaving->size;
+    for (int i = 0; i < BAND; i += WIDTH) {
+      store(band.n + i, Double(RAN_OUT));
+      store(tails.room + i, Real(0));
     }
-    if (!job.tally) return;
-    __atomic_fetch_add(&job.tally->work, tally.work, __ATOMIC_RELAXED);
-    __atomic_fetch_add(&job.tally->steps, tally.steps, __ATOMIC_RELAXED);
+    if (band.top >= band.patch->height) return;
+#if EXPANDS
+    expand_squares(job, work);
+#endif
+    takes_tails = true;
+    run_rounds(job, work);
+    if (!SINGLE && !cancelled(work)) tails.run(job, band);
+    takes_tails = false;
+    if (has_unsettled()) run_rounds(job, work);
+    if (job.tally) __atomic_fetch_add(&job.tally->work, (tally.work + tails.work / 2) * WIDTH, __ATOMIC_RELAXED);
   }
 };
 
 EXPORT i64 workspace_bytes() { return sizeof(PacketWavefront); }
 EXPORT void iterate(const Job* job, Work* work, PacketWavefront* wavefront) {
+#if EXPANDS
+  wavefront->circle.prepare();
+#endif
+  wavefront->is_on_circle = false;
   iterate_bands(*job, work, *wavefront);
 }

@@ -3,9 +3,9 @@
 #include "cpu/band.h"
 #include "packet.h"
 
-// What the scheduler knows of the sample in a lane.
+// What the scheduler knows of a sample that waits.
 struct LaneState {
-  i64 n;  // The sample's iteration number when its packet's steps were 0.
+  double n;  // Its iteration number.
   int sample;
 };
 

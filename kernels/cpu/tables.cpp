@@ -144,4 +144,7 @@ EXPORT void add_stretch(Tables* tables, const Addition* added) {
   end_at(*tables, tables->count - 1);
 }
 
-EXPORT void finish_tables(Tables* tables) { measure_runs(*tables); }
+EXPORT void finish_tables(Tables* tables) {
+  measure_runs(*tables);
+  tables->tail_size = tail_size(*tables);
+}

@@ -11,6 +11,9 @@ struct ThreadSink {
   INLINE void interior(Mask) { outcome.n = PROVED_INTERIOR; }
   INLINE void park(Mask, Delta, i64) {}
   INLINE bool wants_regrouping() const { return false; }
+  INLINE bool wants_tails() const { return false; }
+  INLINE void hand_over(Mask, Point<Real>, Real, i64) {}
+  INLINE int stride(int longest) const { return longest; }
   INLINE i64 oldest(i64 steps) const { return steps; }
 };
 

@@ -6,7 +6,7 @@ import pytest
 from tests.oracle import Case
 from zoomer.options import Options
 from zoomer.render.renderer import Renderer
-from zoomer.sampler.direct import sample_planes
+from zoomer.sampler.direct import plane_of, sample_strips
 from zoomer.sampler.screen import Screen
 
 CASES = {
@@ -21,9 +21,9 @@ CASES = {
 def planes(case, cpu, seeks_cycles):
     renderer = Renderer(case.scene(), Options(), backend=cpu)
     renderer.painter.engine._seeks_cycles = seeks_cycles
-    return sample_planes(
-        renderer.painter.engine, Screen(renderer.plan[0], case.size, False), case.maxiter
-    )
+    screen = Screen(renderer.plan[0], case.size, False)
+    ((rows, blocks),) = sample_strips(renderer.painter.engine, screen, case.maxiter)
+    return {name: plane_of(blocks, name, rows, case.size[0]) for name in ("count", "excess")}
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -70,9 +70,9 @@ def spans(monkeypatch):
     seen, finish = [], tables.TableBuilder.finish
 
     def watched(builder):
-        arrays, large_c = finish(builder)
+        arrays = finish(builder)
         seen.extend(arrays["exact"].view(record_type("Exact", builder._program))["span"].ravel())
-        return arrays, large_c
+        return arrays
 
     monkeypatch.setattr(tables.TableBuilder, "finish", watched)
     return seen

@@ -112,12 +112,7 @@ class Reference:
         for orbit in self._orbits:
             first = builder.count
             builder.add_orbit(watched(orbit), progress, is_critical=not first)
-        arrays, large_c = builder.finish()
-        uploaded = {name: backend.upload(table) for name, table in arrays.items()}
-        tables = Tables(
-            **uploaded, first=first, dip=self._dip(), large_c=large_c, deferred=deferred
-        )
-        return tables, min(reached) - _BEYOND
+        return builder.upload(backend, first=first, dip=self._dip()), min(reached) - _BEYOND
 
     def _defers_tests(self) -> bool:
         """Not at the tip of the needle with radius 2, where orbits run along the escape circle."""

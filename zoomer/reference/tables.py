@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.backend import Buffer, Program, pack, record_type
+from zoomer.backend import Backend, Buffer, Program, pack, record_type
 from zoomer.backend.cpu import compile_async, host_buffer
 from zoomer.progress import Progress
 from zoomer.reference.stepper import Stretch
@@ -42,6 +42,7 @@ class Tables:
     first: int = 0
     dip: float = 0
     large_c: float = 0
+    tail_size: float = 0
     deferred: bool = True
 
 
@@ -69,6 +70,7 @@ class TableBuilder:
             deferred=deferred,
             for_threads=for_threads,
             large_c=0,
+            tail_size=0,
         )
 
     @property
@@ -96,11 +98,22 @@ class TableBuilder:
         finally:
             thread.shutdown(cancel_futures=True)
 
-    def finish(self) -> tuple[dict[str, NDArray[Any]], float]:
-        """The tables, and the Job's `large_c`. An empty one has an entry, to have an address."""
+    def finish(self) -> dict[str, NDArray[Any]]:
+        """An empty table has an entry, so that it has an address."""
         self._library.finish_tables(ctypes.byref(self._tables))
-        used = {name: max(len(self._used(name)), 1) for name in _UPLOADED}
-        return {name: self._arrays[name][:n] for name, n in used.items()}, self._tables.large_c
+        return {name: self._arrays[name][: max(len(self._used(name)), 1)] for name in _UPLOADED}
+
+    def upload(self, backend: Backend, *, first: int, dip: float) -> Tables:
+        buffers = {name: backend.upload(table) for name, table in self.finish().items()}
+        built = self._tables
+        return Tables(
+            **buffers,
+            first=first,
+            dip=dip,
+            large_c=built.large_c,
+            tail_size=built.tail_size,
+            deferred=bool(built.deferred),
+        )
 
     def _add(self, stretch: Stretch, is_last: bool) -> None:
         self._make_room(2 * stretch.count)

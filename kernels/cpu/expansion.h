@@ -1,0 +1,90 @@
+// Neighbouring samples take the same steps for a long time, and until they part z is a smooth
+// function of their place. One packet on a circle round them finds its Taylor series, from which
+// each sample starts. docs/mathematics.md gives the bound.
+#pragma once
+#include "cpu/runtime.h"
+#include "perturb.h"
+
+// It needs a complex derivative and float64's digits. A stripe average has no such series.
+#define EXPANDS (ANALYTIC && !SINGLE && !STRIPES)
+
+#if EXPANDS
+// In samples: how far the terms that are left out may move one. A skip is allowed 2^-15 or so.
+constexpr double EXPANSION_ERROR = 0x1p-19;
+
+// The lanes' places on the unit circle, and the powers of their conjugates.
+struct Circle {
+  Complex<Real> roots, conjugate_powers[WIDTH];
+
+  void prepare() {
+    Complex<double> turn{0, 1}, root{1, 0};
+    for (int n = 4; n < WIDTH; n *= 2) {
+      const double x = sqrt((1 + turn.x) / 2);
+      turn = {x, turn.y / (2 * x)};
+    }
+    for (int lane = 0; lane < WIDTH; ++lane, root = root * turn) {
+      roots.x[lane] = root.x, roots.y[lane] = root.y;
+    }
+    for (int k = 0; k < WIDTH; ++k) {
+      for (int lane = 0; lane < WIDTH; ++lane) {
+        conjugate_powers[k].x[lane] = roots.x[k * lane % WIDTH] / WIDTH;
+        conjugate_powers[k].y[lane] = -roots.y[k * lane % WIDTH] / WIDTH;
+      }
+    }
+  }
+
+  // The discrete Fourier transform: lane k of the result is the coefficient of x^k.
+  INLINE Complex<Real> coefficients(const Complex<Real>& values) const {
+    Complex<Real> sum{0, 0};
+    NO_UNROLL for (int k = 0; k < WIDTH; ++k) {
+      sum = multiply_add(conjugate_powers[k], {values.x[k], values.y[k]}, sum);
+    }
+    return sum;
+  }
+};
+
+// A packet's state as a polynomial in x = (offset - center) / radius, for |x| <= 1.
+struct Expansion {
+  Complex<double> center;
+  double radius;
+  Complex<Real> terms;  // At the exponent of `packet`'s z.
+  int degree;           // 0 if it is still at the start.
+  Packet packet;
+
+  INLINE Packet seed(const Job& job, Complex<Double> offset) const {
+    Packet seeded = seed_packet(job, offset);
+    if (!degree) return seeded;
+    const Complex<Real> x = (offset - spread<Real>(center)) * Real(1 / radius);
+    Complex<Real> z{terms.x[degree], terms.y[degree]}, derived{0, 0};
+    NO_UNROLL for (int k = degree - 1; k >= 0; --k) {
+      if (DISTANCE) derived = multiply_add(derived, x, z);
+      z = multiply_add(z, x, {terms.x[k], terms.y[k]});
+    }
+    const real e = packet.delta.z.e;
+    Delta& delta = seeded.delta;
+    delta.z = normalized(Block<Complex<Real>>{z, e});
+    delta.gain = packet.delta.gain;
+#if DISTANCE
+    delta.d = normalized(Scaled<Complex<Real>>{derived * Real(1 / radius), e});
+#endif
+    return {delta, seeded.live, packet.steps, packet.m, packet.replay};
+  }
+
+  // Takes over the state of the packet on its circle, if the series is still exact.
+  INLINE bool accept(const Circle& circle, const Packet& moved, double samples) {
+    const Complex<Real> found = circle.coefficients(moved.delta.z.m);
+    const Real sizes = sqrt(norm(found));
+    double bend = 0;
+    UNROLL for (int k = 2; k < WIDTH; ++k) bend = fma(sizes[k], double(k), bend);
+    // The least derivative in the disc. While it is near the first term's, the terms fall fast.
+    const double slope = sizes[1] - bend, allowed = slope * EXPANSION_ERROR / samples;
+    int last = WIDTH - 1;
+    for (double left_out = 0; last > 1 && (left_out += sizes[last]) < allowed;) --last;
+    if (!(slope > sizes[1] / 4) || last > WIDTH - 3) return false;
+    terms = found;
+    degree = last;
+    packet = moved;
+    return true;
+  }
+};
+#endif
