@@ -11,12 +11,6 @@ struct Patch {
   i32 height;
 };
 
-// Summed over the samples.
-struct Tally {
-  i64 work;   // In plain steps.
-  i64 steps;  // The iterations that this has stood for.
-};
-
 struct Job {
   const Patch* patches;
   const Step* steps;  // The reference orbit's tables; unused by direct iteration.
@@ -24,7 +18,7 @@ struct Job {
   const Exact* exact;
   const Reach* reach;
   const Skip* skips;
-  Tally* tally;  // May be null. Only perturbation on the CPU adds to it.
+  i64* tally;  // May be null. Perturbation on the CPU adds its work, in plain steps of one lane.
   i64 maxiter;
   double anchor_x;  // The reference's place in the plane, rounded.
   double anchor_y;
@@ -43,7 +37,7 @@ struct Job {
   real c_low_x;
   real c_low_y;
   real dip;          // In bits, how far an escaping orbit's derivative may fall below its peak.
-  real tail_size;  // The |z|^2 from which direct steps are quicker: see cpu/tail.h.
+  real tail_size;    // The |z|^2 from which direct steps are quicker: see cpu/tail.h.
   float large_c;     // The exponent above which a thread's c rules out its skips.
   i32 deferred;      // Whether an orbit past `handover` stays there, so that tests may be left out.
   i32 seeks_cycles;  // See cpu/cycles.h.

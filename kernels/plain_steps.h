@@ -105,7 +105,8 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
     int steps = planned;
     for (int safe; (safe = run(from, steps, state, c, unit)) < steps; steps = safe) state = before;
     at += steps;
-    more = steps == planned && job.runs[at - job.steps] && at - start < sink.stride(MOST_PLAIN_STEPS);
+    more =
+        steps == planned && job.runs[at - job.steps] && at - start < sink.stride(MOST_PLAIN_STEPS);
     if (SINGLE) {  // Its range holds the product of one run only.
       add_gain(packet.delta.gain, state.product, steps);
       state.product = 1;

@@ -3,39 +3,22 @@
 #include "cpu/limbs.h"
 #include "cpu/rounded.h"
 
-struct FixedPoint {
-  u64 *x, *y;
-};
-
 template <int bits, class Size>
 INLINE void fold_limbs(u64* a, Size n) {
   if (bits) negate_if(a, n, (bits & FOLD_ABS ? sign_mask(a, n) : 0) ^ -u64(bits / FOLD_NEGATE));
 }
 
-// z^n, in the arithmetic's first two temporaries.
+// z^n, in the arithmetic's temporary.
 template <int n, class Arithmetic>
 INLINE FixedPoint raise_fixed(Arithmetic& math, FixedPoint z) {
   if constexpr (n == 1) {
     return z;
+  } else if constexpr (n % 2 == 0) {
+    math.square(math.temporary(), raise_fixed<n / 2>(math, z));
   } else {
-    const FixedPoint h = raise_fixed<(n % 2 ? n - 1 : n / 2)>(math, z);
-    const FixedPoint result{math.temporary(0), math.temporary(1)};
-    u64 *a = math.temporary(2), *b = math.temporary(3);
-    u64 *c = math.temporary(4), *d = math.temporary(5);
-    if (n % 2) {
-      math.multiply_both(a, h.x, z.x, b, h.y, z.y);
-      math.multiply_both(c, h.x, z.y, d, h.y, z.x);
-      math.subtract(result.x, a, b);
-      math.add(result.y, c, d);
-    } else {
-      math.add(a, h.x, h.y);
-      math.subtract(b, h.x, h.y);
-      math.multiply_both(n == 2 ? result.x : c, a, b, d, h.x, h.y);
-      if (n > 2) copy_limbs(result.x, c, math.size);
-      math.add(result.y, d, d);
-    }
-    return result;
+    math.multiply(math.temporary(), raise_fixed<n - 1>(math, z), z);
   }
+  return math.temporary();
 }
 
 template <class Arithmetic>

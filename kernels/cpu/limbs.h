@@ -5,6 +5,11 @@
 
 using u128 = unsigned __int128;
 
+// A complex number.
+struct FixedPoint {
+  u64 *x, *y;
+};
+
 template <int n>
 struct Exactly {
   constexpr operator int() const { return n; }
@@ -20,14 +25,12 @@ INLINE void copy_limbs(u64* to, const u64* from, Size n) {
   _Pragma("unroll 8") for (int i = 0; i < n; ++i) to[i] = from[i];
 }
 
-// Returns the carry.
 template <class Size>
-INLINE u64 add_limbs(u64* sum, const u64* a, const u64* b, Size n) {
+INLINE void add_limbs(u64* sum, const u64* a, const u64* b, Size n) {
   u64 carry = 0;
   _Pragma("unroll 8") for (int i = 0; i < n; ++i) {
     sum[i] = __builtin_addcll(a[i], b[i], carry, &carry);
   }
-  return carry;
 }
 
 // a - (b & mask).
@@ -67,20 +70,16 @@ struct Column {
 template <int n>
 struct ShortArithmetic {
   static constexpr Exactly<n> size{};
-  u64 room[6][n];
+  u64 room[2][n];
 
-  INLINE u64* temporary(int index) { return room[index]; }
+  INLINE FixedPoint temporary() { return {room[0], room[1]}; }
   INLINE static void add(u64* sum, const u64* a, const u64* b) { add_limbs(sum, a, b, size); }
-  INLINE static void subtract(u64* to, const u64* a, const u64* b) {
-    subtract_limbs(to, a, b, size);
-  }
 
-  INLINE static void multiply(u64* product, const u64* a, const u64* b) {
+  INLINE static void multiply_inline(u64* product, const u64* a, const u64* b) {
     Column column;
     UNROLL for (int k = n - 2; k < 2 * n - 1; ++k) {
-      UNROLL for (int i = 0; i < n; ++i) {
-        if (k - i >= 0 && k - i < n) column.add_product(a[i], b[k - i]);
-      }
+      const int first = k < n ? 0 : k - n + 1;
+      UNROLL for (int i = first; i <= k - first; ++i) column.add_product(a[i], b[k - i]);
       const u64 limb = column.take_limb();
       if (k >= n - 1) product[k - n + 1] = limb;
     }
@@ -89,9 +88,35 @@ struct ShortArithmetic {
     subtract_limbs(product + 1, product + 1, a, n - 1, sign_mask(b, n));
   }
 
-  INLINE void multiply_both(u64* p, const u64* a, const u64* b, u64* q, const u64* c,
-                            const u64* d) {
-    multiply(p, a, b);
-    multiply(q, c, d);
+  __attribute__((noinline)) static void multiply_apart(u64* product, const u64* a, const u64* b) {
+    multiply_inline(product, a, b);
+  }
+
+  // A long product is compiled only once.
+  INLINE static void multiply_parts(u64* product, const u64* a, const u64* b) {
+    if constexpr (n <= 8) {
+      multiply_inline(product, a, b);
+    } else {
+      multiply_apart(product, a, b);
+    }
+  }
+
+  // In these two the product may replace a factor.
+  INLINE static void square(FixedPoint product, FixedPoint z) {
+    u64 sum[n], difference[n], half[n];
+    add(sum, z.x, z.y);
+    subtract_limbs(difference, z.x, z.y, size);
+    multiply_parts(half, z.x, z.y);
+    multiply_parts(product.x, sum, difference);
+    add(product.y, half, half);
+  }
+
+  INLINE static void multiply(FixedPoint product, FixedPoint a, FixedPoint b) {
+    u64 parts[4][n];
+    NO_UNROLL for (int i = 0; i < 4; ++i) {
+      multiply_parts(parts[i], i & 1 ? a.y : a.x, i & 2 ? b.y : b.x);
+    }
+    subtract_limbs(product.x, parts[0], parts[3], size);
+    add(product.y, parts[1], parts[2]);
   }
 };

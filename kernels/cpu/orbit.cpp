@@ -1,19 +1,24 @@
 // Iterates a reference orbit in fixed point. Rounding errors grow as the view's image does, so each
 // step takes only the limbs that resolve the image there.
 #include "cpu/image_trace.h"
-#include "cpu/long_products.h"
+#include "cpu/long_arithmetic.h"
 #include "cpu/waypoints.h"
 
 // Bits below the image. Folds can shear it, so that one direction is much thinner than its size.
 constexpr int GUARD_BITS = ANALYTIC ? 72 : 136;
 
-constexpr int MOST_SHORT_LIMBS = POWER == 2 ? 8 : 4;
+// Beyond so many limbs a convolution is quicker, or saves more in compiling than it costs.
+constexpr int MOST_SHORT_LIMBS = ANALYTIC && POWER == 2 ? 20 : 6;
+
+// From here on only even numbers of limbs are compiled.
+constexpr int EVEN_LIMBS = 8;
 
 struct Stepper {
   ImageTrace* trace;
-  u64* numbers;  // Of `width` limbs each: z, c, `handover`, and the room of LongArithmetic.
+  u64* numbers;  // Of `width` limbs each: z, c, `handover`, and room for two more.
   Waypoint* waypoints;
-  GmpFunctions gmp;
+  Term* terms;  // These three as in LongArithmetic.
+  const Term* roots;
   Mailbox* mailbox;
   double handover;
   double bound;  // The orbit has escaped once a part is beyond this.
@@ -40,13 +45,13 @@ struct StretchWriter {
   INLINE FixedPoint c() const { return {number(2, s.limbs), number(3, s.limbs)}; }
 
   INLINE LongArithmetic long_arithmetic() const {
-    return {s.limbs, s.width, s.numbers + 5 * s.width, static_cast<Naturals*>(&s.gmp), s.mailbox};
+    return {s.limbs, s.numbers + 5 * s.width, s.terms, s.roots, s.mailbox};
   }
 
   __attribute__((noinline)) void choose_limbs() {
-    const int needed = 2 + int(max(GUARD_BITS + 2 - tracer.settle(), 64.0)) / 64;
-    const int lost = needed > MOST_SHORT_LIMBS;  // See Multiplication.
-    const int limbs = needed + lost < s.width ? needed + lost : s.width;
+    int needed = 2 + int(max(GUARD_BITS + 2 - tracer.settle(), 64.0)) / 64;
+    needed += needed > EVEN_LIMBS && needed % 2;
+    const int limbs = needed < s.width ? needed : s.width;
     for (int i = s.limbs + 1; i <= limbs; ++i) *number(0, i) = *number(1, i) = 0;
     s.limbs = limbs;
     tracer.resolves_down_to(GUARD_BITS - 64 * (needed - 1));
@@ -65,13 +70,12 @@ struct StretchWriter {
 
   __attribute__((noinline)) double exact_gap(i32& exponent) const {
     LongArithmetic math = long_arithmetic();
-    const int n = math.size = s.limbs < s.width ? s.limbs + 1 : s.width;
-    if (n > s.limbs) *number(0, n) = *number(1, n) = 0;
-    u64 *x = number(0, n), *y = number(1, n), *sum = math.temporary(0), *other = math.temporary(1);
-    math.multiply_both(sum, x, x, other, y, y);
-    math.add(sum, sum, other);
-    math.subtract(sum, sum, number(4, n));
-    return round_limbs(sum, n, exponent);
+    const FixedPoint squared = math.temporary();
+    copy_limbs(squared.y, z().y, s.limbs);
+    negate_if(squared.y, s.limbs, ~0ull);
+    math.multiply(squared, z(), {z().x, squared.y});
+    subtract_limbs(squared.x, squared.x, number(4, s.limbs), s.limbs);
+    return round_limbs(squared.x, s.limbs, exponent);
   }
 
   INLINE void add_waypoint(const RoundedPoint& point) {
@@ -109,7 +113,7 @@ struct StretchWriter {
     return is_ahead;
   }
 
-  INLINE i64 cost_of_step() const { return 16 + s.limbs * (s.limbs < 128 ? s.limbs : 128); }
+  INLINE i64 cost_of_step() const { return 16 + s.limbs * (s.limbs < 24 ? s.limbs : 24); }
 
   template <int n>
   __attribute__((noinline)) bool take_short_steps(int last) {
@@ -126,7 +130,8 @@ struct StretchWriter {
   template <int n = REPLAY_LIMBS>
   INLINE bool take_steps_up_to(int last) {
     if constexpr (n <= MOST_SHORT_LIMBS) {
-      return s.limbs == n ? take_short_steps<n>(last) : take_steps_up_to<n + 1>(last);
+      return s.limbs == n ? take_short_steps<n>(last)
+                          : take_steps_up_to<n + 1 + (n >= EVEN_LIMBS)>(last);
     } else {
       LongArithmetic math = long_arithmetic();
       return take_steps(math, z(), c(), last);

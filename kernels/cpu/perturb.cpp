@@ -10,7 +10,7 @@ constexpr int BAND_ROWS = 16;  // Fixed: a sample's last bits depend on the othe
 constexpr int BUSY_STEPS = 96;
 constexpr int IDLE_STEPS = 24;
 
-// For the Tally: what `advance` costs beyond the work that it reports, in plain steps.
+// For the tally: what `advance` costs beyond the work that it reports, in plain steps.
 constexpr int DECISION_COST = 8;
 
 // The samples of a square of this side share an Expansion, which goes on from their band's.
@@ -27,7 +27,7 @@ struct PacketWavefront {
   Queue* parked;  // For the next round.
   Tails tails;
   bool is_last_packet, takes_tails;
-  Tally tally;
+  i64 tally;
 #if EXPANDS
   Circle circle;
   Expansion squares[SIDE / SQUARE];
@@ -103,7 +103,7 @@ struct PacketWavefront {
       if (oldest(packet.steps) > job.maxiter) drop_exhausted(packet);
       if (!occupied || (is_on_circle && worked)) return;
       const int done = advance(job, packet, *this);
-      tally.work += done + DECISION_COST;
+      tally += done + DECISION_COST;
       worked += done;
       idle += done * vacant();
     }
@@ -112,7 +112,8 @@ struct PacketWavefront {
 #if EXPANDS
   // For the samples of some columns. It starts from an expansion that holds for them.
   Expansion expand(const Job& job, const Work* work, const Expansion& outer, int left, int width) {
-    const Complex<Double> corners = band.offsets(job, lane_numbers() * (BAND - SIDE + width - 1) + left);
+    const Complex<Double> corners =
+        band.offsets(job, lane_numbers() * (BAND - SIDE + width - 1) + left);
     const Complex<double> first{corners.x[0], corners.y[0]}, last{corners.x[1], corners.y[1]};
     Expansion inner{(first + last) * 0.5, sqrt(norm(last - first)) / 2};
     const double across = sqrt(double(width * width + BAND_ROWS * BAND_ROWS)) / 2;
@@ -199,7 +200,7 @@ struct PacketWavefront {
 
   void run(const Job& job, const Work* work) {
     this->job = &job;
-    tally = {};
+    tally = tails.work = 0;
     for (int i = 0; i < BAND; i += WIDTH) {
       store(band.n + i, Double(RAN_OUT));
       store(tails.room + i, Real(0));
@@ -213,7 +214,8 @@ struct PacketWavefront {
     if (!SINGLE && !cancelled(work)) tails.run(job, band);
     takes_tails = false;
     if (has_unsettled()) run_rounds(job, work);
-    if (job.tally) __atomic_fetch_add(&job.tally->work, (tally.work + tails.work / 2) * WIDTH, __ATOMIC_RELAXED);
+    if (job.tally)
+      __atomic_fetch_add(job.tally, (tally + tails.work / 2) * WIDTH, __ATOMIC_RELAXED);
   }
 };
 

@@ -4,8 +4,8 @@
 #pragma once
 #include "cpu/band.h"
 
-// How far from its neighbour a sample is, at least: this share of z. And how far it has to stay, for
-// rounding to move it by under 1e-4 of that.
+// How far from its neighbour a sample is, at least: this share of z. And how far it has to stay,
+// for rounding to move it by under 1e-4 of that.
 constexpr double NEIGHBOUR_SHARE = 0x1p-13, LEAST_SPACING = 0x1p-35;
 
 // After so many steps, skips are likely to have been quicker.
@@ -40,7 +40,8 @@ INLINE Mask burst(const Job& job, Tail& tail, Mask live) {
   const Mask is_resolved = least >= real(4 * POWER * POWER);
   const Mask moves = live && is_resolved && norm(point.z) <= job.handover;
   tail.point = select(moves, point, tail.point);
-  tail.room = select(moves, min(room, Real(0x1p300)), select(is_resolved || !live, tail.room, Real(0)));
+  tail.room =
+      select(moves, min(room, Real(0x1p300)), select(is_resolved || !live, tail.room, Real(0)));
   tail.taken = tail.taken + select(moves, Real(TAIL_BURST), Real(0));
   return moves;
 }
@@ -75,7 +76,8 @@ struct Tails {
     const Mask wanted = load(room + first) > real(0);
     if (!any(wanted)) return;
     Point<Real>& point = band.last_inside[first / WIDTH];
-    const auto c = convert_entries<real>(constant_of(job, band.offsets(job, lane_numbers() + first)));
+    const auto c =
+        convert_entries<real>(constant_of(job, band.offsets(job, lane_numbers() + first)));
     Tail tail{point, c, load(room + first), 0};
     const Mask live = run_vector(job, tail, wanted, WIDTH / 4);
     point = tail.point;
@@ -105,7 +107,7 @@ struct Tails {
   }
 
   __attribute__((noinline)) void run(const Job& job, Band& band) {
-    size = work = 0;
+    size = 0;
     for (int first = 0; first < BAND; first += WIDTH) run_in_place(job, band, first);
     while (size) run_waiting(job, band);
   }

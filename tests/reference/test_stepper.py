@@ -7,21 +7,21 @@ from gmpy2 import mpc, mpfr, mpq
 
 from tests.oracle import FOLDS
 from zoomer.formulas import FORMULAS
-from zoomer.reference import DynamicalSystem, gmp, stepper
+from zoomer.reference import DynamicalSystem
 from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stepper
 
 # Near an attracting fixed point, so that no orbit escapes; with digits in every limb.
 C = mpq(-1, 7), mpq(-1, 11)
 
 
-def check(formula, power, bits, steps=12):
+def check(formula, power, bits, steps=12, c=C):
     system = DynamicalSystem(FORMULAS[formula], power, 256, False, (mpq(0), mpq(0)))
-    seed = Seed(C, C, -bits, -bits, is_critical=True)
+    seed = Seed(c, c, -bits, -bits, is_critical=True)
     native = Stepper(system, seed, cover=ZERO_EXPONENT, bound=16)
     while native.trace.n < steps:
         native.advance(steps - native.trace.n)
     with gmpy2.context(precision=bits + 400):
-        c, z = mpc(*map(mpfr, C)), mpc(0)
+        c, z = mpc(*map(mpfr, c)), mpc(0)
         for _ in range(steps):
             z = FOLDS[formula](z) ** power + c
         assert abs(mpc(*map(mpfr, native.z)) - z) < mpfr(2) ** (-bits - 60)
@@ -41,10 +41,10 @@ def test_other_formulas(formula, power):
         check(formula, power, bits)
 
 
-def test_gmp_is_found_but_not_needed(monkeypatch):
-    assert all(functions := gmp.gmp_functions().values()) and len(functions) == 3
-    monkeypatch.setattr(stepper, "gmp_functions", lambda: dict.fromkeys(gmp.gmp_functions()))
-    check("mandelbrot", 2, 9000)
+@pytest.mark.parametrize("digit", [0x8000, 0x7FFF, 0xFFFF])
+def test_the_largest_digits_are_multiplied_exactly(digit):
+    """A convolution's rounding error is worst where all its products add up."""
+    check("mandelbrot", 2, 400_000, steps=2, c=(mpq(digit, 0xFFFF), mpq(-digit, 0xFFFF)))
 
 
 def test_a_million_points_take_few_waypoints():

@@ -47,6 +47,14 @@ def host_buffer(array: NDArray[Any]) -> Buffer:
     return Buffer(array, array.ctypes.data, array.nbytes)
 
 
+def aligned_buffer(array: NDArray[Any]) -> Buffer:
+    """A copy that begins a cache line."""
+    padded = host_buffer(np.empty(array.nbytes + _ALIGNMENT, np.uint8))
+    buffer = padded.part(-padded.address % _ALIGNMENT, array.nbytes)
+    _bytes_of(buffer)[:] = array.reshape(-1).view(np.uint8)
+    return buffer
+
+
 class _Deferred(Iteration):
     """Starting early would only take the cores from other kernels."""
 

@@ -4,6 +4,7 @@ import ctypes
 import math
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,8 @@ from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
 from zoomer.backend import Arguments, Buffer, pack, record_type
-from zoomer.backend.cpu import compile_async, host_buffer, host_threads
+from zoomer.backend.cpu import aligned_buffer, compile_async, host_buffer, host_threads
 from zoomer.cores import usable_cores
-from zoomer.reference.gmp import gmp_functions
 from zoomer.reference.system import DynamicalSystem
 from zoomer.scene import Point
 
@@ -24,10 +24,10 @@ LONGEST_STRETCH = 1 << 17
 
 _SHORTEST_STRETCH = 256
 _STRETCH_WORK = 1 << 24  # In products of two limbs: some tens of milliseconds.
-_SPARE_BITS = 320  # The guard bits, and the limbs that are lost or hold the integer part.
-_HELPED_LIMBS = 28  # SHARED_LIMBS of kernels/cpu/long_products.h.
-_NUMBERS = 19  # See Stepper.numbers.
-_MAILBOX_BYTES = 64
+_SPARE_BITS = 384  # The guard bits and the integer part, after rounding down.
+_HELPED_LIMBS = 256  # SHARED_LIMBS of kernels/cpu/long_arithmetic.h.
+_NUMBERS = 7  # See Stepper.numbers.
+_MAILBOX_BYTES = _TERM_BYTES = 64
 _REPLAY_LIMBS = 3
 
 
@@ -97,8 +97,11 @@ class Stepper:
         depth = max(0, math.ceil(-max(seed.z_radius, seed.c_radius)))
         # Only c keeps an image from shrinking as it passes 0, or falls into a cycle.
         most_bits = 4 * system.power * (depth + 256) if seed.c_radius <= ZERO_EXPONENT else depth
-        self._width = self.limbs = (most_bits + _SPARE_BITS) // 64
+        self._width = self.limbs = (most_bits + _SPARE_BITS) // 128 * 2  # An even number.
         self._numbers = np.zeros((_NUMBERS, self._width), np.uint64)
+        # A convolution's length is under 4 times the limbs, and it has a root for every 3 terms.
+        self._terms = aligned_buffer(np.zeros(3 * 4 * self._width * _TERM_BYTES, np.uint8))
+        self._roots = _roots(self._width.bit_length() + 1)
         for row, part in enumerate((*seed.c, mpq(system.handover) ** 2), start=2):
             self._write(row, part)
         self.z = seed.c if seed.is_critical else seed.z
@@ -160,15 +163,15 @@ class Stepper:
 
     def _run(self, waypoints: NDArray[np.void]) -> Arguments:
         library = compile_async(self._program).result()
-        mailbox = host_buffer(np.zeros(2 * _MAILBOX_BYTES, np.uint8))
-        mailbox = mailbox.part(-mailbox.address % _MAILBOX_BYTES, _MAILBOX_BYTES)
+        mailbox = aligned_buffer(np.zeros(_MAILBOX_BYTES, np.uint8))
         arguments = pack(
             "Stepper",
             self._program,
             trace=Buffer(self.trace, ctypes.addressof(self.trace), ctypes.sizeof(self.trace)),
             numbers=host_buffer(self._numbers),
             waypoints=host_buffer(waypoints),
-            gmp=pack("GmpFunctions", self._program, **gmp_functions()),
+            terms=self._terms,
+            roots=self._roots,
             mailbox=mailbox,
             handover=self._handover,
             bound=self._bound,
@@ -190,3 +193,13 @@ class Stepper:
         fixed = (value.numerator << 64 * (self._width - 1)) // value.denominator
         data = fixed.to_bytes(8 * self._width, "little", signed=True)
         self._numbers[row] = np.frombuffer(data, np.uint64)
+
+
+@cache
+def _roots(levels: int) -> Buffer:
+    """`Convolution.roots`, whose first entry after the unused one is (1, i, -1, -i)."""
+    turns = [np.zeros((1, 4)), np.arange(4)[None] / 4]
+    for _ in range(levels):
+        turns.append((turns[-1][:, None] / 2 + [[0], [0.5]]).reshape(-1, 4))
+    angles = 2 * np.pi * ((np.concatenate(turns) + 0.5) % 1 - 0.5)
+    return aligned_buffer(np.stack([np.cos(angles), np.sin(angles)], axis=1))

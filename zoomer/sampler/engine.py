@@ -82,7 +82,9 @@ class Engine:
         self._extent = 4 * max(
             magnitude(key.center) + corner * float(key.zoom) for key in scene.keyframes
         )
-        self._shortcuts = Shortcuts(references, progress, self._extent)
+        self._shortcuts = Shortcuts(
+            references, progress, self._extent, single=single or backend.name != "cpu"
+        )
 
     def grid(
         self,
