@@ -60,6 +60,14 @@ INLINE Linear<V> derivative(Complex<V> z) {
 #endif
 }
 
+// The squared size of the derivative at a point of this squared size.
+template <class T>
+INLINE T squared_slope(T squared) {
+  T slope = POWER * POWER;
+  UNROLL for (int k = 1; k < POWER; ++k) slope *= squared;
+  return slope;
+}
+
 // |X + x| - |X|, with no cancellation.
 template <class V>
 INLINE V difference_of_abs(V X, V x) {

@@ -36,6 +36,16 @@ constexpr real LEAST_RESULT = SINGLE ? -100 : -900;
 // its warp waits, so it also prefers them to a short skip. Counted in lockstep, these cost least.
 constexpr int PACKET_STOP_STEPS = 12, THREAD_STOP_STEPS = 64, THREAD_SKIP_STEPS = 32;
 
+// Values of |Z + z|^2 / |Z|^2 below which a sample leaves plain steps to be rebased. At a quarter,
+// |Z + z| < |z| is certain. Going on costs twice the bits by which Z + z falls short of Z: 10 at
+// the lax value. Float64 can spare them, unless the step shrinks z by so many bits that skips, with
+// their looser tolerance, will follow.
+constexpr double STRICT_GUARD = 0x1p-2, LAX_GUARD = 0x1p-10, SKIPS_FOLLOW = -6;
+
+// log2 of the least slope of a step in a run. RUN of them take z from TINY to 2^-104 in float32, or
+// to 2^-592 in float64, which are still normal numbers.
+constexpr double LEAST_SLOPE = SINGLE ? -12 : -24;
+
 // Z for steps in plain floating point. A table of bytes beside it, `runs`, says how many of them
 // may follow without a test; 0 where Z needs its exponent.
 struct Step {

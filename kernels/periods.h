@@ -25,6 +25,7 @@ struct PeriodMap {
   Complex<Real> C, c;
   Real least;  // The range of |u|^2 in which the map may be used.
   real most;
+  real error;  // In C, against the quadratic map.
   bool is_quadratic;
 #if DISTANCE
   Scaled<Linear<Real>> unit_of_c;
@@ -89,6 +90,9 @@ INLINE PeriodMap period_map(const Job& job, const Packet& packet, int index) {
   const real room = reach.z - POWER * e - 1, c_slack = reach.c - c.e;
   const real top = min(room + min(c_slack - JOINT_SLACK, real(0)), real(POWER * PLANE_RADIUS));
   map.most = pow2(floor(top * (real(2) / POWER)));
+  // The series' second terms in z and in c, and the rounding of a product of so many factors.
+  const real rounding = SINGLE ? real(0x1p-19) : real(skip.steps) * real(0x1p-48);
+  map.error = 4 * map.t_factor + pow2(-8 - c_slack) + rounding;
   map.is_quadratic =
       ANALYTIC && POWER == 2 && is_linear_enough({float(room - top), float(c_slack)});
 
@@ -114,11 +118,10 @@ INLINE PeriodMap period_map(const Job& job, const Packet& packet, int index) {
 }
 
 // The lanes whose map has an attracting cycle of one or two periods, which lies within |a u| < 2.
-// The map differs from a quadratic one by its tolerance, and by the series' second term there.
 INLINE Mask is_known_interior(const PeriodMap& map) {
   if (!HAS_KNOWN_COMPONENTS || map.most < 16) return Mask(false);
   const Complex<Real> C = map.is_quadratic ? map.C : map.a * multiply_add(map.a, map.c, map.C);
-  return is_in_known_component(C, pow2(real(TOLERANCE + 4)) + map.t_factor * 4);
+  return is_in_known_component(C, map.error);
 }
 
 // One period from u, whose squared size is given. `delta` has the other outputs. The gain leaves

@@ -7,8 +7,10 @@
 constexpr int MOST_PLAIN_STEPS = WIDTH == 1 ? 32 : SINGLE ? 64 : 128;
 
 INLINE bool can_take_plain_steps(const Job& job, const Packet& packet) {
-  if (packet.replay.left || packet.delta.z.e < TINY) return false;
-  return WIDTH == 1 || (job.runs[packet.m] && !any(packet.live && is_below(packet.delta.z, TINY)));
+  if (packet.delta.z.e < TINY) return false;
+  if (WIDTH == 1) return !packet.replay.left;
+  const bool has_run = packet.replay.left ? job.deferred : job.runs[packet.m];
+  return has_run && !any(packet.live && is_below(packet.delta.z, TINY));
 }
 
 // The state in plain numbers. Only d keeps an exponent, which stays fixed during plain steps.
@@ -90,9 +92,40 @@ INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
 #ifdef ONE_LANE
 #include "plain_steps_scalar.h"
 #else
+// Whole runs of points that are iterated again. A run in which anything happens is left to be done
+// step by step. Returns the steps taken.
+INLINE int take_replayed_steps(const Job& job, Packet& packet, int most) {
+  PlainState state{plain(packet.delta), 1};
+  const Complex<Real> c = unscaled(packet.delta.c);
+  const Real unit = unit_of_c(job, packet.delta);
+  int taken = 0;
+  while (taken < most && packet.replay.left) {
+    Replay ahead = packet.replay;
+    Step steps[RUN];
+    int count = 0;
+    for (; count < RUN && ahead.left; ahead.advance(job)) {
+      const Complex<real> Z = ahead.rounded();
+      if (squared_slope(norm(Z)) < pow2(2 * LEAST_SLOPE)) break;
+      steps[count++] = {Z.x, Z.y, real(STRICT_GUARD) * norm(Z)};
+    }
+    PlainState moved = state;
+    if (!count || run(steps, count, moved, c, unit) < count) break;
+    const Complex<Real> z = moved.point.z, w = spread<Real>(ahead.rounded()) + z;
+    if (any(packet.live && (!(norm(w) <= job.handover) || norm(z) < pow2(2 * TINY)))) break;
+    add_gain(packet.delta.gain, moved.product, count);
+    state.point = moved.point;
+    packet.replay = ahead;
+    taken += count;
+  }
+  if (taken) store_plain(packet.delta, state.point);
+  packet.steps += taken;
+  return taken;
+}
+
 // Runs until something needs the full range or a decision. Returns the steps taken.
 template <class Sink>
 INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
+  if (packet.replay.left) return take_replayed_steps(job, packet, sink.stride(MOST_PLAIN_STEPS));
   PlainState state{plain(packet.delta), 1};
   Complex<Real> c = unscaled(packet.delta.c);
   const Real unit = unit_of_c(job, packet.delta);

@@ -51,6 +51,8 @@ struct Replay {
     --left;
   }
 
+  INLINE Complex<real> rounded() const { return {real(Z.x), real(Z.y)}; }
+
   // A leaf has no point near 0, a fold or the escape circle, so these few bits will do.
   INLINE Exact point(const Job& job) const {
     const auto split = [](real value, real size, float& exponent) INLINED {
@@ -58,7 +60,7 @@ struct Replay {
       exponent = e;
       return value * pow2(-e);
     };
-    const Complex<real> m{real(Z.x), real(Z.y)};
+    const Complex<real> m = rounded();
     const real gap = real(fma(Z.x, Z.x, fma(Z.y, Z.y, Wide(-job.handover))));
     Exact exact{};
     exact.x = split(m.x, HAS_ABS ? m.x : largest_entry(m), exact.x_exponent);

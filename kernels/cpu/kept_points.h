@@ -35,16 +35,6 @@ INLINE real thread_floor(const Tables& t, Number Z) {
   return pow2(real(floor(max(least, double(TINY)))));
 }
 
-// Values of |Z + z|^2 / |Z|^2 below which a sample leaves plain steps to be rebased. At a quarter,
-// |Z + z| < |z| is certain. Going on costs twice the bits by which Z + z falls short of Z: 10 at
-// the lax value. Float64 can spare them, unless the step shrinks z by so many bits that skips, with
-// their looser tolerance, will follow.
-constexpr double STRICT_GUARD = 0x1p-2, LAX_GUARD = 0x1p-10, SKIPS_FOLLOW = -6;
-
-// log2 of the least slope of a step in a run. RUN of them take z from TINY to 2^-104 in float32, or
-// to 2^-592 in float64, which are still normal numbers.
-constexpr double LEAST_SLOPE = SINGLE ? -12 : -24;
-
 INLINE Exact exact_from(const RoundedPoint& Z) {
   const Number aligned = number_from(Z);
   const Complex<double> m = HAS_ABS ? Complex<double>{Z.x, Z.y} : aligned.m;

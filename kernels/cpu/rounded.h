@@ -51,13 +51,6 @@ INLINE double log2_size(Scaled<M> a) {
 INLINE Map derivative_at(Number Z) { return {derivative(Z.m), Z.e * (POWER - 1)}; }
 INLINE Map identity(double e) { return {Linear<double>::diagonal(1), e}; }
 
-// The squared size of the derivative at a point of this squared size.
-INLINE double squared_slope(double squared) {
-  double slope = POWER * POWER;
-  UNROLL for (int k = 1; k < POWER; ++k) slope *= squared;
-  return slope;
-}
-
 // The squared distance from Z to the nearest fold, or else infinity.
 INLINE double squared_fold_distance(Complex<double> Z) {
   constexpr double NONE = __builtin_inf();

@@ -2,12 +2,20 @@
 #include "cpu/skips.h"
 #include "cpu/waypoints.h"
 
-// Each block of so many points has a cut. A stretch holds whole blocks, but for its last.
-constexpr int DENSE_BLOCK = 16, SPARSE_BLOCK = 256;
+// Each block of points has a cut. Blocks grow with the orbit, which keeps its tables small.
+INLINE int block_length(i64 n, bool is_sparse) {
+  return !is_sparse ? 16 : n < 1 << 20 ? 32 : n < 1 << 22 ? 64 : n < 1 << 24 ? 128 : 256;
+}
+
+// In the sparse part, a point that only ends a leaf is no cut if there has been one so few steps
+// before. It is kept, for samples to iterate on from, but skips pass over it.
+constexpr int CLOSEST_CUTS = 48;
 
 // What one stretch of an orbit hands to the next.
 struct Progression {
   Leaf leaf;
+  Series earlier;  // Of the steps between the last cut and the leaf, if `has_earlier`.
+  bool has_earlier;
   Series period;  // From point 1 to the last return.
   i64 period_length;
   i64 n;  // Of the next point.
@@ -53,10 +61,23 @@ struct TableWriter {
     if (Z.e > ZERO_EXPONENT) at.gain += log2_slope(Z);
   }
 
-  INLINE void end_leaf(const RoundedPoint& point, double bonus) {
-    if (at.is_sparse && at.leaf.steps) t.exact[t.count - 1].span = at.leaf.steps;
-    cut(point, at.leaf.series(), bonus);
+  // The series since the last cut.
+  __attribute__((noinline)) Series close_leaf() {
+    // A leaf's first point is kept, unless it follows one that is kept and is no cut.
+    if (at.is_sparse && at.leaf.steps) t.exact[t.count - 1].span = at.leaf.steps + at.has_earlier;
+    const Series series = at.has_earlier ? compose(at.earlier, at.leaf.series()) : at.leaf.series();
     at.leaf = {};
+    at.has_earlier = false;
+    return series;
+  }
+
+  INLINE void end_leaf(const RoundedPoint& point, double bonus) { cut(point, close_leaf(), bonus); }
+
+  __attribute__((noinline)) void pass_over(const RoundedPoint& point) {
+    at.earlier = compose(close_leaf(), step_series(point));
+    at.has_earlier = true;
+    keep(t, point, false);
+    ++at.n;
   }
 
   // Where, among these points, a small z first stops being small.
@@ -83,15 +104,21 @@ struct TableWriter {
     int i = 1;
     if (at.n <= 1 && !at.blocks) end_leaf(reader.at(0), stretch.count > 1 ? 0 : RETURN_RANK);
     while (i < stretch.count) {
-      const int block = at.is_sparse ? SPARSE_BLOCK : DENSE_BLOCK;
+      const int block = block_length(at.n, at.is_sparse);
       const int end = i + block < stretch.count ? i + block : stretch.count;
       const int chosen = tightest(points, i, end);
       const double bonus = next_bonus();
       for (; i < end; ++i) {
         i = extend_leaf(reader, i, i <= chosen ? chosen : end - (end - 1 == last));
-        if (i < end) end_leaf(reader.at(i), i == last ? RETURN_RANK : i == chosen ? bonus : 0);
+        if (i == end) break;
+        if (i == last || i == chosen) {
+          end_leaf(reader.at(i), i == last ? RETURN_RANK : bonus);
+        } else if (at.is_sparse && at.n - tree.top().n < CLOSEST_CUTS) {
+          pass_over(reader.at(i));
+        } else {
+          end_leaf(reader.at(i), 0);
+        }
       }
-      i = end;
     }
     if (added.closes_period) at.period = t.cuts[0].onward, at.period_length = at.n - 1;
   }
@@ -99,7 +126,7 @@ struct TableWriter {
   // Returns the first point that has not joined it.
   INLINE int extend_leaf(PointReader& reader, int i, int end) {
     Leaf leaf = at.leaf;
-    const int first = i, kept = at.is_sparse ? !leaf.steps : end - first;
+    const int first = i, kept = at.is_sparse ? !leaf.steps && !at.has_earlier : end - first;
     while (i < end && leaf.extend(reader.points[i], t.handover)) ++i;
     for (int k = first; k < i && k < first + kept; ++k) keep(t, reader.at(k), !at.is_sparse);
     at.leaf = leaf;

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from tests.encoder.media import decode
+from tests.oracle import Case
 from zoomer import Options, load_scene, render_field, render_image
 from zoomer.cli import run
 from zoomer.reference.orbit import ReferenceOrbit
@@ -55,6 +56,18 @@ def test_a_cached_orbit_is_used(own_cache, scene, monkeypatch):
     assert np.array_equal(
         render_field(scene, options=CPU).count, np.load(FILES / "field.npz")["count"]
     )
+
+
+def test_an_unfinished_orbit_is_carried_on(own_cache, cpu, steps):
+    """The release computed it for this view, with a maxiter of 60."""
+    shutil.copytree(FILES / "cache" / "unfinished-orbits", own_cache / "orbits")
+    case = Case(("0", "1"), "1e-90", 400, size=(4, 2))
+    assert case.wrong_pixels(case.field(cpu).smooth, 0.002, 1e-4) == ([], 0)
+    resumed = sum(steps)
+    shutil.rmtree(own_cache / "orbits")
+    steps.clear()
+    case.field(cpu)
+    assert 0 < resumed <= sum(steps) - 60
 
 
 def test_a_gallery_knows_its_old_files(tmp_path):

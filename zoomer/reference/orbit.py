@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Generator
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -24,7 +24,7 @@ class Outline(NamedTuple):
     """What tells whether an orbit is worth following further."""
 
     length: int
-    """0 unless it has ended."""
+    has_ended: bool
     work: int
     margin: float
     """Both as in `Stretch`."""
@@ -38,19 +38,9 @@ class ReferenceOrbit:
     """
 
     def __init__(self, system: DynamicalSystem, seed: Seed) -> None:
-        self._system = system
-        # Well outside the handover radius: a neighbour may stay inside when the reference crosses.
-        bound = 2 * system.handover + 16
-        has_planes = system.formula.is_analytic and system.is_critical and system.handover >= 4
-        self._stepper = Stepper(system, seed, cover=_COVER, bound=bound, seeks_returns=has_planes)
-        self._return: Return | None = None
-        self._plane: Plane | None = None
+        self._system, self._seed = system, seed
         self.file = OrbitFile(system, seed)
-        self._stretches, state = self.file.read(self._stepper)
-        if state:
-            self._restore(state)
-        self.bytes = sum(stretch.waypoints.nbytes for stretch in self._stretches)
-        self._unsaved_seconds = 0.0
+        self._load()
 
     @property
     def ended(self) -> bool:
@@ -65,11 +55,15 @@ class ReferenceOrbit:
         """Of the part up to point `length`, which has been computed. What follows has no say."""
         beyond = bisect_left(self._stretches, length, key=lambda stretch: stretch.end)
         part = self._stretches[: beyond + 1]
-        ended = part[-1].end if self.ends_at(part[-1]) else 0
-        return Outline(ended, sum(stretch.work for stretch in part), part[-1].margin)
+        last, work = part[-1], sum(stretch.work for stretch in part)
+        return Outline(last.end, self._ends_at(last), work, last.margin)
 
-    def stretches(self, length: int, progress: Progress) -> Iterator[tuple[Stretch, bool]]:
+    def stretches(
+        self, length: int, progress: Progress
+    ) -> Generator[tuple[Stretch, bool], None, None]:
         """Those up to point `length` or the end, each with whether it is the last of them."""
+        if not self._is_whole:
+            self._load()
         index, has_run = 0, False
         try:
             while True:
@@ -78,30 +72,48 @@ class ReferenceOrbit:
                     has_run = True
                     progress.advance("reference orbit", min(self._steps, length - 1), length)
                 stretch, index = self._stretches[index], index + 1
-                is_last = stretch.end >= length or (self.ended and index == len(self._stretches))
+                is_last = stretch.end >= length or self._ends_at(stretch)
                 yield stretch, is_last
                 if is_last:
                     break
         finally:
-            if self._unsaved_seconds > _WORTH_SAVING:
+            if self._is_whole and self._unsaved_seconds > _WORTH_SAVING:
                 self._save()
         if has_run:
             progress.advance("reference orbit", self._steps, self._steps)
 
-    def ends_at(self, stretch: Stretch) -> bool:
+    def _ends_at(self, stretch: Stretch) -> bool:
         return self.ended and stretch is self._stretches[-1]
 
     @property
     def _steps(self) -> int:
         return self._plane.n if self._plane else int(self._stepper.trace.n)
 
+    def _load(self) -> None:
+        system = self._system
+        # Well outside the handover radius: a neighbour may stay inside when the reference crosses.
+        bound = 2 * system.handover + 16
+        has_planes = system.formula.is_analytic and system.is_critical and system.handover >= 4
+        self._stepper = Stepper(
+            system, self._seed, cover=_COVER, bound=bound, seeks_returns=has_planes
+        )
+        self._return: Return | None = None
+        self._plane: Plane | None = None
+        self._stretches, state = self.file.read(self._stepper)
+        if state:
+            self._restore(state)
+        self.bytes = sum(stretch.waypoints.nbytes for stretch in self._stretches)
+        self._unsaved_seconds = 0.0
+        self._is_whole = True
+        """False while the steppers and the stretches may disagree, as after an interrupt."""
+
     def _extend(self) -> None:
-        """By one stretch's work. The state is whole only between these, and is saved only there."""
-        began, unsaved, self._unsaved_seconds = monotonic(), self._unsaved_seconds, -math.inf
+        began, self._is_whole = monotonic(), False
         if stretch := self._next_stretch():
             self._stretches.append(stretch)
             self.bytes += stretch.waypoints.nbytes
-        self._unsaved_seconds = unsaved + monotonic() - began
+        self._is_whole = True
+        self._unsaved_seconds += monotonic() - began
         if self._unsaved_seconds > _SAVE_SECONDS:
             self._save()
 

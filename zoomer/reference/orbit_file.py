@@ -5,7 +5,6 @@ import struct
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq, mpz
 
 from zoomer.backend import record_type
 from zoomer.cache import (
@@ -17,15 +16,13 @@ from zoomer.cache import (
     size_cap,
     trim,
 )
-from zoomer.reference.stepper import LONGEST_STRETCH, Seed, Stepper, Stop, Stretch
+from zoomer.reference.released_orbits import migrate
+from zoomer.reference.stepper import Seed, Stepper, Stretch
 from zoomer.reference.system import DynamicalSystem
 
 _FORMAT_VERSION = 2
 _LENGTH = struct.Struct("<Q")
 _WORTH_TRIMMING = 1e6  # Bytes. Listing a full cache takes longer than a short orbit.
-
-# Version 1 held every point. Of its trace, these are the number of points, `closest` and `ended`.
-_TRACE_1 = struct.Struct("<16xq72xdi4x")
 
 State = dict[str, Any]
 
@@ -38,14 +35,14 @@ class OrbitFile:
         key = digest(system.identity(), places, f"{seed.z_radius} {seed.c_radius}")
         self.path = cache_folder() / "orbits" / key
         self._waypoint = record_type("Waypoint", system.program("orbit"))
-        self._is_critical = seed.is_critical
+        self._system, self._seed = system, seed
         self._stored: int | None = None
         """How many stretches the file has; None if it has to be begun afresh."""
 
     def read(self, stepper: Stepper) -> tuple[list[Stretch], State | None]:
         """As much as is whole. A file of version 1 sets `stepper` itself, and gives no state."""
         if (body := read_entry(self.path, 1)) is not None:
-            return self._migrate(body, stepper), None
+            return migrate(*_split(body), self._system, self._seed, stepper), None
         records, is_whole = read_records(self.path, _FORMAT_VERSION)
         stretches: list[Stretch] = []
         state = None
@@ -76,26 +73,6 @@ class OrbitFile:
         for each, part in zip(listed, parts, strict=False):
             each["waypoints"] = part
         return [Stretch(**each) for each in listed]
-
-    def _migrate(self, body: memoryview, stepper: Stepper) -> list[Stretch]:
-        """Every point becomes a waypoint."""
-        header, data = _split(body)
-        n, closest, ended = _TRACE_1.unpack(bytes.fromhex(header["survey"]))
-        unit = mpq(2) ** header["bits"]
-        points = np.frombuffer(data, self._waypoint["point"])
-        stretches = []
-        for first in range(self._is_critical, max(n - 1, self._is_critical + 1), LONGEST_STRETCH):
-            part = points[first : first + LONGEST_STRETCH + 1]
-            waypoints = np.zeros(len(part), self._waypoint)
-            waypoints["point"] = part
-            waypoints["point"]["index"] = np.arange(len(part))
-            stretches.append(Stretch(waypoints, [[0] * 3] * 2, len(part), first + len(part) - 1))
-        trace = stepper.trace
-        trace.n = trace.examined = n - 1
-        trace.closest, trace.stop = closest, Stop.COVERED if ended else Stop.GOING
-        # The image starts again from the seed's. One that is too small only costs time.
-        stepper.z = mpz(header["z"][0], 16) / unit, mpz(header["z"][1], 16) / unit
-        return stretches
 
 
 def _split(body: memoryview) -> tuple[dict[str, Any], memoryview]:

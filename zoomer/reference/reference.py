@@ -2,7 +2,8 @@
 
 import math
 from collections import OrderedDict, deque
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 
 from gmpy2 import mpq
@@ -94,24 +95,28 @@ class Reference:
     def _build(
         self, backend: Backend, program: Program, length: int, progress: Progress
     ) -> tuple[Tables, float]:
-        if not self._system.is_critical:
-            deque(self._own.stretches(length, progress), maxlen=0)
-            self._orbits = [ReferenceOrbit(self._system, self._critical_seed()), self._own]
-        deferred, reached = self._defers_tests(), [math.inf]
         builder = TableBuilder(
-            program, self._system.handover, deferred=deferred, for_threads=backend.name == "cuda"
+            program,
+            self._system.handover,
+            deferred=self._defers_tests(),
+            for_threads=backend.name == "cuda",
         )
 
-        def watched(orbit: ReferenceOrbit) -> Iterator[tuple[Stretch, bool]]:
-            for stretch, is_last in orbit.stretches(length, progress):
-                check_fit(orbit.bytes + builder.bytes, stretch.end, backend.memory)
-                if is_last and not orbit.ends_at(stretch):
-                    reached.append(stretch.end)
-                yield stretch, is_last
+        def within_budget(orbit: ReferenceOrbit) -> Generator[tuple[Stretch, bool], None, None]:
+            with closing(orbit.stretches(length, progress)) as stretches:
+                for stretch, is_last in stretches:
+                    check_fit(orbit.bytes + builder.bytes, stretch.end, backend.memory)
+                    yield stretch, is_last
 
+        if not self._system.is_critical:  # The critical orbit's precision follows from the other.
+            deque(within_budget(self._own), maxlen=0)
+            self._orbits = [ReferenceOrbit(self._system, self._critical_seed()), self._own]
         for orbit in self._orbits:
             first = builder.count
-            builder.add_orbit(watched(orbit), progress, is_critical=not first)
+            with closing(within_budget(orbit)) as stretches:
+                builder.add_orbit(stretches, progress, is_critical=not first)
+        outlines = (orbit.outline(length) for orbit in self._orbits)
+        reached = [math.inf if outline.has_ended else outline.length for outline in outlines]
         return builder.upload(backend, first=first, dip=self._dip()), min(reached) - _BEYOND
 
     def _defers_tests(self) -> bool:

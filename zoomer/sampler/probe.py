@@ -25,9 +25,9 @@ _GROWTH = 8  # Of the limit, from one probe to the next.
 _FIRST_LIMIT = 1 << 12
 
 # The highest limits for the first escape and for the last. Where the reference orbit has ended,
-# samples skip its length at a time, so they may go further by as much as it is longer than this.
+# samples skip its length at a time, so they may always go on for so many lengths.
 _SCOUTING_LIMIT, _HIGHEST_LIMIT = 1 << 24, 1 << 30
-_ORDINARY_LENGTH = 1 << 12
+_MOST_LENGTHS = 1 << 13
 
 # Until it ends, in products of two limbs: the work, of about a second, after which an orbit with
 # no escapes is tested for a parabolic point, and that at which it is given up.
@@ -126,7 +126,7 @@ class Prober:
         """Of the reference after a probe, and by how many bits it has magnified the view."""
         grid = grid_of(self._engine, Screen(view, (8, 8), mirror=False), maxiter=0)
         if not grid.anchor:
-            return Outline(length=1, work=0, margin=0), 0
+            return Outline(length=0, has_ended=True, work=0, margin=0), 0
         outline = self.references.at(grid.system, grid.anchor).outline(limit)
         return outline, -outline.margin - grid.anchor.depth
 
@@ -134,7 +134,7 @@ class Prober:
         """On a parabolic point such as -0.75 the view's image grows only as a power of n, and no
         limit within reach would let a sample escape."""
         outline, growth = self._outline(view, limit)
-        if outline.length:
+        if outline.has_ended:
             return limit * _GROWTH > _stretched(_SCOUTING_LIMIT, outline)
         is_stalled = growth < min(3 * math.log2(limit) + 8, -log2(view.zoom) - 24)
         if is_stalled and limit >= _LEAST_PATIENCE and outline.work * _GROWTH > _PATIENCE:
@@ -144,7 +144,8 @@ class Prober:
 
 
 def _stretched(limit: int, outline: Outline) -> int:
-    return min(limit * max(1, outline.length // _ORDINARY_LENGTH), LIMITS.maxiter)
+    lengths = _MOST_LENGTHS * outline.length if outline.has_ended else 0
+    return min(max(limit, lengths), LIMITS.maxiter)
 
 
 class _OrbitsOnly(Progress):

@@ -1,0 +1,89 @@
+"""On the CPU, neighbouring samples start from one series, and end by direct steps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.oracle import Case
+from tests.sampler.cases import (
+    ACCURACY,
+    DEEP,
+    OTHER_VARIANTS,
+    PERIOD_161,
+    SEAHORSE,
+    check,
+    in_plane,
+)
+from zoomer.backend.cpu import host_buffer
+from zoomer.sampler import engine
+
+SIZE = 640, 360
+CASES = {
+    "spirals": Case(SEAHORSE, "2e-11", 3000),
+    "round a Misiurewicz point": Case(("0", "1"), "1e-90", 500),
+    "doubled shapes": Case(PERIOD_161, "1e-112", 2000),
+    "a minibrot": Case(PERIOD_161, "6e-121", 4000),
+    "julia": DEEP["julia"],
+    "julia's critical point": DEEP["julia's critical point"],
+    "cubic": OTHER_VARIANTS["deep cubic"],
+    "start value": OTHER_VARIANTS["deep start value"],
+    "needle at radius 2": DEEP["needle at radius 2"],
+}
+
+
+def some_pixels():
+    """Scattered ones, the corners of the squares that share a series, and those at the centre."""
+    scattered = np.random.default_rng(0).integers(SIZE[::-1], size=(80, 2)).tolist()
+    corners = [(y, x) for y in (0, 15, 175, 176, 191, 359) for x in (0, 63, 304, 319, 320, 335)]
+    return [*scattered, *corners, *((y, x) for y in range(178, 182) for x in range(318, 322))]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_large_picture_is_exact(name, cpu):
+    case, pixels = replace(CASES[name], size=SIZE), some_pixels()
+    wrong, excused = case.wrong_pixels(case.field(cpu).smooth, *ACCURACY["double"], pixels)
+    assert not wrong and excused <= len(pixels) // 8
+
+
+@pytest.mark.parametrize("name", ["round a Misiurewicz point", "doubled shapes", "julia"])
+def test_so_are_its_distances(name, cpu):
+    case = replace(CASES[name], size=SIZE)
+    distance = case.field(cpu, distance=True).distance
+    clear = [(y, x) for y, x in some_pixels()[::3] if distance[y, x] > 1e-3]
+    assert len(clear) > 20
+    for y, x in clear:
+        here = case.exact(x, y)[1]
+        slope = (
+            np.hypot(case.exact(x + 1e-7, y)[1] - here, case.exact(x, y + 1e-7)[1] - here) / 1e-7
+        )
+        assert distance[y, x] == pytest.approx(1 / (slope * np.log(2)), rel=0.01)
+
+
+def test_the_closer_the_samples_the_less_work_each_takes(cpu, monkeypatch):
+    work, pack_job = np.zeros(1, np.int64), engine.pack_job
+    monkeypatch.setattr(
+        engine, "pack_job", lambda *a, **k: pack_job(*a, **k, tally=host_buffer(work))
+    )
+
+    def work_a_sample(side):
+        work[0] = 0
+        replace(CASES["doubled shapes"], size=(side, side)).field(cpu)
+        return work[0] / side**2
+
+    assert work_a_sample(1024) < 0.6 * work_a_sample(64)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case(("0.26000005", "0"), "0.00999995", 12_000, size=(2, 1)),
+        Case(("-0.75", "0.0102"), "0.01", 20_000, size=(2, 1), rotation=90),
+        in_plane(("-1.7548776662", "0"), 3, -0.4, 1.1, 300, size=(12, 8)),
+    ],
+    ids=["slow escape", "contraction", "interior"],
+)
+def test_samples_that_direct_steps_cannot_finish_are_done_again(case, cpu, monkeypatch):
+    monkeypatch.setattr(engine, "_FINEST_DIRECT", {False: 9, True: 9})
+    counts = check(case, cpu, "double").count
+    assert counts.max() > 8192 or 0 < np.count_nonzero(counts) < counts.size
