@@ -22,8 +22,8 @@ from distributed import Client
 
 from zoomer import Encoding, Options, Scene, load_scene, override, plan, render_video
 from zoomer.cluster.dispatch import WorkQueues
-from zoomer.encoder import choose_format, join_segments
-from zoomer.encoder.segments import encode_segment
+from zoomer.encoder.choice import choose_format
+from zoomer.encoder.segments import encode_segment, join_segments
 from zoomer.jobs.cuts import cut
 from zoomer.render.estimate import estimate
 from zoomer.render.renderer import Renderer

@@ -18,7 +18,8 @@ import numpy as np
 from benchmarks.measure import print_heading, print_row, scratch
 from benchmarks.released import environments
 from zoomer import Encoding
-from zoomer.encoder import choose_format, ffmpeg
+from zoomer.encoder import ffmpeg
+from zoomer.encoder.choice import choose_format
 from zoomer.encoder.segments import encode_segment
 
 SCENES = {"seahorse": 3, "deep-145": 1}  # With their rounds. The long one evens out by itself.

@@ -7,7 +7,9 @@ import numpy as np
 from benchmarks.locations import LOCATIONS
 from benchmarks.measure import print_heading, print_row, scratch, timed, write_scene, zoomer
 from benchmarks.released import environments
-from zoomer.encoder import Encoding, choose_format, ffmpeg
+from zoomer.encoder import ffmpeg
+from zoomer.encoder.choice import choose_format
+from zoomer.encoder.encoding import Encoding
 from zoomer.options import Options
 from zoomer.render.renderer import Renderer
 from zoomer.scene import load_scene

@@ -11,7 +11,7 @@ from zoomer.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from zoomer.api import plan, render_field, render_image, render_still, render_video
-    from zoomer.encoder import Encoding
+    from zoomer.encoder.encoding import Encoding
     from zoomer.errors import InputError, ZoomerError
     from zoomer.locations import load_scene
     from zoomer.options import Options

@@ -8,8 +8,9 @@ from time import monotonic
 
 import numpy as np
 
-from zoomer.encoder import Encoding, check_picture_path, write_arrays, write_picture
+from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.file_access import work_folder
+from zoomer.encoder.pictures import check_picture_path, write_arrays, write_picture
 from zoomer.errors import InputError
 from zoomer.options import Options
 from zoomer.pixels import Pixels, rgb_format

@@ -41,6 +41,15 @@ struct Circle {
     }
     return sum;
   }
+
+  // A lower bound on a polynomial's derivative in the disc: its part along the first term is least
+  // on the circle. The same transform evaluates it there, in reverse order.
+  INLINE double least_slope(const Complex<Real>& terms) const {
+    const Real powers = convert<real>(lane_numbers()) * real(WIDTH);
+    const Complex<Real> derived = coefficients(terms * powers) * roots;
+    const Complex<double> first{terms.x[1], terms.y[1]};
+    return -largest(-dot(derived, spread<Real>(first))) / sqrt(norm(first));
+  }
 };
 
 // A packet's state as a polynomial in x = (offset - center) / radius, for |x| <= 1.
@@ -74,13 +83,10 @@ struct Expansion {
   INLINE bool accept(const Circle& circle, const Packet& moved, double samples) {
     const Complex<Real> found = circle.coefficients(moved.delta.z.m);
     const Real sizes = sqrt(norm(found));
-    double bend = 0;
-    UNROLL for (int k = 2; k < WIDTH; ++k) bend = fma(sizes[k], double(k), bend);
-    // The least derivative in the disc. While it is near the first term's, the terms fall fast.
-    const double slope = sizes[1] - bend, allowed = slope * EXPANSION_ERROR / samples;
+    const double slope = circle.least_slope(found), allowed = slope * EXPANSION_ERROR / samples;
     int last = WIDTH - 1;
     for (double left_out = 0; last > 1 && (left_out += sizes[last]) < allowed;) --last;
-    if (!(slope > sizes[1] / 4) || last > WIDTH - 3) return false;
+    if (!(slope > sizes[1] / 8) || last > WIDTH - 3) return false;
     terms = found;
     degree = last;
     packet = moved;

@@ -9,9 +9,11 @@ from fractions import Fraction
 import imageio_ffmpeg
 import numpy as np
 
-from zoomer.encoder import Encoding, Format, choose_format, join_segments
+from zoomer.encoder.choice import choose_format
+from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.file_access import scratch_folder
-from zoomer.encoder.segments import encode_segment
+from zoomer.encoder.format import Format
+from zoomer.encoder.segments import encode_segment, join_segments
 
 SIZE = (70, 66)  # even, but no multiple of 4
 NTSC_FILM = Fraction(24000, 1001)

@@ -9,7 +9,7 @@ from tests.encoder import media
 from tests.encoder.media import format_for, moving_frames, write_video
 from tests.jobs.renders import Watcher, scene
 from zoomer import render_video
-from zoomer.encoder import check_audio
+from zoomer.encoder.audio import check_audio
 from zoomer.errors import InputError
 
 RATE = 48000

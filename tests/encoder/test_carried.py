@@ -7,7 +7,9 @@ from PIL import Image
 
 from tests.encoder import media
 from tests.encoder.media import AWKWARD_TEXT, format_for, moving_frames, png_chunk, write_video
-from zoomer.encoder import read_png_text, read_scene_text, write_picture
+from zoomer.encoder.carried import read_scene_text
+from zoomer.encoder.pictures import write_picture
+from zoomer.encoder.png_text import read_png_text
 from zoomer.errors import InputError
 
 PICTURES = ["a.png", "a.jpg"]

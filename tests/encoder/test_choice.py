@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 from tests.encoder.media import format_for
-from zoomer.encoder import CODECS, check_picture_path, ffmpeg_report, frame_path
+from zoomer.encoder.codecs import CODECS
+from zoomer.encoder.pictures import check_picture_path, frame_path
+from zoomer.encoder.report import ffmpeg_report
 from zoomer.errors import InputError
 
 

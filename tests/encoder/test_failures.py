@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from tests.encoder.media import format_for, moving_frames, noise, write_video
-from zoomer.encoder import write_picture
+from zoomer.encoder.pictures import write_picture
 from zoomer.encoder.segments import encode_segment
 from zoomer.errors import ZoomerError
 

@@ -5,7 +5,8 @@ import pytest
 from PIL import Image, JpegImagePlugin
 
 from tests.encoder import media
-from zoomer.encoder import check_picture_path, png, write_arrays, write_picture
+from zoomer.encoder import png
+from zoomer.encoder.pictures import check_picture_path, write_arrays, write_picture
 from zoomer.errors import InputError
 
 

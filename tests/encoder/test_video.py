@@ -7,7 +7,8 @@ from PIL import Image, ImageSequence
 
 from tests.encoder import media
 from tests.encoder.media import NTSC_FILM, SIZE, format_for, moving_frames, write_video
-from zoomer.encoder import PRESETS, read_scene_text
+from zoomer.encoder.carried import read_scene_text
+from zoomer.encoder.codecs import PRESETS
 
 
 @pytest.mark.parametrize(

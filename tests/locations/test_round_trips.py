@@ -9,7 +9,8 @@ from PIL import Image
 
 from zoomer import load_scene, parse_scene
 from zoomer.cli import run
-from zoomer.encoder import read_scene_text, write_picture
+from zoomer.encoder.carried import read_scene_text
+from zoomer.encoder.pictures import write_picture
 from zoomer.locations import dive_to
 from zoomer.planner import Camera
 from zoomer.scene import dump_scene

@@ -54,16 +54,15 @@ class Arguments(ctypes.Structure):
 
 @cache
 def _declaration(name: str) -> str:
-    found = re.search(rf"\nstruct {name} \{{\n([^{{}}]*)\n\}};", _all_kernels())
-    if not found:
-        raise KeyError(f"no kernel declares a plain struct {name}")
-    return found[1]
+    text, opening = _all_kernels(), f"\nstruct {name} {{\n"
+    start = text.index(opening) + len(opening)
+    return text[start : text.index("\n};", start)]
 
 
 @cache
 def _all_kernels() -> str:
-    kernels = data_folder("kernels")
-    return "\n".join(path.read_text(encoding="ascii") for path in kernels.rglob("*.*"))
+    folders = (data_folder("kernels") / folder for folder in ("", "cpu", "cuda"))
+    return "\n".join(path.read_text("ascii") for f in folders for path in f.glob("*.*"))
 
 
 @cache

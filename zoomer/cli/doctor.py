@@ -64,7 +64,7 @@ def _gpu(device: int) -> bool:
 
 
 def _ffmpeg() -> bool:
-    from zoomer.encoder import ffmpeg_report
+    from zoomer.encoder.report import ffmpeg_report
 
     report = ffmpeg_report()
     print(f"{report.version}, {report.path}")

@@ -39,7 +39,7 @@ def orbit(
     quiet: flags.Quiet = False,
 ) -> None:
     """Print the orbit of a point, and whether it escapes or settles."""
-    from zoomer.encoder import check_picture_path
+    from zoomer.encoder.pictures import check_picture_path
     from zoomer.orbits import follow, report
 
     numbers = [value for value in values or () if not (plot and value.lower().endswith(_PICTURES))]

@@ -53,7 +53,7 @@ def render(
 ) -> None:
     """Render scenes to video. Run again, it carries on where it stopped."""
     from zoomer.cluster import open_executors
-    from zoomer.encoder import Encoding
+    from zoomer.encoder.encoding import Encoding
     from zoomer.jobs.executor import define_job
     from zoomer.planner import Camera
 

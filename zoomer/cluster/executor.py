@@ -11,7 +11,7 @@ from zoomer.cluster.dispatch import Dispatcher, WorkQueues
 from zoomer.cluster.pool import WorkerPool
 from zoomer.cluster.worker import WorkerSession, WorkerSetup, try_nvenc
 from zoomer.cores import usable_cores
-from zoomer.encoder import Format
+from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder, without_nvenc
 from zoomer.jobs.cuts import CORES_A_GPU
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob

@@ -15,7 +15,7 @@ from distributed import get_worker
 from zoomer.backend.choice import open_backend
 from zoomer.cache import cache_folder
 from zoomer.cores import usable_cores
-from zoomer.encoder import Format
+from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import NvencUnusable, find_nvenc
 from zoomer.encoder.pictures import png_bytes
 from zoomer.encoder.report import ffmpeg_version

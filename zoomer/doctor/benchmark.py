@@ -11,8 +11,10 @@ from time import perf_counter
 import numpy as np
 
 from zoomer.backend import Backend
-from zoomer.encoder import Encoding, Format, choose_format
+from zoomer.encoder.choice import choose_format
 from zoomer.encoder.codecs import NVENC_CODECS
+from zoomer.encoder.encoding import Encoding
+from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import NvencUnusable, as_nvenc, choose_encoder, find_nvenc
 from zoomer.encoder.segments import encode_segment
 from zoomer.options import Options

@@ -1,12 +1,12 @@
 """From a user's choices to a Format, refusing before any work what could not be written."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
 from zoomer.encoder import ffmpeg
 from zoomer.encoder.codecs import CODECS, CONTAINERS, DEFAULT_PRESET, NVENC_CODECS, PRESETS, Codec
+from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.file_access import check_destination
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import require_nvenc
@@ -15,18 +15,6 @@ from zoomer.errors import InputError
 from zoomer.pixels import Size
 
 _LARGEST_FPS_TERM = 1_000_000  # ffmpeg rounds finer fractions, and joins to the microsecond
-
-
-@dataclass(frozen=True)
-class Encoding:
-    """What the user asked for. None means the default of the file type or codec."""
-
-    codec: str | None = None
-    bit_depth: int | None = None
-    crf: float | None = None
-    preset: str | None = None
-    nvenc: bool | None = None
-    """None means NVENC under CUDA, if it works."""
 
 
 def choose_format(path: Path, encoding: Encoding, size: Size, fps: Fraction) -> Format:

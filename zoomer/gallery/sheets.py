@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from zoomer.color.spaces import gradient
-from zoomer.encoder import check_picture_path, write_picture
+from zoomer.encoder.pictures import check_picture_path, write_picture
 from zoomer.errors import InputError
 from zoomer.options import Options
 from zoomer.palettes import Stops, find_palette

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.encoder import PRESETS, Format
+from zoomer.encoder.codecs import PRESETS
+from zoomer.encoder.format import Format
 from zoomer.render.estimate import H264_SECONDS_A_PIXEL
 
 _SEGMENTS = 12  # Of a render that is neither very short nor long.

@@ -6,7 +6,11 @@ from pathlib import Path
 from typing import Protocol
 
 from zoomer.backend.choice import open_backend
-from zoomer.encoder import Encoding, Format, check_audio, choose_format, envelope
+from zoomer.encoder import envelope
+from zoomer.encoder.audio import check_audio
+from zoomer.encoder.choice import choose_format
+from zoomer.encoder.encoding import Encoding
+from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.encoder.report import ffmpeg_version
 from zoomer.errors import InputError

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.encoder import Format
+from zoomer.encoder.format import Format
 from zoomer.pixels import Pixels
 from zoomer.progress import Progress
 from zoomer.scene import Scene

@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from zoomer.encoder import frame_path
 from zoomer.encoder.frames import map_in_background
-from zoomer.encoder.pictures import png_bytes
+from zoomer.encoder.pictures import frame_path, png_bytes
 from zoomer.files import atomic_write
 from zoomer.jobs.cuts import stretches
 from zoomer.jobs.job import Output, ProgressTracker, Task, VideoJob

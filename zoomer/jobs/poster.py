@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from zoomer.encoder import write_picture
+from zoomer.encoder.pictures import write_picture
 from zoomer.files import atomic_write
 from zoomer.jobs.work_folder import Parts, open_work_folder, resolve_options, work_key
 from zoomer.options import Options

@@ -92,7 +92,8 @@ def _read_location(text: str, format: _LocationFormat, name: str, path: Path) ->
 
 
 def _read_carried(path: Path) -> LoadedSource:
-    from zoomer.encoder import read_png_text, read_scene_text
+    from zoomer.encoder.carried import read_scene_text
+    from zoomer.encoder.png_text import read_png_text
 
     # The name becomes the default output's, which must never be this very file.
     name = f"{path.stem}-again"

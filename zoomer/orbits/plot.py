@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from zoomer.api import render_image
-from zoomer.encoder import write_picture
+from zoomer.encoder.pictures import write_picture
 from zoomer.formulas import FORMULAS
 from zoomer.orbits.follow import PointOrbit
 from zoomer.orbits.report import complex_text, verdict
