@@ -1,4 +1,4 @@
-// Samples that follow a reference orbit together, and the three ways in which they move on.
+// Samples that follow a reference orbit together, and how they skip or step at full range.
 #pragma once
 #include "point.h"
 #include "replay.h"

@@ -1,14 +1,15 @@
 // Perturbation with rebasing: decides how a packet moves next.
 //
 // A Sink hears of the lanes that leave a packet:
-//   escaped(lanes, point, steps)  they escape shortly after `point`, which was reached at `steps`
-//   interior(lanes)               they never escape
-//   park(lanes, delta, steps)     they go on from index 0 in another packet (never with one lane)
-//   wants_regrouping()            whether so many have left that the rest had better be parked
-//   wants_tails()                 whether it can finish lanes by direct steps: see cpu/tail.h
-//   hand_over(lanes, point, |z|^2, steps)  it is to do so
-//   stride(longest)               how many steps or periods may be taken in one move
-//   oldest(steps)                 the highest iteration number among the lanes
+//   escaped(lanes, point, steps)   they escape shortly after `point`, which was reached at `steps`
+//   interior(lanes)                they never escape
+//   park(lanes, delta, steps)      they go on from index 0 in another packet (never with one lane)
+//   hand_over(lanes, point, |z|^2, steps)   they go on by direct steps: see cpu/tail.h
+// and it answers:
+//   wants_regrouping()   whether so many have left that the rest had better be parked
+//   wants_tails()        whether lanes may be handed over
+//   stride(longest)      how many steps or periods may be taken in one move
+//   oldest(steps)        the highest iteration number among the lanes
 #pragma once
 #include "periods.h"
 
@@ -22,6 +23,7 @@ INLINE Mask exactly_outside(const Exact& Z, const AlignedSum& at, Block<Complex<
 template <class Sink>
 INLINE void retire_escaped(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
   if (packet.m == job.first) return;  // z[0] is never tested.
+  // Z is at least 8 inside the squared radius, and z too small to cross that.
   if (job.deferred && Z.gap < 0 && Z.gap_exponent > 3 && packet.delta.z.e < -18) return;
   const AlignedSum at = aligned_sum(Z, packet.delta.z);
   const Complex<Real> w = unscaled(Block<Complex<Real>>{at.w, at.e});
@@ -52,9 +54,9 @@ INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
 
 // Once a lane's z is so large that no long skip is left, those that are nearly so go with it.
 template <class Sink>
-INLINE void retire_large(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
+INLINE void hand_over_large(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
   constexpr real NEARLY = 0x1p-6;
-  if (pow2(2 * min(packet.delta.z.e, real(0)) + 10) < job.tail_size) return;
+  if (pow2(2 * min(packet.delta.z.e + 6, real(0))) < min(job.tail_size, real(1))) return;
   const Point<Real> point = plain(packet.delta);
   const Real squared = norm(point.z);
   if (all_below(squared, job.tail_size)) return;
@@ -111,7 +113,8 @@ INLINE void park_small_lanes(const Job& job, Packet& packet, int skip, Sink& sin
   const Delta& delta = packet.delta;
   real small = delta.z.e - floor(BLOCK_RANGE / POWER);
   const int further = (skip < 0 ? start.first_skip : skip) + FURTHER_SKIPS;
-  if (further < start.first_skip + start.skip_count) {
+  // Skips beyond maxiter have no say: they depend on how much of the orbit has been computed.
+  if (further < start.first_skip + start.skip_count && job.skips[further].steps <= job.maxiter) {
     const Reach reach = job.reach[further];
     const real limit = floor((reach.z - 1) * (real(1) / POWER));
     if (holds(reach, {float(delta.c.e + 1), float(delta.c.e)})) small = max(small, limit);
@@ -124,7 +127,7 @@ INLINE void park_small_lanes(const Job& job, Packet& packet, int skip, Sink& sin
 
 // What there is to decide at index 0. Returns the periods taken.
 template <class Sink>
-INLINE int set_out(const Job& job, Packet& packet, Sink& sink) {
+INLINE int start_from_zero(const Job& job, Packet& packet, Sink& sink) {
   if (sink.wants_regrouping()) {
     sink.park(packet.live, packet.delta, packet.steps);
     drop(packet, packet.live);
@@ -155,11 +158,11 @@ INLINE int advance(const Job& job, Packet& packet, Sink& sink) {
   if (packet.m) {
     const Exact Z = reference_of(job, packet);
     retire_escaped(job, packet, Z, sink);
-    if (sink.wants_tails()) retire_large(job, packet, Z, sink);
+    if (sink.wants_tails()) hand_over_large(job, packet, Z, sink);
     rebase(packet, Z, sink);
   }
   if (!packet.m && any(packet.live)) {
-    if (const int periods = set_out(job, packet, sink)) return work + periods;
+    if (const int periods = start_from_zero(job, packet, sink)) return work + periods;
   }
   if (!any(packet.live)) return work;
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import zoomer
+from benchmarks.locations import HARD_LOCATIONS
 from tests.oracle import FOLDS, Case
 from zoomer.cli import run
 from zoomer.minibrot import find_minibrot
@@ -43,6 +44,17 @@ def test_the_centre_has_the_period_and_lies_nearby(case):
             sizes.append(abs(z))
         assert sizes[-1] < 1e-9 * min(sizes[:-1])
         assert abs(c - gmpy2.mpc(*map(gmpy2.mpfr, case.center))) < 4 * gmpy2.mpfr(case.zoom)
+
+
+def test_a_period_of_a_million():
+    place = HARD_LOCATIONS["shark28-e50"]
+    found = found_near(Case(place.center, "3e-51", 10**9))
+    assert found.period == 898_520
+    with gmpy2.context(precision=400):
+        c, z, nearest = gmpy2.mpc(*map(gmpy2.mpfr, found.center)), gmpy2.mpc(0), 1
+        for _ in range(found.period - 1):
+            nearest = min(nearest, gmpy2.norm(z := z * z + c))
+        assert gmpy2.norm(z * z + c) < 1e-18 * nearest
 
 
 def test_size_and_rotation_frame_it_as_the_whole_set(cpu):

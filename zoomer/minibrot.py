@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count, islice
+from itertools import islice
 from typing import NamedTuple
 
 import gmpy2
@@ -120,23 +120,23 @@ class _Finder:
 
     def _refine(self, start: mpc, period: int, radius: mpfr) -> Minibrot | None:
         """Each orbit is only as precise as the next two corrections need."""
-        c, first, gained, goal = start, _bits_of(radius), 0.0, -math.inf
+        c, first = start, _bits_of(radius)
+        gained, goal = 0.0, -math.inf  # The bits of c below `first` that hold; log2 of its error.
         before: tuple[mpc, mpc] | None = None
-        for attempt in count():
+        attempts = 0
+        while abs(c - start) < 8 * radius and attempts <= _NEWTON_STEPS + gained / 16:
             accuracy = math.floor(max(first - 3 * gained - _GUARD_BITS, goal))
             with gmpy2.context(precision=max(0, -accuracy) + _GUARD_BITS):
-                share = min(gained / (first - goal), 0.99)
-                if (end := self._end(c, period, accuracy, share)) is None:
+                end = self._end(c, period, accuracy, share=min(gained / (first - goal), 0.99))
+                if end is None:
                     return None
                 step = self._correction(c, end, before)
                 before, c = (c, end.z), c - step
-                if not abs(c - start) < 8 * radius or attempt > _NEWTON_STEPS + gained / 16:
-                    return None
                 goal = min(_bits_of(end.size), first) - _NUCLEUS_BITS
-                gained = first - max(_bits_of(step), accuracy - _NUCLEUS_BITS / 2)
-                if first - gained < goal or (accuracy <= goal and _bits_of(step) < goal):
+                error = max(_bits_of(step), accuracy - _NUCLEUS_BITS / 2)
+                if error < goal and abs(c - start) < 8 * radius:
                     return _round_off(c, period, end.size) if end.is_apart else None
-                gained = max(gained, 0)
+            gained, attempts = max(first - error, 0), attempts + 1
         return None
 
     def _correction(self, c: mpc, end: _End, before: tuple[mpc, mpc] | None) -> mpc:

@@ -12,7 +12,7 @@ struct Tables {
   Skip* skips;
   struct Cut* cuts;
   struct OpenSkip* open_skips;
-  struct Progression* state;
+  struct BuildState* state;
   double handover;
   i32 count;  // Of the first three.
   i32 skip_count;
@@ -24,6 +24,10 @@ struct Tables {
   float large_c;    // Out, both as in Job.
   float tail_size;
 };
+
+// No entry depends on the points that lie more than this beyond it. So a sample is the same,
+// however far past maxiter the tables go. See _BEYOND in zoomer/reference/reference.py.
+constexpr int LOOKAHEAD = 256;
 
 // log2 of the factor by which the step from Z multiplies a small z.
 INLINE double log2_slope(Number Z) { return (POWER - 1) * log2_size(Z) + log2(float(POWER)); }
@@ -79,7 +83,9 @@ INLINE bool raise_floor(Tables& t, int m) {
   const Exact& start = t.exact[m];
   for (int i = start.first_skip; i < start.first_skip + start.skip_count; ++i) {
     if (t.skips[i].steps < (t.for_threads ? THREAD_STOP_STEPS : PACKET_STOP_STEPS)) continue;
-    t.steps[m].floor = max(t.steps[m].floor, pow2(real(t.reach[i].z + 1)));
+    constexpr float USUAL_REACH = TOLERANCE / ORDER - 5;
+    const float reach = t.skips[i].steps <= LOOKAHEAD ? t.reach[i].z : USUAL_REACH;
+    t.steps[m].floor = max(t.steps[m].floor, pow2(real(reach + 1)));
     t.large_c = max(t.large_c, t.reach[i].c);
     return true;
   }
@@ -94,17 +100,4 @@ INLINE void measure_runs(Tables& t) {
     if (t.runs[m]) t.runs[m] = ahead % RUN + 1;
     ahead = raise_floor(t, m) ? 0 : t.runs[m];
   }
-}
-
-// A sample whose z is this large would come back to index 0 too far out for a skip that is worth
-// its cost. Below LEAST_TAIL, too many would then pass too near 0 for direct steps.
-INLINE float tail_size(const Tables& t) {
-  constexpr int WORTHWHILE_STEPS = 128, LEAST_TAIL = -7;
-  if (!t.deferred) return __builtin_inff();
-  const Exact& start = t.exact[1];
-  float size = LEAST_TAIL;
-  for (int i = start.first_skip; i < start.first_skip + start.skip_count; ++i) {
-    if (t.skips[i].steps >= WORTHWHILE_STEPS) size = max(size, t.reach[i].z / POWER + 3);
-  }
-  return pow2(2 * floor(size));
 }

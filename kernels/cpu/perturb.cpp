@@ -81,16 +81,18 @@ struct PacketWavefront {
   INLINE bool wants_regrouping() const {
     return !is_last_packet && (worked > BUSY_STEPS || idle > IDLE_STEPS * WIDTH);
   }
-  INLINE bool wants_tails() const { return !SINGLE && takes_tails && !is_on_circle; }
+  INLINE bool wants_tails() const {
+    return !SINGLE && job->deferred && takes_tails && !is_on_circle;
+  }
   INLINE int stride(int longest) const { return is_on_circle ? CIRCLE_STRIDE : longest; }
   INLINE i64 oldest(i64 steps) const { return highest_n + steps; }
 
-  // Drops the lanes that are not occupied, or whose iteration number has passed maxiter.
+  // Drops the lanes whose iteration number has passed maxiter.
   INLINE void drop_exhausted(Packet& packet) {
     const Double n = first_n + double(packet.steps);
     const Mask ran_out = convert<real>(select(n > double(job->maxiter), Double(1), Double(0))) > 0;
     vacate(ran_out);
-    drop(packet, ran_out || !packet.live);
+    drop(packet, ran_out);
     highest_n = largest(select(packet.live, first_n, Double(0)));
   }
 
@@ -112,6 +114,8 @@ struct PacketWavefront {
 #if EXPANDS
   // For the samples of some columns. It starts from an expansion that holds for them.
   Expansion expand(const Job& job, const Work* work, const Expansion& outer, int left, int width) {
+    // An orbit that may come back from its escape could do so unseen between two lanes.
+    if (!job.deferred) return outer;
     const Complex<Double> corners =
         band.offsets(job, lane_numbers() * (BAND - SIDE + width - 1) + left);
     const Complex<double> first{corners.x[0], corners.y[0]}, last{corners.x[1], corners.y[1]};

@@ -90,7 +90,8 @@ struct SkipTree {
     if (t.open_count > cut.chain) {
       const OpenSkip& before = t.open_skips[t.open_count - 1];
       reach = {min(reach.z, before.reach.z), min(reach.c, before.reach.c)};
-      t.open_count -= reach.z == before.reach.z && reach.c == before.reach.c;
+      const bool is_as_wide = reach.z == before.reach.z && reach.c == before.reach.c;
+      t.open_count -= is_as_wide && steps <= before.skip.steps + LOOKAHEAD;
     }
     if (reach.z <= NEVER) return;
     if (is_sparse && (is_certain || holds(reach, largest_after(cut.exponent)))) prune(cut);

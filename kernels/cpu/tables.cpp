@@ -11,21 +11,24 @@ INLINE int block_length(i64 n, bool is_sparse) {
 // before. It is kept, for samples to iterate on from, but skips pass over it.
 constexpr int CLOSEST_CUTS = 48;
 
+constexpr float LEAST_TAIL = -7;  // log2 of z.
+
 // What one stretch of an orbit hands to the next.
-struct Progression {
+struct BuildState {
   Leaf leaf;
   Series earlier;  // Of the steps between the last cut and the leaf, if `has_earlier`.
   bool has_earlier;
   Series period;  // From point 1 to the last return.
   i64 period_length;
-  i64 n;  // Of the next point.
+  Series opening;  // From point 1 on, until that is a skip worth taking.
+  i64 n;           // Of the next point.
   i64 blocks;
   double gain;  // log2 of the derivative by the first point, at the last cut.
   bool is_sparse;
 };
 
 // A Stretch, and what it is to the orbit.
-struct Addition {
+struct StretchInput {
   Stretch stretch;
   double* room;    // For two numbers a point.
   double scale_x;  // From a minibrot's own plane, whose points lie a period apart.
@@ -41,7 +44,7 @@ constexpr double FIRST_RANK = -__builtin_inf(), RETURN_RANK = -1e300;
 
 struct TableWriter {
   Tables& t;
-  Progression& at = *t.state;
+  BuildState& at = *t.state;
   SkipTree tree{t};
 
   // The rank is log2 of the largest z at the orbit's start that is still small here. A bonus by the
@@ -53,12 +56,23 @@ struct TableWriter {
     at.gain += leaf.A[0].e + 0.5f * log2(float(squared_stretch(leaf.A[0].m)));
     const double radius = min(step.nonlinear.z + TOLERANCE / ORDER, step.clearance.z);
     const double rank = radius - at.gain + bonus;
+    if (t.cut_count && !t.tail_size) measure_tail_size(leaf);
     if (t.cut_count) tree.close_cuts(leaf, at.n, rank, is_certain);
     at.is_sparse |= at.n >= t.dense_points;
     keep(t, point, !at.is_sparse);
     t.exact[t.count - 1].rebases_early = at.is_sparse;
     tree.open_cut(step, Z.e, at.n++, t.cut_count ? rank : FIRST_RANK);
     if (Z.e > ZERO_EXPONENT) at.gain += log2_slope(Z);
+  }
+
+  // A sample whose z is of that size would come back to index 0 too far out for a skip that is
+  // worth its cost. Below LEAST_TAIL, too many would then pass too near 0 for direct steps.
+  INLINE void measure_tail_size(const Series& leaf) {
+    constexpr int WORTHWHILE_STEPS = 128;
+    const Cut& before = tree.top();
+    at.opening = before.n ? compose(compose(at.opening, before.step), leaf) : leaf;
+    if (at.n < WORTHWHILE_STEPS) return;
+    t.tail_size = pow2(2 * floor(max(LEAST_TAIL, reach_of(at.opening).z / POWER + 3)));
   }
 
   // The series since the last cut.
@@ -81,7 +95,7 @@ struct TableWriter {
   }
 
   // Where, among these points, a small z first stops being small.
-  INLINE static int tightest(const Complex<double>* points, int begin, int end) {
+  INLINE static int choose_cut(const Complex<double>* points, int begin, int end) {
     constexpr double FOLD_WEIGHT = 0x1p40;  // A fold's margin against TOLERANCE, squared.
     double gain = 1, best_room = __builtin_inf(), best_gain = 1;
     int best = begin;
@@ -96,7 +110,7 @@ struct TableWriter {
 
   INLINE double next_bonus() { return -trailing_zeros(++at.blocks); }
 
-  INLINE void add_steps(const Addition& added, const Complex<double>* points) {
+  INLINE void add_steps(const StretchInput& added, const Complex<double>* points) {
     const Stretch& stretch = added.stretch;
     PointReader reader{stretch, points, t.handover};
     const int last = added.closes_period || added.is_last ? stretch.count - 1 : -1;
@@ -106,7 +120,7 @@ struct TableWriter {
     while (i < stretch.count) {
       const int block = block_length(at.n, at.is_sparse);
       const int end = i + block < stretch.count ? i + block : stretch.count;
-      const int chosen = tightest(points, i, end);
+      const int chosen = choose_cut(points, i, end);
       const double bonus = next_bonus();
       for (; i < end; ++i) {
         i = extend_leaf(reader, i, i <= chosen ? chosen : end - (end - 1 == last));
@@ -135,7 +149,7 @@ struct TableWriter {
   }
 
   // Every period has the first one's series, and no sample needs the points within it.
-  INLINE void add_periods(const Addition& added, const Complex<double>* points) {
+  INLINE void add_periods(const StretchInput& added, const Complex<double>* points) {
     PointReader reader{added.stretch, points, t.handover};
     const Number scale{{added.scale_x, added.scale_y}, added.scale_exponent};
     make_sparse(t, t.count - 1);
@@ -151,7 +165,7 @@ struct TableWriter {
 };
 
 EXPORT void measure_records(i32* bytes) {
-  bytes[0] = sizeof(Cut), bytes[1] = sizeof(OpenSkip), bytes[2] = sizeof(Progression);
+  bytes[0] = sizeof(Cut), bytes[1] = sizeof(OpenSkip), bytes[2] = sizeof(BuildState);
 }
 
 // A critical orbit's stretches begin at point 1.
@@ -160,7 +174,7 @@ EXPORT void begin_orbit(Tables* tables, i32 is_critical) {
   if (is_critical) TableWriter{*tables}.end_leaf(rounded_from({}, tables->handover), 0);
 }
 
-EXPORT void add_stretch(Tables* tables, const Addition* added) {
+EXPORT void add_stretch(Tables* tables, const StretchInput* added) {
   [[maybe_unused]] FlushSubnormals flushing;
   Complex<double>* const points = reinterpret_cast<Complex<double>*>(added->room);
   expand(added->stretch, points);
@@ -169,9 +183,7 @@ EXPORT void add_stretch(Tables* tables, const Addition* added) {
   if (!added->is_last) return;
   while (tables->cut_count) writer.tree.close_top();
   end_at(*tables, tables->count - 1);
+  if (!tables->tail_size) tables->tail_size = pow2(2 * LEAST_TAIL);
 }
 
-EXPORT void finish_tables(Tables* tables) {
-  measure_runs(*tables);
-  tables->tail_size = tail_size(*tables);
-}
+EXPORT void finish_tables(Tables* tables) { measure_runs(*tables); }

@@ -46,7 +46,7 @@ INLINE Mask burst(const Job& job, Tail& tail, Mask live) {
   return moves;
 }
 
-// Each vector of samples runs until half its lanes are idle. The rest are packed into new ones.
+// Each vector of samples runs until most of its lanes are idle. The rest are packed into new ones.
 struct Tails {
   real room[BAND];  // By sample; 0 unless it has been handed over.
   Tail waiting[BAND / WIDTH];
@@ -54,12 +54,12 @@ struct Tails {
   int size;
   i64 work;  // In steps of a vector.
 
-  INLINE Mask run_vector(const Job& job, Tail& tail, Mask live, int idle) {
+  INLINE Mask run_vector(const Job& job, Tail& tail, Mask live, int left) {
     do {
       live = burst(job, tail, live);
       work += TAIL_BURST;
-      live = live && tail.taken < real(LONGEST_TAIL);
-    } while (__builtin_popcountll(lane_bits(live)) > idle);
+      live = live && tail.taken < min(real(LONGEST_TAIL), real(job.maxiter));
+    } while (__builtin_popcountll(lane_bits(live)) > left);
     return live;
   }
 

@@ -1,12 +1,15 @@
 """The methods for long orbits and minibrots, and the hand-overs between them, pixel by pixel."""
 
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
 import pytest
+from gmpy2 import mpq
 
 import zoomer
+from benchmarks.locations import LOCATIONS
 from tests.oracle import Case
 from tests.sampler.cases import (
     ACCURACY,
@@ -166,13 +169,20 @@ def test_distances_through_periods(minibrot, precision, backend):
         assert field.distance[y, x] == pytest.approx(1 / (slope * np.log(2)), rel=0.01)
 
 
-def test_a_sample_does_not_depend_on_how_far_the_orbit_has_been_computed(own_cache, cpu, spans):
-    case = Case(("0", "1"), "1e-900", 3000, size=(48, 32))
+@pytest.mark.parametrize("dense", [3, 1 << 17])
+@pytest.mark.parametrize(
+    ("name", "zoom"), [("deep-1e50", "1e-13"), ("deep-1e50", "1e-22"), ("deep-4e533", "1e-60")]
+)
+def test_no_bit_depends_on_how_far_the_orbit_has_been_computed(name, zoom, dense, cpu, monkeypatch):
+    monkeypatch.setattr(tables, "DENSE_POINTS", dense)
+    place = LOCATIONS[name]
+    case = Case(place.center, f"{2 / Decimal(place.magnification)}", place.maxiter, size=(128, 96))
+    counts = replace(case, zoom=zoom, size=(16, 12)).field(cpu).count
     renderer = Renderer(case.scene(), Options(), backend=cpu)
-    wide = replace(renderer.plan[0], zoom=renderer.plan[0].zoom * 10**750, maxiter=420)
-    first, short = renderer.field(wide).smooth, len(spans)
-    assert np.isfinite(first).any() and renderer.field(renderer.plan[0]).count.min() > 2000
-    assert len(spans) > 2 * short
+    wide = replace(renderer.plan[0], zoom=mpq(zoom), maxiter=int(np.percentile(counts, 80)))
+    first = renderer.field(wide).smooth
+    assert 0.5 < np.isfinite(first).mean() < 1
+    assert renderer.field(renderer.plan[0]).count.max() > 5 * wide.maxiter
     assert np.array_equal(renderer.field(wide).smooth, first, equal_nan=True)
 
 

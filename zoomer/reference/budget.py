@@ -1,20 +1,23 @@
 """How long a reference orbit may grow in the memory that there is."""
 
+import math
+
 from zoomer.errors import ZoomerError
 from zoomer.memory import usable_memory
 from zoomer.scene import Scene
 
 BYTES_A_POINT = 32
-"""What the points of a long orbit take at worst, with their tables. Most take under one."""
+"""What the points of a long orbit take at most, with their tables, unless it runs along a fold."""
 
 _SHARE = 0.4  # Of the memory. A table is copied as it grows, and the samples need room too.
 _ALWAYS_FITS = 1 << 27  # Bytes. Below this, asking the system would cost more than the orbit.
+_INDEXED = 10**11  # Bytes. Beyond them a table's index might not fit 32 bits.
 _SHALLOW = 2**-7  # No wider view needs an orbit.
 
 
 def budget(device_memory: int | None) -> int:
     """In bytes. A GPU's tables are built in the host's memory, so they have to fit both."""
-    return round(_SHARE * min(usable_memory(), device_memory or usable_memory()))
+    return min(round(_SHARE * min(usable_memory(), device_memory or math.inf)), _INDEXED)
 
 
 def limit_note(scene: Scene, device_memory: int | None = None) -> str | None:

@@ -98,6 +98,7 @@ class Stepper:
         # Only c keeps an image from shrinking as it passes 0, or falls into a cycle.
         most_bits = 4 * system.power * (depth + 256) if seed.c_radius <= ZERO_EXPONENT else depth
         self._width = self.limbs = (most_bits + _SPARE_BITS) // 128 * 2  # An even number.
+        self._is_helped = depth > 64 * _HELPED_LIMBS and usable_cores() > 1
         self._numbers = np.zeros((_NUMBERS, self._width), np.uint64)
         # A convolution's length is under 4 times the limbs, and it has a root for every 3 terms.
         self._terms = aligned_buffer(np.zeros(3 * 4 * self._width * _TERM_BYTES, np.uint8))
@@ -182,7 +183,7 @@ class Stepper:
             waypoint_count=0,
         )
         try:
-            if self._width > _HELPED_LIMBS and usable_cores() > 1:
+            if self._is_helped:
                 host_threads().submit(lambda: library.help(ctypes.c_void_p(mailbox.address)))
             library.extend_orbit(ctypes.byref(arguments))
         finally:

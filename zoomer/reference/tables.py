@@ -119,8 +119,8 @@ class TableBuilder:
         self._make_room(2 * stretch.count)
         c_x, c_y = stretch.c
         scale_x, scale_y, scale_exponent = stretch.scale or (0, 0, 0)
-        addition = pack(
-            "Addition",
+        given = pack(
+            "StretchInput",
             self._program,
             stretch=pack(
                 "Stretch",
@@ -139,7 +139,7 @@ class TableBuilder:
             closes_period=stretch.closes_period,
             is_last=is_last,
         )
-        self._library.add_stretch(ctypes.byref(self._tables), ctypes.byref(addition))
+        self._library.add_stretch(ctypes.byref(self._tables), ctypes.byref(given))
 
     def _used(self, name: str) -> NDArray[np.uint8]:
         return self._arrays[name][: getattr(self._tables, _COUNTERS[name])]
