@@ -1,11 +1,11 @@
-"""Runs every benchmark that needs no other program. `deep` and `dive` take the peers' paths."""
+"""Runs every benchmark that needs no other program. `hard`, `deep` and `dive` take peers' paths."""
 
 import subprocess
 import sys
 
 NAMES = (
     *("kernel", "startup", "maxiter", "colorings", "reuse_quality", "reuse_speed"),
-    *("gpu_ceiling", "lanes", "memory", "cluster", "explorer"),
+    *("gpu_ceiling", "lanes", "long_orbits", "memory", "cluster", "explorer"),
 )
 
 for name in NAMES:

@@ -28,6 +28,7 @@ from benchmarks.measure import (
     zoomer,
 )
 
+LEAST_SECONDS = 15  # Short views are run more often: their times vary most.
 LEAST_MEAN = 2.5
 LEAST_AGREEMENT = 0.9  # The share of the pixels whose counts are within 1%.
 
@@ -36,12 +37,14 @@ def ours(folder: Path, location: Location, *, watch_memory: bool = False) -> Run
     keyframes = [keyframe_of(location)]
     scene = write_scene(folder / "view.yaml", size=location.size, keyframes=keyframes)
     forget_orbits()
+    (folder / "ours.npz").unlink(missing_ok=True)
     flags = "--backend", "cpu", "-o", folder / "ours.npz"
     return zoomer("still", scene, *flags, watch_memory=watch_memory)
 
 
 def theirs(binary: Path, folder: Path, location: Location) -> Run:
     view = *location.center, location.magnification, location.maxiter, *location.size
+    (folder / "theirs.f64").unlink(missing_ok=True)
     return timed(binary, *view, folder / "theirs.f64")
 
 
@@ -53,17 +56,17 @@ def agreement(folder: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("imagina", type=Path)
-    parser.add_argument("--runs", type=int, default=3, help="of each program in turn")
+    parser.add_argument("--runs", type=int, default=3, help="of each program in turn, at least")
     flags = parser.parse_args()
     ratios, shares = [], []
     print_heading("View", "Size", "zoomer, s", "Imagina, s", "Ratio", "Agreement", "zoomer, GB")
     with scratch() as folder:
         ours(folder, LOCATIONS["deep-1e14"])  # Compiles the kernels.
         for location in (LOCATIONS | HARD_LOCATIONS).values():
-            pairs = [
-                (ours(folder, location).wall, theirs(flags.imagina, folder, location).wall)
-                for _ in range(flags.runs)
-            ]
+            pairs: list[tuple[float, float]] = []
+            while len(pairs) < flags.runs or np.sum(pairs) < LEAST_SECONDS:
+                own = ours(folder, location).wall
+                pairs.append((own, theirs(flags.imagina, folder, location).wall))
             own, other = map(statistics.median, zip(*pairs, strict=True))
             ratios.append(other / own)
             shares.append(agreement(folder))

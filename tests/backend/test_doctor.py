@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from zoomer.backend import AREA
 from zoomer.backend.choice import open_backend
 from zoomer.backend.cuda.backend import CudaBackend
 from zoomer.cache import cache_folder
@@ -68,14 +69,14 @@ def test_a_failing_gpu_fails_it_but_the_report_goes_on(standin, capsys, fault, w
 
 
 def test_one_wrong_pixel_fails_it(standin, capsys, monkeypatch):
-    read = CudaBackend.read
+    fetch = CudaBackend.fetch
 
     def flipped(backend, buffer):
-        data = read(backend, buffer)
-        data[0] ^= buffer.size > 4  # The first count of a patch.
-        return data
+        data = fetch(backend, buffer)()
+        data[0] ^= buffer.size >= 12 * AREA  # The first count of a patch.
+        return lambda: data
 
-    monkeypatch.setattr(CudaBackend, "read", flipped)
+    monkeypatch.setattr(CudaBackend, "fetch", flipped)
     assert run(["doctor"]) == 1
     assert capsys.readouterr().out.count("FAILED: 1 of 96") == 4
 

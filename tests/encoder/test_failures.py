@@ -121,7 +121,8 @@ def test_a_stuck_ffmpeg_neither_stalls_the_next_frame_nor_survives_ctrl_c(old_vi
 def test_ffmpeg_and_its_files_do_not_outlive_the_parent(old_video, stand_in, signal_name):
     process_id = stand_in("time.sleep(60)")
     script = (
-        "import pathlib, signal, sys, numpy; from zoomer.encoder import *\n"
+        "import pathlib, signal, sys, numpy\n"
+        "from zoomer.encoder.choice import Encoding, choose_format\n"
         "from tests.encoder.media import write_video\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "def frames():\n"

@@ -42,7 +42,7 @@ def refusal(text, folder=None):
         ("maxiter: 1.000", "maxiter", "ambiguous"),
         ("maxiter: 10,000", "maxiter", "thousands without"),
         ("maxiter: 2.5", "maxiter", "whole number"),
-        ("maxiter: 1e13", "maxiter", "1,000,000,000,000"),
+        ("maxiter: 1e16", "maxiter", "1,000,000,000,000,000"),
         ("ease: smoth", "ease", "did you mean smooth?"),
         ("julia: [0, 1]", "julia", "first keyframe or under fractal"),
         ("cycle: 10", "cycle", "first keyframe or under color"),
