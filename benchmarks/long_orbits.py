@@ -27,12 +27,13 @@ VIEWS = (
     Location("no-progress", ("-1.941512096352034464", "0.006634987401130247"), "1.5e16", 10**7),
     # An orbit takes pi / y steps to pass the neck at -0.75, and none of them repeats another.
     Location("neck", ("-0.75", "3e-9"), "1e30", 10**10),
-    # The same in a minibrot of period 12 on the needle, where every few steps need a point kept.
+    # In the neck of a minibrot of period 12 on the needle, a point has to be kept every few steps.
+    # This orbit runs to maxiter.
     Location(
         "needle",
         ("-1.999999117587418613258416784972396110620", "2.10384300088075179478e-19"),
         "1e33",
-        10**10,
+        10**8,
     ),
 )
 
@@ -52,7 +53,9 @@ def main() -> None:
         for view in VIEWS:
             figures = run("still", keyframe_of(view), *output)
             counts = np.load(folder / "out.npz")["count"]
-            print_row([view.name, f"{np.median(counts[counts > 0]):.2e}", *figures])
+            print_row(
+                [view.name, f"{np.median(np.where(counts, counts, view.maxiter)):.2e}", *figures]
+            )
 
         print_heading("View", "find, s", "A still with maxiter: auto, s")
         for name in ("shark28-e50", "shark16-e301"):
