@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from zoomer.backend.program import Program
+from zoomer.backend.program import Program, kernel_text
 from zoomer.files import data_folder
 
 SIDE = 64
@@ -61,8 +61,9 @@ def _declaration(name: str) -> str:
 
 @cache
 def _all_kernels() -> str:
-    folders = (data_folder("kernels") / folder for folder in ("", "cpu", "cuda"))
-    return "\n".join(path.read_text("ascii") for f in folders for path in f.glob("*.*"))
+    kernels = data_folder("kernels")
+    files = (path.relative_to(kernels).as_posix() for path in kernels.rglob("*.*"))
+    return "\n".join(map(kernel_text, files))
 
 
 @cache

@@ -49,8 +49,7 @@ def host_buffer(array: NDArray[Any]) -> Buffer:
 
 def aligned_buffer(array: NDArray[Any]) -> Buffer:
     """A copy that begins a cache line."""
-    padded = host_buffer(np.empty(array.nbytes + _ALIGNMENT, np.uint8))
-    buffer = padded.part(-padded.address % _ALIGNMENT, array.nbytes)
+    buffer = _aligned_part(np.empty(array.nbytes + _ALIGNMENT, np.uint8), array.nbytes)
     _bytes_of(buffer)[:] = array.reshape(-1).view(np.uint8)
     return buffer
 
@@ -91,8 +90,7 @@ class CpuBackend(Backend):
             compile_async(program)
 
     def allocate(self, size: int) -> Buffer:
-        padded = host_buffer(self._block(size + _ALIGNMENT))
-        return padded.part(-padded.address % _ALIGNMENT, size)
+        return _aligned_part(self._block(size + _ALIGNMENT), size)
 
     def upload(self, array: NDArray[Any]) -> Buffer:
         return host_buffer(np.ascontiguousarray(array))
@@ -169,6 +167,11 @@ class CpuBackend(Backend):
                 if not call.cancel():
                     call.result()
             self.waited += perf_counter() - began
+
+
+def _aligned_part(block: Bytes, size: int) -> Buffer:
+    padded = host_buffer(block)
+    return padded.part(-padded.address % _ALIGNMENT, size)
 
 
 def _bytes_of(buffer: Buffer) -> Bytes:

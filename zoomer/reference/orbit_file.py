@@ -41,9 +41,9 @@ class OrbitFile:
 
     def read(self, stepper: Stepper) -> tuple[list[Stretch], State | None]:
         """As much as is whole. A file of version 1 sets `stepper` itself, and gives no state."""
-        if (body := read_entry(self.path, 1)) is not None:
-            return migrate(*_split(body), self._system, self._seed, stepper), None
         records, is_whole = read_records(self.path, _FORMAT_VERSION)
+        if not records and (body := read_entry(self.path, 1)) is not None:
+            return migrate(*_split(body), self._system, self._seed, stepper), None
         stretches: list[Stretch] = []
         state = None
         for header, data in map(_split, records):

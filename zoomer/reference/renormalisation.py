@@ -10,7 +10,7 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
-from zoomer.reference.stepper import Seed, Stepper, Stretch
+from zoomer.reference.stepper import Seed, Stepper, Stretch, point_from, point_texts
 from zoomer.reference.system import DynamicalSystem
 from zoomer.scene import Point
 
@@ -45,9 +45,14 @@ class Return:
         largest = power * (size + math.log2(RADIUS) + 3)
         bend = largest - trace.c_radius - trace.margin + _MARGIN_STEP + math.log2(trace.n)
         error = bend + power * (math.log2(RADIUS) + 1) + size
-        c = float(gmpy2.log2(abs(_complex(found.z, 64)))) - size
+        c = found.distance - size
         is_exact = error < found.radius - _ERROR_BITS
         return found if is_exact and c * (power - 1) > _SMALLEST_C else None
+
+    @property
+    def distance(self) -> float:
+        """From 0, in log2."""
+        return float(gmpy2.log2(abs(_complex(self.z, 64))))
 
     @property
     def radius(self) -> float:
@@ -55,12 +60,12 @@ class Return:
 
     def state(self) -> list[Any]:
         image = self.image.real, self.image.imag
-        return [self.period, _texts(self.z), *image, self.image_exponent]
+        return [self.period, point_texts(self.z), *image, self.image_exponent]
 
     @staticmethod
     def restored(state: list[Any]) -> "Return":
         period, z, x, y, exponent = state
-        return Return(period, _point(z), complex(x, y), exponent)
+        return Return(period, point_from(z), complex(x, y), exponent)
 
 
 class Plane:
@@ -68,8 +73,7 @@ class Plane:
 
     def __init__(self, system: DynamicalSystem, first: Return, second: Point, cover: float) -> None:
         self.first, self._second, self._power = first, second, system.power
-        size = float(gmpy2.log2(abs(_complex(first.z, 64))))
-        self._bits = math.ceil(size - first.radius) + _GUARD_BITS
+        self._bits = math.ceil(first.distance - first.radius) + _GUARD_BITS
         with gmpy2.context(precision=self._bits):
             z = _complex(first.z, self._bits)
             gain = (_complex(second, self._bits) - z) / z**system.power
@@ -108,13 +112,13 @@ class Plane:
         trace.margin = min(trace.margin, own.margin)
 
     def state(self) -> dict[str, Any]:
-        return {"second": _texts(self._second), "stepper": self.stepper.state()}
+        return {"second": point_texts(self._second), "stepper": self.stepper.state()}
 
     @staticmethod
     def restored(
         system: DynamicalSystem, first: Return, cover: float, state: dict[str, Any]
     ) -> "Plane":
-        plane = Plane(system, first, _point(state["second"]), cover)
+        plane = Plane(system, first, point_from(state["second"]), cover)
         plane.stepper.restore(state["stepper"])
         return plane
 
@@ -125,11 +129,3 @@ def _complex(point: Point, bits: int) -> mpc:
 
 def _exact(z: mpc) -> Point:
     return mpq(z.real), mpq(z.imag)
-
-
-def _texts(point: Point) -> list[str]:
-    return list(map(str, point))
-
-
-def _point(texts: list[str]) -> Point:
-    return mpq(texts[0]), mpq(texts[1])

@@ -143,10 +143,10 @@ class Stepper:
         return Stop(self.trace.stop)
 
     def state(self) -> dict[str, Any]:
-        return {"z": list(map(str, self.z)), "limbs": self.limbs, "trace": bytes(self.trace).hex()}
+        return {"z": point_texts(self.z), "limbs": self.limbs, "trace": bytes(self.trace).hex()}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.z = mpq(state["z"][0]), mpq(state["z"][1])
+        self.z = point_from(state["z"])
         self.limbs = state["limbs"]
         self.trace = type(self.trace).from_buffer_copy(bytes.fromhex(state["trace"]))
 
@@ -194,6 +194,15 @@ class Stepper:
         fixed = (value.numerator << 64 * (self._width - 1)) // value.denominator
         data = fixed.to_bytes(8 * self._width, "little", signed=True)
         self._numbers[row] = np.frombuffer(data, np.uint64)
+
+
+def point_texts(point: Point) -> list[str]:
+    """As a saved state holds it."""
+    return list(map(str, point))
+
+
+def point_from(texts: list[str]) -> Point:
+    return mpq(texts[0]), mpq(texts[1])
 
 
 @cache
