@@ -19,7 +19,7 @@ struct Label {
 struct Develop {
   float* light;
   const Label* labels;
-  u8* pixels;   // RGB, or the plane of luma.
+  u8* pixels;   // RGB, RGBA, or the plane of luma.
   i32* chroma;  // For Y'CbCr: every pixel's, as `packed_chroma`, in rows of `stride`.
   i32 label_count;
   i32 stride;
@@ -56,8 +56,11 @@ INLINE Single dither_pattern(int x, int y) {
   return convert<float>(place & 0xffff) * 0x1p-16f - 0.5f;
 }
 
+constexpr float FAINTEST = 1e-6f;  // Of alpha.
+
 struct Encoded {
-  Rgb color;      // In sRGB, from 0 to 1.
+  Rgb color;      // In sRGB, from 0 to 1, and not multiplied by alpha.
+  Single alpha;
   Single dither;  // In steps.
 };
 
@@ -76,13 +79,19 @@ INLINE void blend(const Label& label, int x, int y, Encoded& pixel) {
   const Single coverage = convert<float>(gather(label.text + i64(y) * label.width, nearest_column));
   const Single text =
       select(column == nearest_column, coverage * (label.text_opacity / 255), Single(0));
-  pixel.color = pixel.color * ((1.0f - plate) * (1.0f - text)) + Rgb{text, text, text};
+  const Single seen = (1.0f - plate) * (1.0f - text), under = pixel.alpha * seen;
+  pixel.color = pixel.color * under + Rgb{text, text, text};
+  if (ALPHA) {
+    pixel.alpha = 1.0f - seen + under;
+    pixel.color = pixel.color * (1.0f / max(pixel.alpha, Single(FAINTEST)));
+  }
   pixel.dither = select(plate + text > 0.0f, Single(0), pixel.dither);
 }
 
 INLINE Encoded encoded_at(const Develop& job, int x, int y, bool is_precise) {
-  const Rgb light = Film{job.light, job.stride}.read(x, y);
-  Encoded pixel{is_precise ? srgb_encoded<true>(light) : srgb_encoded<false>(light),
+  const Rgba exposed = Film{job.light, job.stride}.read(x, y);
+  const Rgb light = ALPHA ? exposed.color * (1.0f / max(exposed.alpha, Single(FAINTEST))) : exposed.color;
+  Encoded pixel{is_precise ? srgb_encoded<true>(light) : srgb_encoded<false>(light), exposed.alpha,
                 dither_pattern(x, job.top + y) * job.dither};
   NO_UNROLL for (int i = 0; i < job.label_count; ++i) {
     blend(job.labels[i], x - job.labels[i].left, job.top + y - job.labels[i].top, pixel);
@@ -102,14 +111,15 @@ INLINE void write_levels(u8* plane, i64 first, int stride, Index level, int bit_
 INLINE void develop_rgb(const Develop& job, int x, int y) {
   const Encoded pixel = encoded_at(job, x, y, true);
   const Single white = (1 << job.bit_depth) - 1;
-  const i64 first = 3 * (i64(y) * job.width + x);
+  const i64 first = PLANES * (i64(y) * job.width + x);
   const auto write = [&](int channel, Single value) {
     const Index level = convert<i32>(min(fma(value, white, pixel.dither + 0.5f), white));
-    write_levels(job.pixels, first + channel, 3, level, job.bit_depth, job.width - x);
+    write_levels(job.pixels, first + channel, PLANES, level, job.bit_depth, job.width - x);
   };
   write(0, pixel.color.r);
   write(1, pixel.color.g);
   write(2, pixel.color.b);
+  if (ALPHA) write(3, pixel.alpha);
 }
 
 // Cb and Cr, from -0.5 to 0.5, share a word. Each has 15 bits, with room for a filter's overshoot,

@@ -26,6 +26,7 @@ INLINE Orbit seed_orbit(const Job& job, Complex<Double> offset) {
 #if DISTANCE
   orbit.point.d = Linear<Real>::diagonal(JULIA ? pow2(job.exponent) : 0);
 #endif
+  begin_trail(orbit.point);
   return orbit;
 }
 
@@ -41,6 +42,7 @@ INLINE Burst burst(const Job& job, Orbit& orbit, int steps) {
   NO_UNROLL for (int i = steps / 4; i; --i) {
     UNROLL for (int k = 0; k < 4; ++k) point = next_point(point, orbit.c, unit);
   }
+  extend_trail(point, steps);
 
   const Mask escaped = !(norm(point.z) <= job.handover);
   const Mask level = point.z.x == orbit.checkpoint.x;

@@ -25,7 +25,8 @@ INLINE Escape iterate_to_escape(const Job& job, Escape at, Complex<Double> c) {
   Point<Double> ahead = at.point;
   auto inside = (norm(at.point.z) <= radius * radius && at.n > 0.0) || at.n == 0.0;
   for (int i = 0; i < FINISHING_STEPS && any(inside); ++i) {
-    ahead = next_point(ahead, c, unit);
+    follow(ahead, ahead.z, unit);
+    ahead.z = step(ahead.z, c);
     at.point = select(inside, ahead, at.point);
     at.n = at.n + select(inside, Double(1), Double(0));
     inside = inside && norm(ahead.z) <= radius * radius;
@@ -54,21 +55,25 @@ INLINE Complex<Single> offset_from_set(Point<Double> point, Single log2_z) {
 }
 #endif
 
-INLINE Single proof_of(Escape at) {
-  return select(at.n == double(PROVED_INTERIOR), Single(1), Single(0));
+INLINE Single proof_of(Double n) {
+  return select(n == double(PROVED_INTERIOR), Single(1), Single(0));
 }
 
-INLINE void store_interior(Escape at, SampleBlock out, int index) {
+INLINE void store_interior(Double n, SampleBlock out, int index) {
   store(out.count() + index, Lanes<i64>(0));
-  store(out.excess() + index, proof_of(at));
+  store(out.excess() + index, proof_of(n));
   if (DISTANCE) store(out.offset_x() + index, Single(0));
   if (DISTANCE) store(out.offset_y() + index, Single(0));
   if (STRIPES) store(out.stripe() + index, Single(0));
+  if (TRAP) store(out.trap() + index, Single(0));
 }
 
-INLINE void finish(const Job& job, Escape at, Complex<Double> c, SampleBlock out, int index) {
-  if (!any(at.n >= 0.0)) return store_interior(at, out, index);
-  at = iterate_to_escape(job, at, c);
+// `n` is the iteration number of `last_inside`.
+INLINE void finish(const Job& job, Point<Real> last_inside, Double n, Complex<Double> c,
+                   SampleBlock out, int index) {
+  if (!any(n >= 0.0)) return store_interior(n, out, index);
+  catch_up(last_inside, convert_entries<real>(c), n >= 0.0);
+  const Escape at = iterate_to_escape(job, {widened(last_inside), n}, c);
   const Single log2_z = log2_magnitude(at.point.z);
   const Single excess = log_power(log2_z);
   const Single least_excess = job.least_excess;
@@ -80,17 +85,24 @@ INLINE void finish(const Job& job, Escape at, Complex<Double> c, SampleBlock out
 
   const auto escaped = at.n > 0.0 && count <= double(job.maxiter);
   store(out.count() + index, double_to_count(select(escaped, count, Double(0))));
-  store(out.excess() + index, select(escaped, excess + beyond, proof_of(at)));
+  store(out.excess() + index, select(escaped, excess + beyond, proof_of(n)));
 #if DISTANCE
   const Complex<Single> offset = select(escaped, offset_from_set(at.point, log2_z), {0, 0});
   store(out.offset_x() + index, offset.x);
   store(out.offset_y() + index, offset.y);
 #endif
-#if STRIPES
-  // The last step counts for less the further it overshoots, which makes the average continuous.
-  const Single before = convert<float>(at.point.stripe);
-  const Single after = convert<float>(next_stripe(at.point.stripe, at.point.z));
+#if TEXTURED
+  // The last step counts for less the further it overshoots, which makes the texture continuous.
   const Single overshoot = clamp(excess - min(least_excess, log_power(log2(float(FAR)))), 0, 1);
-  store(out.stripe() + index, select(escaped, mix(after, before, overshoot), Single(0)));
+  const Texture<Double> before = at.point.texture, after = visit(before, at.point.z, at.point.z);
+  const auto texture = combine<Single>(after, before, [&](Double a, Double b) INLINED {
+    return select(escaped, mix(convert<float>(a), convert<float>(b), overshoot), Single(0));
+  });
+#if STRIPES
+  store(out.stripe() + index, texture.stripe);
+#endif
+#if TRAP
+  store(out.trap() + index, texture.trap);
+#endif
 #endif
 }

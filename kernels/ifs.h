@@ -46,7 +46,7 @@ struct Ifs {
   float shrinking;   // log2 of the most that a level keeps of a piece's size.
   float color_rate;  // A piece's colour is settled as its radius falls from 1 / this.
   float dot_radius;
-  float background[3];
+  float background[4];
   float exposure;
   u32 cycles;  // After which a launch stops.
   i32 adds;
@@ -186,8 +186,9 @@ INLINE void expose_tile(const Ifs& job, const IfsTile& tile, int left, int top) 
     for (int x = 0; x < TILE; x += WIDTH) {
       const int at = y * TILE + x;
       const Rgb drawn{load(tile.red + at), load(tile.green + at), load(tile.blue + at)};
-      const Rgb color = (drawn + Rgb::of(job.background) * load(tile.bare + at)) * job.exposure;
-      Film{job.light, job.stride}.expose(left + x, top + y - job.top, color, job.adds);
+      const Single bare = load(tile.bare + at);
+      const Rgba light = Rgba{drawn, 1.0f - bare} + Rgba::of(job.background) * bare;
+      Film{job.light, job.stride}.expose(left + x, top + y - job.top, light * job.exposure, job.adds);
     }
   }
 }

@@ -1,34 +1,68 @@
-// Relief and outline: what a sample's direction and distance from the set do to its colour.
+// The layers of a colouring that change with the zoom or the light. docs/color.md describes each.
 #pragma once
-#include "film.h"
+#include "material.h"
 
-struct Lighting {
-  float interior[3];
-  float relief;
-  float x;  // Towards the light, in the plane.
-  float y;
-  float turns;    // The same direction, as an angle.
-  float outline;  // The width of distance shading.
+// All that a sample has for them. It stays the same from frame to frame.
+struct Surface {
+  Rgb root;
+  Single direction;  // From the set, in turns; negative if it is not known.
+  Single distance;   // From the set; negative in the interior.
+  Single wavelength;  // log2 of the length over which the palette turns once.
 };
 
-// Closer to the set than this, a sample's direction from it has underflowed.
-constexpr float NO_DISTANCE = 1e-18f;
+// Lengths are in the unit of a Surface's.
+struct Lighting {
+  float mean[3];      // The palette's, as a root.
+  float exterior[4];  // As a root, and its alpha.
+  float outline_color[4];
+  float interior_alpha;
+  float log2_pixel;
+  float glow;  // Negative for none.
+  float outline;
+  float relief;
+  float light;  // Its direction in the plane, in turns.
+  float bevel;
+  float crease;
+  Material material;
+};
 
-// A surface that falls away from the set. `facing` is the cosine between downhill and the light.
-// `root` is the square root of its colour: a paler shade, which the sheen takes.
-INLINE Rgb lit(const Lighting& lighting, Rgb root, Single facing) {
-  const Single diffuse =
-      fma(facing, Single(0.36f * lighting.relief), Single(1 - 0.28f * lighting.relief));
-  Single sheen = max(facing, Single(0));
-  UNROLL for (int i = 0; i < 3; ++i) sheen = sheen * sheen;
-  sheen = sheen * (0.3f * lighting.relief);
-  const Single gain = diffuse * diffuse * (1.0f - sheen);
-  const auto channel = [&](Single root) { return min(root * fma(root, gain, sheen), Single(1)); };
-  return {channel(root.r), channel(root.g), channel(root.b)};
+INLINE Single smoothstep(Single x) {
+  const Single t = clamp(x, 0, 1);
+  return t * t * fma(t, Single(-2), Single(3));
 }
 
-INLINE Rgb outlined(const Lighting& lighting, Rgb color, Single distance) {
-  const Single open = min(distance * (1 / lighting.outline), Single(1));
-  const Rgb edge = Rgb::of(lighting.interior);
-  return {mix(edge.r, color.r, open), mix(edge.g, color.g, open), mix(edge.b, color.b, open)};
+// A turn in 8 pixels shows in full, and one in a single pixel not at all. Spread over three
+// doublings, the fade moves no colour by over 1.9 steps of 255 in a 60th of one.
+INLINE Rgb faded(const Lighting& lighting, const Surface& surface) {
+  const Single share = smoothstep((surface.wavelength - lighting.log2_pixel) * (1.0f / 3));
+  return mix(Rgb::of(lighting.mean), surface.root, share);
+}
+
+INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
+  const Single distance = abs(surface.distance);
+  Rgb root = FADES ? faded(lighting, surface) : surface.root;
+  Single alpha = 1;
+  if (lighting.glow >= 0) {
+    const Single near = lighting.glow / (distance + (lighting.glow + 1e-30f));
+    root = mix(Rgb::of(lighting.exterior), root, near);
+    alpha = mix(Single(lighting.exterior[3]), alpha, near * near);
+  }
+
+  Rgb color = root * root;
+  if (lighting.relief > 0) {
+    const Single facing =
+        select(surface.direction < 0.0f, Single(0), cosine(surface.direction - lighting.light));
+    color = reflected(lighting.material, root,
+                      {facing, distance, lighting.bevel, lighting.crease, lighting.relief});
+    if (ALPHA) color = {min(color.r, alpha), min(color.g, alpha), min(color.b, alpha)};
+  }
+
+  if (lighting.outline > 0) {
+    const Single open = min(distance * (1 / lighting.outline), Single(1));
+    color = mix(Rgb::of(lighting.outline_color), color, open);
+    alpha = mix(Single(lighting.outline_color[3]), alpha, open);
+  }
+  const auto inside = surface.distance < 0.0f;
+  return {select(inside, surface.root * surface.root, color),
+          select(inside, Single(lighting.interior_alpha), alpha)};
 }

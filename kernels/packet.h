@@ -11,8 +11,8 @@ struct Delta {
 #if DISTANCE
   Scaled<Linear<Real>> d;
 #endif
-#if STRIPES
-  Real stripe;
+#if TEXTURED
+  Texture<Real> texture;
 #endif
 };
 
@@ -81,31 +81,34 @@ INLINE void apply(const Job& job, const Skip& skip, const SkipMap& map, Delta& d
   const auto carried = scaled(map.slope) * delta.d;
   delta.d = JULIA ? normalized(carried) : carried + unit_of_c;
 #endif
-#if STRIPES
-  delta.stripe = fma(delta.stripe, Real(skip.stripe_keep), Real(skip.stripe_add));
+#if TEXTURED
+  delta.texture = after_skip(delta.texture, skip);
 #endif
 }
 
-// Takes the longest skip that holds for every lane. It ends where they need an exact step.
-INLINE bool skip_ahead(const Job& job, Packet& packet) {
-  const Exact& start = job.exact[packet.m];
-  if (packet.replay.left || !start.skip_count) return false;
+INLINE void take_skip(const Job& job, Packet& packet, int index) {
   Delta& delta = packet.delta;
-  const Reach size{float(delta.z.e), float(delta.c.e)};
-  const int index = longest_skip(job, start, size);
-  if (index < 0) return false;
   const Skip& skip = job.skips[index];
-  if (WIDTH == 1 && skip.steps < THREAD_SKIP_STEPS && job.runs[packet.m] && size.z >= TINY)
-    return false;
-
   const Reach reach = job.reach[index];
-  if (is_linear_enough(slack_of(reach, size))) {
+  if (is_linear_enough(slack_of(reach, {float(delta.z.e), float(delta.c.e)}))) {
     apply(job, skip, linear_map(skip), delta);
   } else {
     apply(job, skip, series_map(skip, reach, delta.z, delta.c), delta);
   }
   packet.m = skip.to;
   packet.steps += skip.steps;
+}
+
+// Takes the longest skip that holds for every lane. It ends where they need an exact step.
+INLINE bool skip_ahead(const Job& job, Packet& packet) {
+  const Exact& start = job.exact[packet.m];
+  if (packet.replay.left || !start.skip_count) return false;
+  const Reach size{float(packet.delta.z.e), float(packet.delta.c.e)};
+  const int index = longest_skip(job, start, size);
+  if (index < 0) return false;
+  const bool is_short = job.skips[index].steps < THREAD_SKIP_STEPS;
+  if (WIDTH == 1 && is_short && job.runs[packet.m] && size.z >= TINY) return false;
+  take_skip(job, packet, index);
   return true;
 }
 
@@ -150,8 +153,8 @@ INLINE void scaled_step(const Job& job, Packet& packet, const Exact& Z) {
   const Scaled<Linear<Real>> unit_of_c{Linear<Real>::diagonal(1), job.exponent};
   delta.d = JULIA ? normalized(carried) : carried + unit_of_c;
 #endif
-#if STRIPES
-  delta.stripe = next_stripe(delta.stripe, at.w);
+#if TEXTURED
+  delta.texture = visit(delta.texture, unscaled(Block<Complex<Real>>{at.w, at.e}), at.w);
 #endif
   if (Z.span > 1) packet.replay = Replay::from(Z);
   if (Z.span > 1 || !packet.replay.left) ++packet.m;

@@ -15,8 +15,8 @@ struct Paint {
 };
 
 INLINE void paint(const Paint& job, int index, int patch) {
-  const Rgb color = shade(job.shading, {job.samples + i64(patch) * job.block_bytes}, index, 1);
+  const Rgba light = shade(job.shading, {job.samples + i64(patch) * job.block_bytes}, index, 1);
   const int x = patch % job.patches_across * SIDE + index % SIDE;
   const int y = patch / job.patches_across * SIDE + index / SIDE + job.top;
-  Film{job.light, job.stride}.expose(x, y, color * job.exposure, job.adds);
+  Film{job.light, job.stride}.expose(x, y, light * job.exposure, job.adds);
 }

@@ -147,9 +147,9 @@ INLINE Complex<Real> take_period(const PeriodMap& map, Complex<Real> u, Real squ
   const Scaled<Linear<Real>> carried{tangent * delta.d.m, delta.d.e};
   delta.d = JULIA ? normalized(carried) : carried + map.unit_of_c;
 #endif
-#if STRIPES
-  const Real stripe = next_stripe(delta.stripe, is_quadratic ? map.out_of_plane(u).m : u);
-  delta.stripe = fma(stripe, Real(map.skip->stripe_keep), Real(map.skip->stripe_add));
+#if TEXTURED
+  const Block<Complex<Real>> z = map.out_of_plane(u);
+  delta.texture = after_skip(visit(delta.texture, unscaled(z), z.m), *map.skip);
 #endif
   return next;
 }

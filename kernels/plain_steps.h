@@ -20,8 +20,8 @@ INLINE Point<Real> plain(const Delta& delta) {
 #if DISTANCE
   point.d = delta.d.m;
 #endif
-#if STRIPES
-  point.stripe = delta.stripe;
+#if TEXTURED
+  point.texture = delta.texture;
 #endif
   return point;
 }
@@ -31,8 +31,8 @@ INLINE void store_plain(Delta& delta, const Point<Real>& point) {
 #if DISTANCE
   delta.d = normalized(Scaled<Linear<Real>>{point.d, delta.d.e});
 #endif
-#if STRIPES
-  delta.stripe = point.stripe;
+#if TEXTURED
+  delta.texture = point.texture;
 #endif
 }
 
@@ -42,6 +42,7 @@ INLINE Point<Real> finishing_point(const Delta& delta, Point<Real> point, Comple
 #if DISTANCE
   point.d = unscaled(Scaled<Linear<Real>>{point.d, delta.d.e});
 #endif
+  begin_trail(point);
   return point;
 }
 

@@ -1,20 +1,15 @@
 // A point of an orbit, with the optional outputs that travel along with it.
 #pragma once
 #include "formula.h"
+#include "texture.h"
 
-// Stripes average over the recent past only: at depth, a whole orbit's mean is the same everywhere.
-constexpr float STRIPE_KEEP = 0.85f;
-
-// The average after the orbit has visited z, of any scale.
+// Direct steps leave the texture out, and note two earlier points. From the older one, which is at
+// least MEMORY steps back, `catch_up` makes the texture once the orbit has escaped.
 template <class V>
-INLINE V next_stripe(V average, Complex<V> z) {
-#if STRIPES
-  const V wave = raise<STRIPES>(z * (V(1) / sqrt(max(norm(z), V(1e-30f))))).y;
-  return mix(wave, average, V(STRIPE_KEEP));
-#else
-  return average;
-#endif
-}
+struct Trail {
+  Complex<V> older, newer;
+  V older_age, newer_age;
+};
 
 template <class V>
 struct Point {
@@ -22,14 +17,15 @@ struct Point {
 #if DISTANCE
   Linear<V> d;  // The derivative of z with respect to the sample's place.
 #endif
-#if STRIPES
-  V stripe;
+#if TEXTURED
+  Texture<V> texture;
+  Trail<V> trail;
 #endif
 };
 
-// Carries the optional outputs over a step from w. `unit` is a unit of c at the scale of d.
+// Carries the derivative over a step from w. `unit` is a unit of c at the scale of d.
 template <class V>
-INLINE void follow(Point<V>& point, Complex<V> w, V unit) {
+INLINE void differentiate(Point<V>& point, Complex<V> w, V unit) {
 #if DISTANCE && ANALYTIC && !JULIA
   const Complex<V> a = derivative(w), d = point.d;
   point.d = {fma(a.x, d.x, fma(-a.y, d.y, unit)), fma(a.x, d.y, a.y * d.x)};
@@ -37,16 +33,55 @@ INLINE void follow(Point<V>& point, Complex<V> w, V unit) {
   point.d = derivative(w) * point.d;
   if (!JULIA) point.d = point.d + Linear<V>::diagonal(unit);
 #endif
-#if STRIPES
-  point.stripe = next_stripe(point.stripe, w);
+}
+
+// Carries all the optional outputs.
+template <class V>
+INLINE void follow(Point<V>& point, Complex<V> w, V unit) {
+  differentiate(point, w, unit);
+#if TEXTURED
+  point.texture = visit(point.texture, w, w);
 #endif
 }
 
+// It leaves the texture behind, so a run of these ends with `extend_trail`.
 template <class V>
 INLINE Point<V> next_point(Point<V> point, Complex<V> c, V unit) {
-  follow(point, point.z, unit);
+  differentiate(point, point.z, unit);
   point.z = step(point.z, c);
   return point;
+}
+
+// For a point whose texture is up to date.
+template <class V>
+INLINE void begin_trail(Point<V>& point) {
+#if TEXTURED
+  point.trail = {point.z, point.z, V(0), V(0)};
+#endif
+}
+
+INLINE void extend_trail(Point<Real>& point, int steps) {
+#if TEXTURED
+  Trail<Real>& trail = point.trail;
+  const Real age = trail.newer_age + real(steps);
+  const Mask moves = age >= real(MEMORY);
+  trail = {select(moves, trail.newer, trail.older), select(moves, point.z, trail.newer),
+           select(moves, age, trail.older_age + real(steps)), select(moves, Real(0), age)};
+#endif
+}
+
+// Takes the trail's steps again, which gives the same points. The lanes all end together.
+template <class M>
+INLINE void catch_up(Point<Real>& point, Complex<Real> c, M lanes) {
+#if TEXTURED
+  const Real age = select(lanes, point.trail.older_age, Real(0));
+  Complex<Real> z = point.trail.older;
+  NO_UNROLL for (real left = largest(age); left > 0; --left) {
+    const Mask has_begun = age >= left;
+    if (left <= MEMORY) point.texture = select(has_begun, visit(point.texture, z, z), point.texture);
+    z = select(has_begun, step(z, c), z);
+  }
+#endif
 }
 
 template <class M, class V>
@@ -55,20 +90,22 @@ INLINE Point<V> select(M mask, Point<V> yes, Point<V> no) {
 #if DISTANCE
   yes.d = select(mask, yes.d, no.d);
 #endif
-#if STRIPES
-  yes.stripe = select(mask, yes.stripe, no.stripe);
+#if TEXTURED
+  const Trail<V>&a = yes.trail, &b = no.trail;
+  yes.texture = select(mask, yes.texture, no.texture);
+  yes.trail = {select(mask, a.older, b.older), select(mask, a.newer, b.newer),
+               select(mask, a.older_age, b.older_age), select(mask, a.newer_age, b.newer_age)};
 #endif
   return yes;
 }
 
 INLINE Point<Double> widened(Point<Real> point) {
-  Point<Double> wide;
-  wide.z = convert_entries<double>(point.z);
+  Point<Double> wide{convert_entries<double>(point.z)};
 #if DISTANCE
   wide.d = convert_entries<double>(point.d);
 #endif
-#if STRIPES
-  wide.stripe = convert<double>(point.stripe);
+#if TEXTURED
+  wide.texture = combine<Double>(point.texture, {}, [](Real a, Real) { return convert<double>(a); });
 #endif
   return wide;
 }

@@ -18,30 +18,7 @@ struct Resample {
   i32 ahead;       // From a pixel's address to that of one that is soon to come.
   float exposure;  // This view's share of the frame.
   i32 adds;
-  Lighting lighting;
 };
-
-// The light of a block's taps from `tap` on, with deferred lighting.
-INLINE Rgb lit_taps(const Resample& job, const i64* upper, const i64* lower, int tap) {
-  const Index low = load_taps<2>(upper, lower, tap, 0), high = load_taps<2>(upper, lower, tap, 1);
-  Rgb color{convert<float>(low & 0xffff), convert<float>(low >> 16 & 0xffff),
-            convert<float>(high & 0xffff)};
-  color = color * (1 / TEXEL_WHITE);
-  if (RELIEF) {
-    const Index direction = high >> 16 & 0xffff;
-    const Single turns =
-        fma(convert<float>(direction), Single(1.0f / NO_DIRECTION), Single(-job.lighting.turns));
-    const Single facing = select(direction < NO_DIRECTION, cosine(turns), Single(0));
-    color = select(direction < INTERIOR, lit(job.lighting, color, facing),
-                   Rgb::of(job.lighting.interior));
-  }
-  if (!OUTLINE) return color;
-  const auto distances = [&](const i64* row) {
-    return job.ring.distances + (row - job.ring.texels);
-  };
-  const Index parts = load_taps<1>(distances(upper), distances(lower), tap, 0);
-  return outlined(job.lighting, color, convert<float>(parts) * (1 / DISTANCE_PARTS));
-}
 
 // The windows of the lanes' pixels.
 template <bool quincunx>
@@ -76,7 +53,7 @@ struct Windows {
     }
   }
 
-  INLINE Rgb filter(const Resample& job) const {
+  INLINE Rgba filter(const Resample& job) const {
     const auto sum_of = [&](int lane) INLINED {
       TexelSum sum;
       for_each_block(job, lane,
@@ -85,24 +62,6 @@ struct Windows {
       return sum;
     };
     return collect_texel_sums(sum_of) * (job.exposure * (1 / TEXEL_WHITE / TOTAL_WEIGHT));
-  }
-
-  // Each tap is lit before it is weighed. Here the lanes run across one pixel's taps.
-  INLINE Rgb light_and_filter(const Resample& job) const {
-    const auto terms_of = [&](int lane) INLINED {
-      Rgb sum{0, 0, 0};
-      for_each_block(job, lane,
-                     [&](const i64* upper, const i64* lower, const Weight* weights) INLINED {
-                       UNROLL for (int tap = 0; tap < 2 * W::block_columns; tap += WIDTH) {
-                         const Rgb color = lit_taps(job, upper, lower, tap);
-                         const Single weight = load_weights(weights, tap);
-                         sum = {fma(color.r, weight, sum.r), fma(color.g, weight, sum.g),
-                                fma(color.b, weight, sum.b)};
-                       }
-                     });
-      return sum;
-    };
-    return collect_lane_sums(terms_of) * (job.exposure * (1.0f / TOTAL_WEIGHT));
   }
 };
 
@@ -118,8 +77,7 @@ INLINE void resample(const Resample& job, int column, int row) {
   const Index address = (y >> PHASE_BITS) * job.ring.pitch + (x >> PHASE_BITS) + job.origin;
   const Index phase = (y & (PHASES - 1)) * PHASES + (x & (PHASES - 1));
   const Windows<quincunx> windows(job, wrapped(job.ring, address), phase);
-  const Rgb light = RELIEF || OUTLINE ? windows.light_and_filter(job) : windows.filter(job);
-  Film{job.light, job.stride}.expose(column, row, light, job.adds);
+  Film{job.light, job.stride}.expose(column, row, windows.filter(job), job.adds);
 }
 
 INLINE void weigh_quincunx(const Weigh& job, int x, int y) { weigh<true>(job, x, y); }

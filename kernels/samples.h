@@ -7,7 +7,8 @@ constexpr int AREA = SIDE * SIDE;
 
 // A patch's samples: AREA counts, then one plane of AREA floats for each output that is wanted.
 // `excess` is count - smooth. An interior sample has count 0, and excess 1 if that was proved.
-// `offset` leads from the set to the sample: its length is the distance estimate.
+// `offset` leads from the set to the sample: its length is the distance estimate. `stripe` and
+// `trap` are a Texture's, and `period` and `depth` a Cycle's.
 struct SampleBlock {
   u8* bytes;
 
@@ -16,4 +17,7 @@ struct SampleBlock {
   INLINE float* offset_x() const { return excess() + AREA; }
   INLINE float* offset_y() const { return excess() + 2 * AREA; }
   INLINE float* stripe() const { return excess() + (DISTANCE ? 3 : 1) * AREA; }
+  INLINE float* trap() const { return stripe() + (STRIPES > 0) * AREA; }
+  INLINE float* period() const { return trap() + (TRAP > 0) * AREA; }
+  INLINE float* depth() const { return period() + AREA; }
 };

@@ -1,127 +1,96 @@
-// From a sample's counts to its colour. docs/color.md describes each mode.
+// From a sample's outputs to its colour: the palette, and the layers that are fixed in the plane.
 #pragma once
 #include "lighting.h"
-#include "samples.h"
+#include "palette.h"
 
-#define CYCLIC 0     // round the palette, along a curve of the smooth count
-#define STEPPED 1    // round the palette, by the count
-#define BANDED 2     // one palette entry for each range of counts
-#define RAMP 3       // once along the palette, up to maxiter
-#define EQUALISED 4  // round the palette, by the share of samples with a lower smooth count
+// Without layers, a sample's light is just its entry of the palette. With them, that is a root.
+#define LAYERED (DISTANCE || STRIPES || TRAP || ALPHA)
 
-#define LINEAR 0
-#define SQRT 1
-#define LOG 2
-
+// Lengths are in the unit of the lighting's.
 struct Shading {
-  const float* palette;  // `entries` reds and the interior's, then greens, then blues.
-  const double* knots;   // Rising counts that bound bands or quantiles: a power of two of them.
-  const float* single_knots;  // The same, rounded.
-  i64 maxiter;
-  i64 single_up_to;  // The highest count whose place on the palette float32 resolves.
-  double frequency;  // Turns of the palette for each unit of the mode's measure.
-  double offset;     // In turns.
-  float single_frequency;
-  float single_offset;
-  i32 entries;
-  i32 knot_count;
-  float ripple;
+  Palette palette;
   Lighting lighting;
+  float stripe_shift;    // In turns.
+  float distance_shift;  // In turns for each halving.
+  float distance_unit;
+  float stripe_depth;
+  float trap_color[3];  // As a root.
+  float wavelength_factor;
+  float home_offset;     // From a knot's home to the least wavelength that its samples are given.
+  float interior_shift;  // In turns.
+  float edge_falloff;
+  i32 colors_periods;
 };
 
-// The members of a Shading in the precision of V.
-template <class V>
-struct Scale {
-  const Element<V>* knots;
-  Element<V> frequency, offset;
-};
+// Closer to the set than this, a sample's direction from it has underflowed.
+constexpr float NO_DISTANCE = 1e-18f;
 
-template <class V>
-INLINE V transferred(V smooth) {
-  if (TRANSFER == LINEAR) return smooth;
-  // Counts in the outskirts are near 0 or below, where these curves would be steep or undefined.
-  const V lifted = max(smooth + V(4), V(0.5f));
-  return (TRANSFER == SQRT ? sqrt(lifted) : log2(lifted)) - V(2);
+// Within 0.09.
+INLINE Single rough_log2(Single x) {
+  return fma(convert<float>(as_bits(x)), Single(0x1p-23f), Single(-127));
 }
 
-// How many knots lie below x, leaving out the last.
-template <class V>
-INLINE Index knots_below(const Element<V>* knots, int knot_count, V x) {
-  Index below = 0;
-  for (int half = knot_count / 2; half; half /= 2) {
-    below = select(gather(knots, below + (half - 1)) < x, below + half, below);
-  }
-  return below;
+// Near the set the gradient of the counts has no bound, though they hardly differ. So a count's
+// colour is left alone until the camera is well above the views that it was fitted to.
+INLINE Single wavelength_of(const Shading& shading, PalettePlace place, Single distance) {
+  const Single by_gradient = rough_log2(distance * place.knot_width * shading.wavelength_factor);
+  const Single least = gather(shading.palette.homes, place.knot) + shading.home_offset;
+  const Single by_counts = max(by_gradient, least);
+  if (!shading.distance_shift) return by_counts;
+  return min(by_counts, rough_log2(distance * (0.7f / abs(shading.distance_shift))));
 }
 
-template <class V>
-INLINE V quantile(const Element<V>* knots, int knot_count, V smooth) {
-  const Index upper = max(knots_below(knots, knot_count, smooth), Index(1));
-  const V low = gather(knots, upper - 1), high = gather(knots, upper);
-  return convert<Element<V>>(upper - 1) + clamp((smooth - low) / (high - low), 0, 1);
+// Stripes are grooves that run towards the set: they turn the slope aside, and darken it.
+INLINE void engrave(Surface& surface, Single stripe, float depth) {
+  const Single turned = fma(stripe, Single(0.3f * depth), surface.direction);
+  surface.direction = select(surface.direction < 0.0f, surface.direction, turned - floor(turned));
+  surface.root = surface.root * min(fma(stripe, Single(0.7f * depth), Single(1 - 0.15f * depth)), Single(1));
 }
 
-// Deep views often span a sliver of the palette. Rocking to and fro along it, by waves in the count
-// itself, gives them form. In turns; it fades in, since low counts need none.
-template <class V>
-INLINE Single ripple_of(const Shading& shading, V count, Single excess) {
-  constexpr float PERIOD = 2040;  // In iterations. It holds whole numbers of both waves.
-  const V remainder = fma(nearest(count * V(1 / PERIOD)), V(-PERIOD), count);  // Exact.
-  const Single turns = (convert<float>(remainder) - excess) * (1 / PERIOD);
-  const Single waves = fma(cosine(turns * 97.0f), Single(0.9f), cosine(turns * 16.0f));
-  const Single age = clamp((convert<float>(count) - excess) * (1.0f / 400), 0, 1);
-  return waves * age * (0.1f * shading.ripple);
-}
-
-// `shift` is in turns.
-template <class V>
-INLINE Index exterior_entry(const Shading& shading, Scale<V> scale, V count, Single excess,
-                            Single shift) {
-  using T = Element<V>;
-  if (MODE == BANDED) return knots_below(scale.knots, shading.knot_count, count);
-  if (shading.ripple > 0) shift = shift + ripple_of(shading, count, excess);
-  const V smooth = count - convert<T>(excess);
-  const V measure = MODE == CYCLIC    ? transferred(smooth)
-                    : MODE == STEPPED ? count
-                    : MODE == RAMP    ? (smooth - V(1)) / V(T(shading.maxiter))
-                                      : quantile(scale.knots, shading.knot_count, smooth);
-  const V turns = fma(measure, V(scale.frequency), convert<T>(shift) + scale.offset);
-  const Single along = convert<float>(MODE == RAMP ? clamp(turns, 0, 1) : turns - floor(turns));
-  return min(convert<i32>(along * float(shading.entries)), Index(shading.entries - 1));
-}
-
-// A sample's entry of the palette, which is `entries` for the interior. Float64 is 32 to 64 times
-// slower on most GPUs, so it is kept for the counts that need it.
-INLINE Index palette_entry(const Shading& shading, SampleBlock samples, int index) {
-  const Lanes<i64> count = load(samples.count() + index);
-  const Single excess = load(samples.excess() + index);
-  const Single shift = STRIPES ? load(samples.stripe() + index) * 0.6f : Single(0);
-  const Scale<Single> narrow{shading.single_knots, shading.single_frequency, shading.single_offset};
-  Index entry = exterior_entry(shading, narrow, convert<float>(convert<i32>(count)), excess, shift);
-  if (const auto high = count > shading.single_up_to; any(high)) {
-    const Scale<Double> wide{shading.knots, shading.frequency, shading.offset};
-    entry =
-        select(high, exterior_entry(shading, wide, count_to_double(count), excess, shift), entry);
-  }
-  return select(count > 0 && count <= shading.maxiter, entry, Index(shading.entries));
+INLINE Rgb interior_root(const Shading& shading, Rgb flat, Single period, Single depth) {
+  constexpr float GOLDEN = 0.381966f;  // Sets neighbouring periods furthest apart.
+  const Single turns = (shading.colors_periods ? period * GOLDEN : depth * (-1.0f / 6)) + shading.interior_shift;
+  const Rgb root = color_at(shading.palette, entry_at(shading.palette, turns - floor(turns)));
+  // The edge keeps the flat colour, as do the samples beside it whose cycle was not found.
+  const Single share = exp2(max(depth, Single(-60)) * shading.edge_falloff);
+  return mix(flat, root, select(period > 0.0f, share, Single(0)));
 }
 
 // `unit` is the samples' unit of length in that of the lighting.
-INLINE Rgb shade(const Shading& shading, SampleBlock samples, int index, float unit) {
-  const Index entry = palette_entry(shading, samples, index);
-  const int length = shading.entries + 1;
-  const Rgb albedo{gather(shading.palette, entry), gather(shading.palette + length, entry),
-                   gather(shading.palette + 2 * length, entry)};
-  if (!DISTANCE) return albedo;
-  const Lighting& lighting = shading.lighting;
-  const Single x = load(samples.offset_x() + index), y = load(samples.offset_y() + index);
-  const Single distance = sqrt(fma(x, x, y * y));
-  Rgb color = albedo;
-  if (lighting.relief > 0) {
-    const Single towards = fma(x, Single(lighting.x), y * lighting.y);
-    color = lit(lighting, {sqrt(color.r), sqrt(color.g), sqrt(color.b)},
-                towards / max(distance, Single(NO_DISTANCE)));
+INLINE Surface surface_of(const Shading& shading, SampleBlock samples, int index, float unit) {
+  Surface surface{{}, -1, 1, 0};
+  Single shift = 0;
+  if (DISTANCE) {
+    const Single x = load(samples.offset_x() + index), y = load(samples.offset_y() + index);
+    surface.distance = sqrt(fma(x, x, y * y)) * unit;
+    surface.direction = select(surface.distance < NO_DISTANCE, Single(-1), turns_towards(x, y));
+    if (shading.distance_shift) shift = log2(surface.distance + NO_DISTANCE) * -shading.distance_shift;
   }
-  if (lighting.outline > 0) color = outlined(lighting, color, distance * unit);
-  return select(entry < shading.entries, color, albedo);
+  const Single stripe = STRIPES ? load(samples.stripe() + index) : Single(0);
+  shift = fma(stripe, Single(shading.stripe_shift), shift);
+
+  const Single nearness = shading.distance_unit / (surface.distance + NO_DISTANCE);
+  const PalettePlace place = place_on(shading.palette, samples, index, shift, nearness);
+  const Rgb flat = surface.root = color_at(shading.palette, place.entry);
+  if (FADES) surface.wavelength = wavelength_of(shading, place, surface.distance);
+  if (STRIPES && shading.stripe_depth) engrave(surface, stripe, shading.stripe_depth);
+  if (TRAP) {
+    const Single hit = load(samples.trap() + index);
+    const Rgb tube = Rgb::of(shading.trap_color) * fma(hit, Single(0.65f), Single(0.35f));
+    surface.root = mix(surface.root, tube, smoothstep(hit * 3.0f));
+  }
+
+  const auto inside = place.entry == shading.palette.entries;
+  const Rgb interior = INTERIOR && any(inside)
+                           ? interior_root(shading, flat, load(samples.period() + index),
+                                           load(samples.depth() + index))
+                           : flat;
+  surface.root = select(inside, interior, surface.root);
+  surface.distance = select(inside, Single(-1), surface.distance);
+  return surface;
+}
+
+INLINE Rgba shade(const Shading& shading, SampleBlock samples, int index, float unit) {
+  const Surface surface = surface_of(shading, samples, index, unit);
+  return LAYERED ? lit(shading.lighting, surface) : Rgba{surface.root, 1};
 }

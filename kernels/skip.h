@@ -2,6 +2,7 @@
 #pragma once
 #include "block.h"
 #include "formula.h"
+#include "texture.h"
 
 // The highest power of z. A folded formula has no complex series, and gets the linear part only.
 constexpr int ORDER = ANALYTIC ? 4 : 1;
@@ -43,11 +44,25 @@ struct Skip {
   real b[4];               // B and E, at b_exponent.
   float a_exponent;
   float b_exponent;
-  float stripe_keep;
-  float stripe_add;
+  float stripe_kept;
+  float stripe;  // With `trap`, the Texture that its steps leave.
   i64 steps;
   i32 to;  // The index of the point at which it ends.
+  float trap;
 };
+
+#if TEXTURED
+INLINE Texture<Real> after_skip(Texture<Real> texture, const Skip& skip) {
+  Texture<Real> added;
+#if STRIPES
+  added.stripe = skip.stripe;
+#endif
+#if TRAP
+  added.trap = skip.trap;
+#endif
+  return followed_by(texture, added, Real(skip.stripe_kept), Real(real(skip.steps)));
+}
+#endif
 
 static_assert(SERIES_ENTRIES == (ORDER > 1 ? 2 * (ORDER + 1) : 4), "see DynamicalSystem.program");
 

@@ -1,7 +1,7 @@
 // Colours the tiles of the lattices into the mosaic.
 #pragma once
+#include "relight.h"
 #include "shade.h"
-#include "texel.h"
 
 // SIDE by SIDE spacings of a level: a quarter of each of the four tiles of the next coarser level,
 // and one tile of each shifted copy. A quincunx has only the first copy.
@@ -34,7 +34,7 @@ struct Tint {
   Shading shading;
   Ring ring;
   const Cell* cells;
-  const i64* palette;  // As texels.
+  const i64* palette;  // As texels, for when there are no layers.
   u8* late;            // For each slot and strip: whether any count is above `lowest_maxiter`.
   i64 lowest_maxiter;  // Of the frames to come.
   i32 is_quincunx;
@@ -70,26 +70,19 @@ INLINE void write_to_ring(const Tint& job, T* table, Index address, Lanes<T> val
   }
 }
 
-// The unlit colour, with what `resample` needs to light it.
-INLINE Lanes<i64> surface_of(const Tint& job, const Source& at) {
-  const Index entry = palette_entry(job.shading, at.samples, at.index);
-  const Single x = load(at.samples.offset_x() + at.index);
-  const Single y = load(at.samples.offset_y() + at.index);
-  const Single distance = sqrt(fma(x, x, y * y));
-  if (job.ring.distances) {
-    const Single parts = min(distance * (DISTANCE_PARTS / 2 * at.spacing), Single(0x1p30f));
-    write_to_ring(job, job.ring.distances, at.address, convert<i32>(parts));
+INLINE void color_samples(const Tint& job, const Source& at) {
+  const float unit = at.spacing / 2;
+  Lanes<i64> texel;
+  if (DEFERRED_LIGHTING) {
+    const auto packed = PackedSurface::of(surface_of(job.shading, at.samples, at.index, unit));
+    write_to_ring(job, job.ring.lengths, at.address, packed.lengths);
+    texel = packed.texel;
+  } else if (LAYERED) {
+    texel = texel_of(shade(job.shading, at.samples, at.index, unit));
+  } else {
+    texel = gather(job.palette, place_on(job.shading.palette, at.samples, at.index, 0, 0).entry);
   }
-  Index direction = convert<i32>(turns_towards(x, y) * (NO_DIRECTION - 0.5f));
-  direction = select(distance < NO_DISTANCE, Index(NO_DIRECTION), direction);
-  direction = select(entry < job.shading.entries, direction, Index(INTERIOR));
-  return gather(job.palette, entry) | convert<i64>(direction) << 48;
-}
-
-INLINE Lanes<i64> colored(const Tint& job, const Source& at) {
-  if (DEFERRED_LIGHTING) return surface_of(job, at);
-  if (DISTANCE) return texel_of(shade(job.shading, at.samples, at.index, at.spacing / 2));
-  return gather(job.palette, palette_entry(job.shading, at.samples, at.index));
+  write_to_ring(job, job.ring.texels, at.address, texel);
 }
 
 // Runs over the samples of each cell.
@@ -100,7 +93,7 @@ INLINE void tint(const Tint& job, int number, int row) {
   if (any(load(at.samples.count() + at.index) > job.lowest_maxiter)) {
     job.late[i64(cell.slot) * STRIPS + number / STRIP] = 1;
   }
-  write_to_ring(job, job.ring.texels, at.address, colored(job, at));
+  color_samples(job, at);
 }
 
 // For when only maxiter has changed, which few samples notice. Runs over the strips of each slot.

@@ -13,10 +13,10 @@ from zoomer.encoder.file_access import work_folder
 from zoomer.encoder.pictures import check_picture_path, write_arrays, write_picture
 from zoomer.errors import InputError
 from zoomer.options import Options
-from zoomer.pixels import Pixels, rgb_format
+from zoomer.pixels import Pixels
 from zoomer.planner import Plan, View
 from zoomer.progress import Progress
-from zoomer.render.renderer import Renderer
+from zoomer.render.renderer import Renderer, picture_format
 from zoomer.sampler.direct import Field
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene, family_of, portable_text, still_scene
@@ -61,7 +61,7 @@ def render_image(
     """Height x width x 3 sRGB values: uint8, or uint16 for a bit depth of 16."""
     if bit_depth not in (8, 16):
         raise InputError(f"a picture has a bit depth of 8 or 16, not {bit_depth}")
-    renderer = Renderer(scene, options, progress, pixel_format=rgb_format(bit_depth))
+    renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))
     return np.concatenate(list(renderer.strips(_view(renderer, time))))
 
 
@@ -84,7 +84,7 @@ def render_still(
         return
     if distance:
         raise InputError(f"{path} cannot hold the distance estimate; write a .npz file")
-    renderer = Renderer(scene, options, progress, pixel_format=rgb_format(bit_depth))
+    renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))
     view = _view(renderer, time)
     carried = scene if time is None else still_scene(scene, renderer.plan.at(view.time))
     text, begun = portable_text(carried), None

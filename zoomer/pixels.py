@@ -24,6 +24,8 @@ class PixelFormat:
     """Over 8, a value takes 16 bits and stands at the top of them."""
     rows_a_chroma_row: int = 0
     """0 for RGB. Chroma always has half the columns."""
+    has_alpha: bool = False
+    """Only with RGB, which is not multiplied by it."""
 
     @property
     def is_rgb(self) -> bool:
@@ -36,7 +38,7 @@ class PixelFormat:
     def shape(self, size: Size) -> tuple[int, ...]:
         width, height = size
         if self.is_rgb:
-            return height, width, 3
+            return height, width, 3 + self.has_alpha
         return height + height // self.rows_a_chroma_row, width
 
     def frame_bytes(self, size: Size) -> int:
@@ -45,10 +47,25 @@ class PixelFormat:
 
 RGB24 = PixelFormat("rgb24", 8)
 RGB48 = PixelFormat("rgb48le", 16)
+RGBA32 = PixelFormat("rgba", 8, has_alpha=True)
+RGBA64 = PixelFormat("rgba64le", 16, has_alpha=True)
 NV12 = PixelFormat("nv12", 8, 2)
 P010 = PixelFormat("p010le", 10, 2)
 P210 = PixelFormat("p210le", 10, 1)
 
 
-def rgb_format(bit_depth: int) -> PixelFormat:
+def rgb_format(bit_depth: int, *, alpha: bool = False) -> PixelFormat:
+    if alpha:
+        return RGBA64 if bit_depth > 8 else RGBA32
     return RGB48 if bit_depth > 8 else RGB24
+
+
+def on_checkerboard(pixels: Pixels) -> Pixels:
+    """For a preview that has no alpha channel: 8-bit RGB, with squares where it is transparent."""
+    import numpy as np
+
+    if pixels.shape[2] == 3:
+        return pixels
+    squares = np.indices(pixels.shape[:2]) // max(4, min(pixels.shape[:2]) // 24)
+    board, alpha = 150 + 30 * (squares.sum(axis=0)[..., None] % 2), pixels[..., 3:] / 255
+    return np.rint(pixels[..., :3] * alpha + board * (1 - alpha)).astype(np.uint8)

@@ -1,7 +1,7 @@
 // A thread's unit of work: some rows of a patch, whose samples end in any order.
 #pragma once
 #include "cpu/runtime.h"
-#include "finish.h"
+#include "interior.h"
 
 // The including program has defined BAND_ROWS, the most that a band may have.
 constexpr int BAND = BAND_ROWS * SIDE;
@@ -46,11 +46,15 @@ struct Band {
     size = rows * SIDE;
   }
 
-  void end(const Job& job) const {
+  void end(const Job& job, const Work* work) const {
     for (int i = 0; i < size; i += WIDTH) {
-      const Complex<Double> c = constant_of(job, offsets(job, lane_numbers() + i));
-      const Escape escape{widened(last_inside[i / WIDTH]), load(n + i)};
-      finish(job, escape, c, {patch->samples}, top * SIDE + i);
+      const Complex<Double> offset = offsets(job, lane_numbers() + i);
+      finish(job, last_inside[i / WIDTH], load(n + i), constant_of(job, offset), {patch->samples},
+             top * SIDE + i);
+#if INTERIOR
+      if (cancelled(work)) return;
+      store_cycles<Walker>(job, offset, wanted(lane_numbers() + i), {patch->samples}, top * SIDE + i);
+#endif
     }
   }
 };
@@ -65,6 +69,6 @@ INLINE void iterate_bands(const Job& job, Work* work, Method& method) {
   for (int piece; take(work, job.patch_count * bands, piece);) {
     method.band.begin(job.patches + piece / bands, piece % bands * rows, rows);
     method.run(job, work);
-    method.band.end(job);
+    method.band.end(job, work);
   }
 }

@@ -4,6 +4,7 @@
 constexpr int BAND_ROWS = 64;
 #include "cpu/band.h"
 #include "cpu/cycles.h"
+#include "direct_walker.h"
 
 // Cycles are sought at this iteration number and then at every threefold, with periods up to a
 // 16th of it. That adds about a fifth to the time of a long orbit that escapes after all.

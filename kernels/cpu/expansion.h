@@ -5,12 +5,15 @@
 #include "cpu/runtime.h"
 #include "perturb.h"
 
-// It needs a complex derivative and float64's digits. A stripe average has no such series.
-#define EXPANDS (ANALYTIC && !SINGLE && !STRIPES)
+// It needs a complex derivative and float64's digits.
+#define EXPANDS (ANALYTIC && !SINGLE)
 
 #if EXPANDS
 // In samples: how far the terms that are left out may move one. A skip is allowed 2^-15 or so.
 constexpr double EXPANSION_ERROR = 0x1p-19;
+
+// A texture has no such series. It is taken for linear, while its curvature stays below this.
+constexpr double TEXTURE_ERROR = 3e-4;
 
 // The lanes' places on the unit circle, and the powers of their conjugates.
 struct Circle {
@@ -59,6 +62,9 @@ struct Expansion {
   Complex<Real> terms;  // At the exponent of `packet`'s z.
   int degree;           // 0 if it is still at the start.
   Packet packet;
+#if TEXTURED
+  Texture<Real> texture;  // Lanes 0 to 2 hold its mean, and its slopes by the parts of x.
+#endif
 
   INLINE Packet seed(const Job& job, Complex<Double> offset) const {
     Packet seeded = seed_packet(job, offset);
@@ -76,6 +82,11 @@ struct Expansion {
 #if DISTANCE
     delta.d = normalized(Scaled<Complex<Real>>{derived * Real(1 / radius), e});
 #endif
+#if TEXTURED
+    delta.texture = combine<Real>(texture, {}, [&](const Real& plane, Real) INLINED {
+      return fma(x.x, Real(plane[1]), fma(x.y, Real(plane[2]), Real(plane[0])));
+    });
+#endif
     return {delta, seeded.live, packet.steps, packet.m, packet.replay};
   }
 
@@ -87,9 +98,27 @@ struct Expansion {
     int last = WIDTH - 1;
     for (double left_out = 0; last > 1 && (left_out += sizes[last]) < allowed;) --last;
     if (!(slope > sizes[1] / 8) || last > WIDTH - 3) return false;
+    if (!accept_texture(circle, moved)) return false;
     terms = found;
     degree = last;
     packet = moved;
+    return true;
+  }
+
+  INLINE bool accept_texture(const Circle& circle, const Packet& moved) {
+#if TEXTURED
+    bool is_linear = true;
+    const auto fitted = combine<Real>(moved.delta.texture, {}, [&](Real values, Real) INLINED {
+      const Complex<Real> found = circle.coefficients({values, 0});
+      Real plane = found.x[0];
+      plane[1] = 2 * found.x[1], plane[2] = -2 * found.y[1];
+      const Real linear = circle.roots.x * plane[1] + circle.roots.y * plane[2] + plane[0];
+      is_linear &= largest(abs(values - linear)) < TEXTURE_ERROR;
+      return plane;
+    });
+    if (!is_linear) return false;
+    texture = fitted;
+#endif
     return true;
   }
 };

@@ -24,7 +24,7 @@ struct Leaf {
   Radii nonlinear{};  // The sums that `combine_radii` forms, not in log2.
   Radii clearance{};  // The inverse squares.
   double drift = 1;
-  double stripe_keep = 1, stripe_add = 0;
+  Imprint imprint;
   int steps = 0;
 
   // Takes the step from Z, unless that point has to be a cut.
@@ -43,7 +43,7 @@ struct Leaf {
 
     compose_step(Z);
     drift = fma(drift, squared_slope(squared), 1.0);
-    if (STRIPES) stripe_keep *= STRIPE_KEEP, stripe_add = next_stripe(stripe_add, Z);
+    imprint.extend(Z, Z);
     ++steps;
     return true;
   }
@@ -73,8 +73,7 @@ struct Leaf {
                   term(E),
                   {radius(nonlinear.z, ORDER), radius(nonlinear.c, ORDER > 1 ? 2 : 1)},
                   {radius(clearance.z, 2), radius(clearance.c, 2)},
-                  stripe_keep,
-                  stripe_add};
+                  imprint};
     UNROLL for (int k = 0; k < ORDER; ++k) series.A[k] = term(A[k]);
     return series;
   }

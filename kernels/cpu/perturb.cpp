@@ -4,6 +4,7 @@ constexpr int BAND_ROWS = 16;  // Fixed: a sample's last bits depend on the othe
 #include "cpu/expansion.h"
 #include "cpu/queue.h"
 #include "cpu/tail.h"
+#include "perturbed_walker.h"
 
 // Regrouping takes time. It is allowed once a packet has done this many steps, or once its vacant
 // lanes have wasted as much as this many steps of a full one.

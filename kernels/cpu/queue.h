@@ -19,8 +19,8 @@ struct Parked {
 #if DISTANCE
   Scaled<Linear<Real>> d;
 #endif
-#if STRIPES
-  Real stripe;
+#if TEXTURED
+  Texture<Real> texture;
 #endif
 
   INLINE static Parked from(const Job& job, const Delta& delta) {
@@ -48,8 +48,8 @@ struct Parked {
 #if DISTANCE
     to.d = from.d;
 #endif
-#if STRIPES
-    to.stripe = from.stripe;
+#if TEXTURED
+    to.texture = from.texture;
 #endif
   }
 };

@@ -15,22 +15,43 @@ struct Radii {
   double z, c;
 };
 
+// What some steps do to a Texture.
+struct Imprint {
+#if TEXTURED
+  Texture<double> added{};
+  double stripe_kept = 1, steps = 0;
+#endif
+
+  INLINE void extend(Complex<double> Z, Complex<double> direction) {
+#if TEXTURED
+    *this = {visit(added, Z, direction), stripe_kept * STRIPE_KEEP, steps + 1};
+#endif
+  }
+
+  INLINE void extend(const Imprint& later) {
+#if TEXTURED
+    *this = {followed_by(added, later.added, later.stripe_kept, later.steps),
+             stripe_kept * later.stripe_kept, steps + later.steps};
+#endif
+  }
+};
+
 // z -> A[0] z + A[1] z^2 + ... + B c + D z c + E c^2.
 struct Series {
   Map A[ORDER], B, D, E;
   Radii nonlinear;  // At which the steps' nonlinear terms would be as large as their linear ones.
   Radii clearance;  // At which a sample might cross a fold or the escape circle.
-  double stripe_keep, stripe_add;
+  Imprint imprint;
 };
 
 INLINE Map no_term() { return {Linear<double>::diagonal(0), ZERO_EXPONENT}; }
 INLINE Map times(double factor, Map a) { return {a.m * factor, a.e}; }
 
 INLINE Series single_step(Number Z, double clearance) {
-  Series step{{}, identity(0), no_term(), no_term(), {}, {clearance, ANY}, STRIPE_KEEP};
+  Series step{{}, identity(0), no_term(), no_term(), {}, {clearance, ANY}};
   // The binomial's second term equals its first where |z| = 2 |Z| / (POWER - 1).
   step.nonlinear = {log2_size(Z) + 1 - log2(double(POWER - 1)), ANY};
-  step.stripe_add = next_stripe(0.0, Z.m);
+  step.imprint.extend(unscaled(Z), Z.m);
 #if ANALYTIC
   for (Map& a : step.A) a = no_term();
   Map power = identity(0);
@@ -106,8 +127,7 @@ __attribute__((noinline)) Series compose(const Series& x, const Series& y) {
   both.B = y.A[0] * x.B + y.B;
   compose_higher_terms(x, y, both);
   compose_radii(x, y, both);
-  both.stripe_keep = x.stripe_keep * y.stripe_keep;
-  both.stripe_add = x.stripe_add * y.stripe_keep + y.stripe_add;
+  both.imprint.extend(y.imprint);
   return both;
 }
 
@@ -122,8 +142,8 @@ INLINE Reach reach_of(const Series& series) {
     c = min(c, min(a - log2_size(series.D), log2_size(series.B) - log2_size(series.E)));
 
   // The first omitted terms are (z / radius)^ORDER and (c / radius)^2 of the linear ones.
-  // Stripes are taken from the reference alone, so with them z has to stay much smaller.
-  z += TOLERANCE / (STRIPES && ORDER > 1 ? 2 : ORDER);
+  // A texture is taken from the reference alone, so with one z has to stay much smaller.
+  z += TOLERANCE / (TEXTURED && ORDER > 1 ? 2 : ORDER);
   c += TOLERANCE / (ORDER > 1 ? 2 : 1);
 
   // A number of exponent e has parts below 2^(e + 1). On a diagonal it is half a bit larger still,

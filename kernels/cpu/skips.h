@@ -41,8 +41,13 @@ INLINE Skip skip_from(const Series& series, Reach reach) {
     write_term(skip.a, ORDER, series.D, reach.c, series.A[0].e);
     write_term(skip.b, 1, series.E, reach.c, series.B.e);
   }
-  skip.stripe_keep = series.stripe_keep;
-  skip.stripe_add = series.stripe_add;
+#if STRIPES
+  skip.stripe_kept = series.imprint.stripe_kept;
+  skip.stripe = series.imprint.added.stripe;
+#endif
+#if TRAP
+  skip.trap = series.imprint.added.trap;
+#endif
   return skip;
 }
 

@@ -36,6 +36,7 @@ INLINE Mask burst(const Job& job, Tail& tail, Mask live) {
     UNROLL for (int k = 1; k < POWER; ++k) room = room * both;
     least = min(room, least);
   }
+  extend_trail(point, TAIL_BURST);
   // The step that is not looked at may have been lower by the largest slope.
   const Mask is_resolved = least >= real(4 * POWER * POWER);
   const Mask moves = live && is_resolved && norm(point.z) <= job.handover;

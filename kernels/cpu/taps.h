@@ -27,11 +27,6 @@ INLINE V pick(V a, V b) {
   }
 }
 
-template <class V>
-INLINE V add_pairs(V a, V b) {
-  return pick<0, 2>(a, b) + pick<1, 3>(a, b);
-}
-
 // The channels of a pixel, as two partial sums. Each pair of products is one instruction on x86.
 struct TexelSum {
   Vector<i32, 8> halves = 0;
@@ -63,7 +58,7 @@ struct TexelSum {
 
 // Lane i of each channel is that of sum_of(i).
 template <class SumOf>
-INLINE Rgb collect_texel_sums(SumOf sum_of) {
+INLINE Rgba collect_texel_sums(SumOf sum_of) {
   Part<i32> rows[4];  // Each holds the channels of pixel i, and of pixel i + 4 if there is one.
   UNROLL for (int i = 0; i < 4; ++i) {
     const auto first = sum_of(i).halves, second = WIDTH > 4 ? sum_of(i + 4).halves : first;
@@ -72,47 +67,13 @@ INLINE Rgb collect_texel_sums(SumOf sum_of) {
     __builtin_memcpy(rows + i, &both, sizeof rows[i]);
   }
   const auto left = pick<0, 1>(rows[0], rows[1]), right = pick<0, 1>(rows[2], rows[3]);
+  const auto far_left = pick<2, 3>(rows[0], rows[1]), far_right = pick<2, 3>(rows[2], rows[3]);
   const auto light = [](Part<i32> sums) {
     EACH_PART(Single, __builtin_convertvector(sums + BIAS_TOTAL, Part<float>));
   };
-  return {light(pick<0, 2>(left, right)), light(pick<1, 3>(left, right)),
-          light(pick<0, 2>(pick<2, 3>(rows[0], rows[1]), pick<2, 3>(rows[2], rows[3])))};
-}
-
-// Word `word` of each of WIDTH taps of a block, from `tap` on. An entry has `words` of them.
-template <int words, class T>
-INLINE Index load_taps(const T* upper, const T* lower, int tap, int word) {
-  using Row = Vector<i32, 4 * words>;
-  const Row above = load_vector<Row>(upper), below = load_vector<Row>(lower);
-  Index taps;
-  UNROLL for (int lane = 0; lane < WIDTH; ++lane) {
-    taps.part[0][lane] = (lane % 2 ? below : above)[(tap + lane) / 2 * words + word];
-  }
-  return taps;
-}
-
-INLINE Single load_weights(const i16* weights, int tap) {
-  const auto block = load_vector<Vector<i16, 16>>(weights);
-  Lanes<i16> lanes;
-  UNROLL for (int lane = 0; lane < WIDTH; ++lane) lanes.part[0][lane] =
-      block[weight_slot(tap + lane)];
-  return convert<float>(lanes);
-}
-
-// Lane i of the result is the sum over the lanes of terms_of(i).
-template <class TermsOf>
-INLINE Rgb collect_lane_sums(TermsOf terms_of) {
-  Rgb sums;
-  NO_UNROLL for (int lane = 0; lane < WIDTH; ++lane) {
-    const Rgb terms = terms_of(lane);
-    const auto red_green = add_pairs(terms.r.part[0], terms.g.part[0]);
-    const auto all = add_pairs(red_green, add_pairs(terms.b.part[0], terms.b.part[0]));
-    const auto total = [&](int i) { return WIDTH > 4 ? all[i] + all[(i + 4) % WIDTH] : all[i]; };
-    sums.r[lane] = total(0);
-    sums.g[lane] = total(1);
-    sums.b[lane] = total(2);
-  }
-  return sums;
+  return {{light(pick<0, 2>(left, right)), light(pick<1, 3>(left, right)),
+           light(pick<0, 2>(far_left, far_right))},
+          light(pick<1, 3>(far_left, far_right))};
 }
 
 // Lanes that are read one by one. Through memory, that is quicker than taking registers apart.

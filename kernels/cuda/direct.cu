@@ -1,6 +1,6 @@
 // Direct iteration on a GPU, a thread for each sample.
 #include "cuda/outcome.h"
-#include "direct.h"
+#include "direct_walker.h"
 
 constexpr int BURST_STEPS = 16;
 

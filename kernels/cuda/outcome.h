@@ -1,7 +1,7 @@
 // How a thread's sample has ended.
 #pragma once
 #include "cuda/runtime.h"
-#include "finish.h"
+#include "interior.h"
 
 constexpr i64 UNDER_WAY = -3;
 

@@ -1,6 +1,6 @@
 // Perturbation on a GPU. Each thread's packet holds one sample, so none is ever parked.
 #include "cuda/outcome.h"
-#include "perturb.h"
+#include "perturbed_walker.h"
 
 using State = Packet;
 

@@ -145,9 +145,13 @@ KERNEL finish_samples(const Job job, const Round round) {
   if (round.control->survivors || index >= batch_samples(job, round)) return;
   const SampleLocation location = SampleLocation::of(job, round, index);
   const Slot& slot = slot_at(round, index);
-  const Escape escape{widened(slot.last_inside), double(slot.n)};
-  finish(job, escape, constant_of(job, location.offset(job)), {location.patch.samples},
-         location.row * SIDE + location.column);
+  const Complex<Double> offset = location.offset(job);
+  const SampleBlock out{location.patch.samples};
+  const int sample = location.row * SIDE + location.column;
+  finish(job, slot.last_inside, double(slot.n), constant_of(job, offset), out, sample);
+#if INTERIOR
+  store_cycles<Walker>(job, offset, location.wanted(), out, sample);
+#endif
 }
 
 // One thread, after the other three kernels.

@@ -11,35 +11,22 @@ struct alignas(8) Halves {
 
 // The channels of a pixel.
 struct TexelSum {
-  Rgb sum{BIAS_TOTAL, BIAS_TOTAL, BIAS_TOTAL};
+  Rgba sum{{BIAS_TOTAL, BIAS_TOTAL, BIAS_TOTAL}, BIAS_TOTAL};
 
   template <int columns>
   INLINE void add(const i64* upper, const i64* lower, const Weight* weights) {
     UNROLL for (int tap = 0; tap < 2 * columns; ++tap) {
       const Halves texel = reinterpret_cast<const Halves*>(tap % 2 ? lower : upper)[tap / 2];
       const float weight = weights[weight_slot(tap)];
-      sum = {fma(float(texel.parts[0]), weight, sum.r), fma(float(texel.parts[1]), weight, sum.g),
-             fma(float(texel.parts[2]), weight, sum.b)};
+      const auto plus = [&](int i, float total) { return fma(float(texel.parts[i]), weight, total); };
+      sum = {{plus(0, sum.color.r), plus(1, sum.color.g), plus(2, sum.color.b)}, plus(3, sum.alpha)};
     }
   }
 };
 
 template <class SumOf>
-INLINE Rgb collect_texel_sums(SumOf sum_of) {
+INLINE Rgba collect_texel_sums(SumOf sum_of) {
   return sum_of(0).sum;
-}
-
-// Word `word` of a tap of a block. An entry has `words` of them.
-template <int words, class T>
-INLINE i32 load_taps(const T* upper, const T* lower, int tap, int word) {
-  return i32((tap % 2 ? lower : upper)[tap / 2] >> 32 * word);
-}
-
-INLINE float load_weights(const Weight* weights, int tap) { return weights[weight_slot(tap)]; }
-
-template <class TermsOf>
-INLINE Rgb collect_lane_sums(TermsOf terms_of) {
-  return terms_of(0);
 }
 
 struct Spilled {

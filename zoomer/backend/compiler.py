@@ -17,7 +17,7 @@ from zoomer.errors import ZoomerError
 from zoomer.files import PARTIAL_PREFIX, commit
 
 # How many vectors are interleaved, in the programs whose work is one long dependency chain.
-_INTERLEAVE = {"direct": 4, "perturb": 4, "tint": 4, "frame": 2}
+_INTERLEAVE = {"direct": 4, "perturb": 4, "tint": 4, "relight": 2, "frame": 2}
 _OPTIONS = (
     *("-std=c++17", "-O2", "-g0", "-ffp-contract=on", "-fno-strict-aliasing", "-fno-math-errno"),
     *("-fno-vectorize", "-fno-slp-vectorize", "-fno-exceptions", "-fno-rtti", "-Wno-psabi"),

@@ -1,6 +1,5 @@
 """A scene's colouring, ready on a back end."""
 
-import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,18 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from zoomer.backend import Arguments, Backend, Buffer, Program, pack
+from zoomer.color.lighting import Lighting, LightingState
 from zoomer.color.modes import (
     TRANSFERS,
     Lookup,
-    Survey,
     color_map_for,
     interior_of,
     outputs_for,
+    stripe_shift_of,
     transfer_of,
 )
-from zoomer.color.spaces import linear_light
+from zoomer.color.spaces import linear_light, premultiplied
 from zoomer.sampler.screen import Screen
-from zoomer.scene import Scene
+from zoomer.sampler.survey import Survey
+from zoomer.scene import Scene, transparent_key
 
 _TEXEL_BIAS = 0x8000  # As in kernels/texel.h.
 
@@ -30,12 +31,20 @@ _WHOLE_IN_SINGLE = 1 << 24
 # entries along, that is a quarter of an entry.
 _ENTRIES_IN_SINGLE = 1 << 20
 
-# The count at which each transfer curve of kernels/shade.h reaches a value.
+# The count at which each transfer curve of kernels/palette.h reaches a value.
 _UNTRANSFERRED = {
     "linear": lambda value: value,
     "sqrt": lambda value: (value + 2) ** 2 - 4,
     "log": lambda value: 2 ** min(value + 2, 64) - 4,
 }
+
+# In the views that a count's colour was fitted to, the palette takes at least this share of the
+# zoom for a turn.
+_HOME_WAVELENGTH = 0.25
+
+_EDGE_FALLOFF = 0.4  # The power of 1 - |multiplier| by which an interior's colour sets in.
+
+_SCREEN_LOOKUPS = Lookup.NEARNESS, Lookup.NEARNESS_OR_COUNT
 
 
 @dataclass(frozen=True)
@@ -44,96 +53,111 @@ class ShadingState:
 
     frequency: float
     offset: float
-    light: complex
-    outline: float
+    exponent: int
+    """The samples' unit of length is 2 to this power."""
+    distance_unit: float
     ramp_end: int
+    lighting: LightingState
 
 
 class Coloring:
-    """A scene's colour map and lighting, as programs and tables on a back end.
+    """A scene's colour map and layers, as programs and tables on a back end.
 
-    Where relief or outline changes along the path, it is deferred: the mosaic then holds unlit
-    colours, and each frame lights them as it resamples.
+    Where the lighting changes along the path, it is deferred: the mosaic then holds unlit
+    surfaces, and each frame lights them.
     """
 
     def __init__(self, scene: Scene, backend: Backend, survey: Survey, *, bit_depth: int) -> None:
-        self._backend, self._color = backend, (color := scene.color)
+        self._backend, self._scene, self._color = backend, scene, (color := scene.color)
         self._color_map = color_map = color_map_for(color, survey, bit_depth=bit_depth)
-        light_moves = len({(key.rotation, key.light) for key in scene.keyframes}) > 1
-        zooms = len({(key.center, key.zoom) for key in scene.keyframes}) > 1
-        defers = (color.relief > 0 and light_moves) or (color.outline > 0 and zooms)
-        self._defers = defers
-        self.defers_relief = defers and color.relief > 0
-        self.defers_outline = defers and color.outline > 0
-        defines = {
-            "SINGLE": 1,
+        outputs, self.has_alpha = outputs_for(color), bool(transparent_key(scene))
+        switches = {"SINGLE": 1, "ALPHA": self.has_alpha, "FADES": color_map.homes is not None}
+        defines = switches | {
             "MODE": color_map.lookup,
             "TRANSFER": TRANSFERS.index(transfer_of(color)),
-            **outputs_for(color).defines,
+            **{name: bool(value) for name, value in outputs.defines.items()},
         }
         self.program = Program.of("color", **defines)
-        self.tint_program = Program.of("tint", DEFERRED_LIGHTING=defers, **defines)
-        self._interior = linear_light(interior_of(color)).tolist()
-        self._palette = np.vstack([color_map.palette, self._interior])
-        self._fixed = {
-            "palette": backend.upload(self._palette.T.astype(np.float32)),
+        self.lighting = Lighting(scene, self.program, color_map.palette)
+        self.defers_lighting = self.lighting.moves and color_map.lookup not in _SCREEN_LOOKUPS
+        self.tint_program = Program.of("tint", DEFERRED_LIGHTING=self.defers_lighting, **defines)
+        self.relight_program = Program.of("relight", **switches)
+
+        self._palette = np.vstack([color_map.palette, premultiplied(interior_of(color))[:3]])
+        is_layered = self.has_alpha or any(outputs.defines.values())
+        colors = np.sqrt(self._palette) if is_layered else self._palette
+        homes = color_map.homes
+        self._tables = {
+            "colors": backend.upload(colors.T.astype(np.float32)),
             "entries": len(color_map.palette),
             "knots": backend.upload(color_map.knots),
             "single_knots": backend.upload(color_map.knots.astype(np.float32)),
+            "homes": None if homes is None else backend.upload(homes.astype(np.float32)),
             "knot_count": len(color_map.knots),
             "ripple": color_map.ripple if color.ripple is None else color.ripple,
+            "padding": 0,
+        }
+        is_julia = scene.fractal.julia is not None
+        self._layers = {
+            "stripe_shift": stripe_shift_of(color),
+            "stripe_depth": color.stripe_depth,
+            "distance_shift": color.distance_shift,
+            "trap_color": np.sqrt(linear_light(color.trap_color)).tolist(),
+            "edge_falloff": 0 if is_julia else _EDGE_FALLOFF,
+            "colors_periods": color.interior_mode == "period" and not is_julia,
         }
 
     @cached_property
     def texel_palette(self) -> Buffer:
         """The palette as texels of kernels/texel.h."""
-        colors = np.clip(self._palette, 0, 1) ** (0.5 if self.defers_relief else 1)
-        levels = np.rint(colors * 65535).astype("<u2") ^ (0 if self._defers else _TEXEL_BIAS)
+        levels = np.rint(np.clip(self._palette, 0, 1) * 65535).astype("<u2") ^ _TEXEL_BIAS
         return self._backend.upload(np.pad(levels, [(0, 0), (0, 1)]))
 
     def shading_state(self, screen: Screen, maxiter: int, exponent: int) -> ShadingState:
-        """For samples whose unit of length is 2^exponent."""
-        view, color_map = screen.view, self._color_map
-        right, down = screen.axes(exponent)
-        angle = math.radians(view.light)
-        light = (right * math.cos(angle) - down * math.sin(angle)) / abs(right)
+        """Lengths follow the scene's own size, so a smaller screen shows the same picture."""
+        view, color_map, side = screen.view, self._color_map, min(self._scene.size)
+        pixel = screen.pixel_in(exponent) * min(screen.size) / side
+        frequency = 1 / (color_map.unit * (view.cycle or color_map.cycle or maxiter))
+        is_on_screen = color_map.lookup in _SCREEN_LOOKUPS
         return ShadingState(
-            frequency=1 / (color_map.unit * (view.cycle or color_map.cycle or maxiter)),
-            offset=view.offset + color_map.offset,
-            # Rounded, or a dive's changing scale would make it differ in the last place.
-            light=complex(np.complex64(light)) if self._color.relief else 0,
-            outline=self._color.outline * abs(right),
+            frequency=frequency,
+            offset=view.offset + color_map.offset - color_map.lead * frequency,
+            exponent=exponent,
+            distance_unit=self._color.distance_unit / 100 * side * pixel if is_on_screen else 0,
             ramp_end=maxiter if color_map.lookup == Lookup.RAMP else 0,
+            lighting=self.lighting.state(screen, exponent, pixel),
         )
 
-    def without_lighting(self, state: ShadingState) -> ShadingState:
-        """The part of a state that the texels hold."""
-        return replace(state, light=0, outline=0) if self._defers else state
-
-    def lighting(self, state: ShadingState) -> Arguments:
-        return pack(
-            "Lighting",
-            self.program,
-            interior=self._interior,
-            relief=self._color.relief,
-            x=state.light.real,
-            y=state.light.imag,
-            turns=cmath.phase(state.light) / math.tau,
-            outline=state.outline,
-        )
+    def in_mosaic(self, state: ShadingState) -> ShadingState:
+        """The part of a state that the mosaic holds."""
+        return replace(state, lighting=LightingState()) if self.defers_lighting else state
 
     def shading(self, state: ShadingState, maxiter: int) -> Arguments:
+        cycle = 1 / (state.frequency * self._color_map.unit)
         return pack(
             "Shading",
+            self.program,
+            palette=self._palette_arguments(state, maxiter),
+            lighting=self.lighting.arguments(state.lighting),
+            distance_unit=state.distance_unit,
+            wavelength_factor=math.log(self._scene.fractal.power) / state.frequency,
+            home_offset=math.log2(_HOME_WAVELENGTH * cycle) - state.exponent,
+            interior_shift=(state.offset + self._color_map.lead * state.frequency) % 1,
+            **self._layers,
+        )
+
+    def _palette_arguments(self, state: ShadingState, maxiter: int) -> Arguments:
+        offset = state.offset - self._color.distance_shift * state.exponent
+        return pack(
+            "Palette",
             self.program,
             maxiter=maxiter,
             single_up_to=math.floor(min(self._float32_limit(state), _WHOLE_IN_SINGLE - 1)),
             frequency=state.frequency,
-            offset=state.offset,
+            offset=offset,
             single_frequency=state.frequency,
-            single_offset=state.offset if state.ramp_end else state.offset % 1,
-            lighting=self.lighting(state),
-            **self._fixed,
+            single_offset=offset if state.ramp_end else offset % 1,
+            **self._tables,
         )
 
     def _float32_limit(self, state: ShadingState) -> float:
@@ -142,7 +166,11 @@ class Coloring:
         measure = _ENTRIES_IN_SINGLE / (len(color_map.palette) * state.frequency)
         match color_map.lookup:
             case Lookup.CYCLIC:
-                return float(_UNTRANSFERRED[transfer_of(self._color)](min(measure, 1e9)))
+                # The other curves are flatter than the square root.
+                inverse = _UNTRANSFERRED.get(transfer_of(self._color), _UNTRANSFERRED["sqrt"])
+                return float(inverse(min(measure, 1e9)))
+            case Lookup.NEARNESS_OR_COUNT:
+                return measure
             case Lookup.STEPPED:
                 # A count that falls on the very start of an entry must not get the one before.
                 return measure if color_map.offset else 0

@@ -8,9 +8,11 @@ import numpy as np
 from zoomer.backend import SIDE, Backend, Buffer, Program, pack, record_type
 from zoomer.pixels import PixelFormat, Pixels
 
-FRAME_PROGRAM = Program.of("frame", SINGLE=1)
-
 _DITHER = 0.9
+
+
+def frame_program(*, alpha: bool = False) -> Program:
+    return Program.of("frame", SINGLE=1, ALPHA=alpha)
 
 
 class Film:
@@ -18,8 +20,9 @@ class Film:
 
     def __init__(self, backend: Backend, width: int, height: int, format: PixelFormat) -> None:
         self._backend, self._width, self.height, self._format = backend, width, height, format
-        self.stride = _pad(width)
-        self.light = backend.allocate(3 * 4 * self.stride * _pad(height))
+        self.stride, self.planes = pad(width), 3 + format.has_alpha
+        self._program = frame_program(alpha=format.has_alpha)
+        self.light = backend.allocate(self.planes * 4 * self.stride * pad(height))
         self._chroma = self._halved_chroma = None
         if not format.is_rgb:
             self._chroma = backend.allocate(4 * self.stride * height)
@@ -35,10 +38,10 @@ class Film:
         pixels = self._backend.allocate(format.frame_bytes(size))
         job = pack(
             "Develop",
-            FRAME_PROGRAM,
+            self._program,
             light=self.light,
             labels=labels,
-            label_count=labels.size // record_type("Label", FRAME_PROGRAM).itemsize
+            label_count=labels.size // record_type("Label", self._program).itemsize
             if labels
             else 0,
             pixels=pixels,
@@ -50,7 +53,7 @@ class Film:
             dither=_DITHER if dither and format.bit_depth < 16 else 0,
         )
         kernel = "develop_rgb" if format.is_rgb else "develop_luma"
-        self._backend.launch(FRAME_PROGRAM, kernel, job, *size)
+        self._backend.launch(self._program, kernel, job, *size)
         if self._chroma:
             luma = math.prod(size) * np.dtype(format.dtype).itemsize
             self._subsample(self._chroma, pixels.part(luma, pixels.size - luma), len(rows))
@@ -60,8 +63,8 @@ class Film:
     def _subsample(self, chroma: Buffer, plane: Buffer, height: int) -> None:
         def halve(kernel: str, to: Buffer, length: int, columns: int, rows: int) -> None:
             members = {"from": chroma, "to": to, "length": length, "stride": self.stride}
-            job = pack("Subsample", FRAME_PROGRAM, bit_depth=self._format.bit_depth, **members)
-            self._backend.launch(FRAME_PROGRAM, kernel, job, columns, rows)
+            job = pack("Subsample", self._program, bit_depth=self._format.bit_depth, **members)
+            self._backend.launch(self._program, kernel, job, columns, rows)
 
         if self._halved_chroma:
             halve("subsample_down", self._halved_chroma, height, self._width, height // 2)
@@ -69,5 +72,5 @@ class Film:
         halve("subsample_across", plane, self._width, self._width // 2, height)
 
 
-def _pad(length: int) -> int:
+def pad(length: int) -> int:
     return SIDE * math.ceil(length / SIDE)

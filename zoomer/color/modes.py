@@ -1,20 +1,25 @@
-"""Each colouring mode, as the tables and numbers that kernels/shade.h takes."""
+"""Each colouring mode, as the tables and numbers that kernels/palette.h takes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import get_args
 
 import numpy as np
 
-from zoomer.color.spaces import Floats, gradient, linear_light
+from zoomer.color.fit import fit_curve
+from zoomer.color.spaces import Floats, gradient, linear_light, premultiplied
 from zoomer.palettes import find_palette
 from zoomer.palettes.stops import DEFAULT
 from zoomer.sampler.job import Outputs
-from zoomer.scene import Color, Rgb
+from zoomer.sampler.survey import Survey
+from zoomer.scene import TRANSPARENT, Color, Fill, Rgb
+from zoomer.scene.color import Transfer, Trap
 
-TRANSFERS = ("linear", "sqrt", "log")
-_CYCLE = {"linear": 64.0, "sqrt": 7.0, "log": 2.0}
+TRANSFERS: tuple[str, ...] = get_args(Transfer)
+_CYCLES = dict(zip(TRANSFERS, (64.0, 7.0, 2.0, 2.0, 1.0, 0.25, 0.1), strict=True))
+_DISTANCE_CYCLE = 6.0
 _RIPPLE = 0.5
+_STRIPE_SHIFT = 0.6
 _ENTRIES = 1 << 12
 _FINE_ENTRIES = 6 << 14
 
@@ -22,13 +27,15 @@ _KNOTS = 1024
 
 
 class Lookup(IntEnum):
-    """MODE in kernels/shade.h."""
+    """MODE in kernels/palette.h."""
 
     CYCLIC = 0
     STEPPED = 1
     BANDED = 2
     RAMP = 3
     EQUALISED = 4
+    NEARNESS = 5
+    NEARNESS_OR_COUNT = 6
 
 
 @dataclass(frozen=True)
@@ -43,21 +50,42 @@ class ColorMap:
     unit: float = 1.0
     """What a cycle of 1 comes to in the kernel's measure."""
     offset: float = 0.0
+    lead: float = 0.0
+    """The measure at which the palette begins."""
     knots: Floats = field(default_factory=lambda: np.zeros(1))
     ripple: float = 0.0
+    homes: Floats | None = None
+    """Those of a fitted curve. With them, the palette fades where it turns too fast."""
 
 
-Survey = Callable[[], list[Floats]]
-"""Gives the smooth counts of some samples of each of a number of views along the path."""
+_BY_DISTANCE = {"distance": Lookup.NEARNESS, "distance-count": Lookup.NEARNESS_OR_COUNT}
 
 
 def outputs_for(color: Color) -> Outputs:
-    stripes = color.stripes if color.mode == "stripes" else 0
-    return Outputs(distance=color.relief > 0 or color.outline > 0, stripes=stripes)
+    interior = color.interior_mode != "flat" and color.interior != TRANSPARENT
+    layers = color.relief, color.outline, color.glow, color.distance_shift, interior
+    return Outputs(
+        distance=any(layers) or color.mode in ("auto", *_BY_DISTANCE),
+        stripes=color.stripes if stripe_shift_of(color) or color.stripe_depth else 0,
+        trap=get_args(Trap).index(color.trap),
+        interior=interior,
+    )
+
+
+def stripe_shift_of(color: Color) -> float:
+    usual = _STRIPE_SHIFT if color.mode == "stripes" else 0
+    return usual if color.stripe_shift is None else color.stripe_shift
 
 
 def transfer_of(color: Color) -> str:
-    return color.transfer or "sqrt"
+    return color.transfer or ("log" if color.mode == "distance" else "sqrt")
+
+
+def default_cycle(color: Color) -> float:
+    """Of the modes that have a transfer curve."""
+    if color.mode in _BY_DISTANCE:
+        return _DISTANCE_CYCLE
+    return _CYCLES[transfer_of(color)] * (3 if color.mode == "stripes" else 1)
 
 
 def is_classic(color: Color) -> bool:
@@ -73,10 +101,22 @@ def color_map_for(color: Color, survey: Survey, *, bit_depth: int) -> ColorMap:
         return gradient(stops, color.interpolation, entries, cyclic=cyclic)
 
     match color.mode:
+        case "auto":
+            curve = fit_curve(survey.readings)
+            return ColorMap(
+                Lookup.EQUALISED,
+                blend(),
+                unit=curve.knots_a_turn,
+                lead=curve.lead,
+                knots=curve.knots,
+                homes=curve.homes,
+            )
         case "two-tone":
             return _bands([color.exterior], [])
         case "bands":
-            colors = [band.color for band in color.bands] + [color.interior]
+            colors: list[Fill] = [*(band.color for band in color.bands), color.interior]
+            if color.interior == TRANSPARENT:  # The entry after the last is the interior.
+                colors.pop()
             return _bands(colors, [band.up_to or np.inf for band in color.bands])
         case "table":
             return _table(color)
@@ -85,26 +125,34 @@ def color_map_for(color: Color, survey: Survey, *, bit_depth: int) -> ColorMap:
         case "gradient":
             return ColorMap(Lookup.RAMP, blend("red-green", cyclic=False))
         case "histogram":
-            knots, span = fit_quantiles(survey())
+            knots, span = fit_quantiles(survey.histograms())
             return ColorMap(Lookup.EQUALISED, blend(), unit=span, knots=knots)
+        case "range":
+            counts = survey.last_counts()
+            low, high = counts[[0, -1]] if counts.size else (0, 1)
+            return ColorMap(Lookup.EQUALISED, blend(), knots=np.array([low, max(high, low + 1)]))
+        case "distance" | "distance-count":
+            return ColorMap(_BY_DISTANCE[color.mode], blend(), default_cycle(color))
         case "stripes":
-            return ColorMap(Lookup.CYCLIC, blend(), 3 * _CYCLE[transfer_of(color)])
+            return ColorMap(Lookup.CYCLIC, blend(), default_cycle(color))
         case "smooth":
             # A palette or curve of the user's own is shown as it is.
             plain = color.transfer or color.cycle or not isinstance(color.palette, str | None)
             ripple = 0 if plain else _RIPPLE
-            return ColorMap(Lookup.CYCLIC, blend(), _CYCLE[transfer_of(color)], ripple=ripple)
+            return ColorMap(Lookup.CYCLIC, blend(), default_cycle(color), ripple=ripple)
 
 
-def interior_of(color: Color) -> Rgb:
+def interior_of(color: Color) -> Fill:
     """A table's colour 0 is the inside."""
-    return _table_colors(color)[0] if color.mode == "table" else color.interior
+    is_listed = color.mode == "table" and color.interior != TRANSPARENT
+    return _table_colors(color)[0] if is_listed else color.interior
 
 
-def _bands(colors: list[Rgb], bounds: list[float]) -> ColorMap:
+def _bands(colors: list[Fill], bounds: list[float]) -> ColorMap:
     size = 1 << len(bounds).bit_length()
     knots = np.array(bounds + [np.inf] * (size - len(bounds)), np.float64)
-    return ColorMap(Lookup.BANDED, linear_light(colors), knots=knots)
+    light = np.array([premultiplied(color)[:3] for color in colors])
+    return ColorMap(Lookup.BANDED, light, knots=knots)
 
 
 def _table_colors(color: Color) -> tuple[Rgb, ...]:

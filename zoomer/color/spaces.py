@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomer.palettes.stops import Space, Stops
+from zoomer.scene import TRANSPARENT, Fill
 
 Floats = NDArray[np.float64]
 
@@ -29,6 +30,11 @@ _TO_LAB = np.array(
 def linear_light(srgb: ArrayLike) -> Floats:
     value = np.clip(np.asarray(srgb, np.float64), 0, 1)
     return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
+
+
+def premultiplied(fill: Fill) -> list[float]:
+    """Linear light and alpha."""
+    return [0.0] * 4 if fill == TRANSPARENT else [*linear_light(fill).tolist(), 1.0]
 
 
 def oklab_from_light(light: Floats) -> Floats:

@@ -7,16 +7,16 @@ import numpy as np
 
 from zoomer.backend import AREA, Backend, pack, record_type
 from zoomer.backend.base import LAUNCH_CYCLES
-from zoomer.color.film import FRAME_PROGRAM, Film
-from zoomer.color.spaces import linear_light
+from zoomer.color.film import Film, frame_program
+from zoomer.color.spaces import premultiplied
 from zoomer.ifs import tables
 from zoomer.ifs.attractor import widest_gap
 from zoomer.ifs.placing import place_pieces
 from zoomer.ifs.system import NormalizedIfs, as_floats, as_points
-from zoomer.ifs.tables import GPU_PROGRAM, PROGRAM
+from zoomer.ifs.tables import PROGRAM, ifs_program
 from zoomer.progress import Progress
 from zoomer.sampler.screen import Screen
-from zoomer.scene import Scene
+from zoomer.scene import TRANSPARENT, Scene
 
 _WORKERS_A_ROW = 64
 _WORKSPACE_BYTES = 200_000_000
@@ -29,15 +29,15 @@ class IfsRasterizer:
     """Holds an IFS's tables on a back end, and draws its views with kernels/ifs.h."""
 
     def __init__(self, scene: Scene, backend: Backend, progress: Progress) -> None:
-        self._program = GPU_PROGRAM if backend.name == "cuda" else PROGRAM
-        backend.prepare([self._program, FRAME_PROGRAM])
+        alpha = scene.color.background == TRANSPARENT
+        self._program = ifs_program(gpu=backend.name == "cuda", alpha=alpha)
+        backend.prepare([self._program, frame_program(alpha=alpha)])
         self._backend, self._progress = backend, progress
         self._system = system = NormalizedIfs.of(scene.fractal)
         self._stack_size = _stack_size(system)
         self._fixed = _shapes(system, backend, scene.samples) | {
-            "background": linear_light(scene.color.background),
+            "background": premultiplied(scene.color.background),
             "stack_size": self._stack_size,
-            "width": scene.size[0],
             "cycles": LAUNCH_CYCLES,
         }
         self._placed: dict[Screen, Members] = {}
@@ -50,7 +50,7 @@ class IfsRasterizer:
         workers = workspace["workers"]
         for index, screen in enumerate(screens):
             members = self._fixed | self._placed[screen] | workspace
-            members |= {"light": film.light, "stride": film.stride}
+            members |= {"light": film.light, "stride": film.stride, "width": screen.size[0]}
             members |= {"top": rows.start, "bottom": rows.stop}
             members |= {"exposure": 1 / len(screens), "adds": index > 0}
             walks = self._backend.zeros(workers * record_type("IfsWalk", PROGRAM).itemsize)

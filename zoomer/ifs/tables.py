@@ -26,10 +26,15 @@ _SIZES = {
     "SLABS": 2 + _LONGEST_SIDES + _EVEN_SIDES,
 }
 
-# A thread draws a tile. Small tiles repeat more of each other's work, but a GPU needs the threads:
-# at 1080p these give it 32,400.
-PROGRAM = Program.of("ifs", TILE=32, TILE_AREA=32 * 32, **_SIZES)
-GPU_PROGRAM = Program.of("ifs", TILE=8, TILE_AREA=8 * 8, **_SIZES)
+
+def ifs_program(*, gpu: bool = False, alpha: bool = False) -> Program:
+    """A thread draws a tile. Small tiles repeat more of each other's work, but a GPU needs the
+    threads: at 1080p its tiles give it 32,400."""
+    tile = 8 if gpu else 32
+    return Program.of("ifs", TILE=tile, TILE_AREA=tile * tile, ALPHA=alpha, **_SIZES)
+
+
+PROGRAM = ifs_program()
 
 
 def sample_pattern(samples: int) -> Points:

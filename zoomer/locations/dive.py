@@ -18,7 +18,7 @@ def dive_to(scene: Scene) -> Scene:
     longest = min(LIMITS.seconds, math.floor(LIMITS.frames / scene.fps)) - _HOLD
     arrival = min(_seconds(abs(log2(opening.zoom) - log2(view.zoom))), longest)
     ending = (view.model_copy(update={"time": Fraction(t)}) for t in (arrival, arrival + _HOLD))
-    return scene.model_copy(update={"keyframes": (opening, *ending)})
+    return scene.model_copy(update={"keyframes": (opening, *ending), "fit_to": ()})
 
 
 def _seconds(doublings: float) -> int:

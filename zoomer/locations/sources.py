@@ -86,7 +86,7 @@ def _read_location(text: str, format: _LocationFormat, name: str, path: Path) ->
     data = format.read(fields)
     if fields.problems:
         raise refusal(str(path), fields.problems, {})
-    still = scene_from_data(data, name=name, source=str(path))
+    still = scene_from_data({"version": scenes.VERSION} | data, name=name, source=str(path))
     notes = str(refusal(str(path), fields.warnings, {})).splitlines()
     return LoadedSource(dive_to(still), tuple(notes))
 

@@ -20,6 +20,10 @@ _CYCLES = {
     "moss": "07120e 123a2b 3c7a3e a3c25a f7f3c6 f0c98a c07443 66302b 221419",
     "glacier": "040814 132a4d 2f6194 7db4d8 e9f6ff ffffff b8c4dc 62689c 201f47",
     "ink": "0b0c10 2c303a 6f7683 c3c6cc faf7f0 d8cdbb 93846f 453c33",
+    "gold": "2a1204 7a4210 c9871f f2c14e fff0b8 e9b04a b0651c 5c2a0c",
+    "jewels": "10185c 1558d6 13b5c9 2bd07a f5dc3c ff7f1f e0204a 7a1590",
+    "wash": "14161f 1f2c4d 3c5a86 23304a 14161f 4a2a24 9c3a26 3d2420",
+    "neon": "2a3bff 00d9ff 8dfff0 28ff9a fff35c ff7a3d ff2a9d a02aff",
 }
 
 

@@ -1,8 +1,8 @@
 """From a scene's keyframes to the view at any time."""
 
 from zoomer.planner.camera import Camera
-from zoomer.planner.plan import Plan
+from zoomer.planner.plan import Plan, apart
 from zoomer.planner.scale import log2
 from zoomer.scene import View
 
-__all__ = ["Camera", "Plan", "View", "log2"]
+__all__ = ["Camera", "Plan", "View", "apart", "log2"]

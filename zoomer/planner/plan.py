@@ -77,7 +77,7 @@ class Plan:
         knots = ends[:1]
         for start, end in pairwise(ends):
             times = (start.time + (end.time - start.time) * Fraction(i, 8) for i in range(9))
-            length = sum(_apart(*pair) for pair in pairwise(map(self.camera.at, times)))
+            length = sum(apart(*pair) for pair in pairwise(map(self.camera.at, times)))
             gap = max(_SMALLEST_GAP, length / _KNOTS_A_SEGMENT)
             knots.extend(self._split(start, end, gap, _MOST_HALVINGS))
         return knots
@@ -88,7 +88,7 @@ class Plan:
 
     def _split(self, start: View, end: View, gap: float, halvings: int) -> Iterator[View]:
         middle = self.camera.at((start.time + end.time) / 2)
-        if halvings and _apart(start, middle) + _apart(middle, end) > gap:
+        if halvings and apart(start, middle) + apart(middle, end) > gap:
             yield from self._split(start, middle, gap, halvings - 1)
             yield from self._split(middle, end, gap, halvings - 1)
         else:
@@ -109,7 +109,7 @@ class Plan:
         return self.probed[view.time]
 
 
-def _apart(a: View, b: View) -> float:
+def apart(a: View, b: View) -> float:
     """Doublings of zoom, plus a like measure of the pan and of a Julia constant's move."""
     pan = max(abs(p - q) for p, q in zip(a.center, b.center, strict=True)) / max(a.zoom, b.zoom)
     moves = (abs(p - q) for p, q in zip(a.julia or (), b.julia or (), strict=True))

@@ -40,7 +40,7 @@ def start_compiling(system: DynamicalSystem, kernel: Program) -> None:
 
 
 def _tables_program(system: DynamicalSystem, kernel: Program) -> Program:
-    return system.program("tables", SINGLE=kernel["SINGLE"], STRIPES=kernel["STRIPES"])
+    return system.program("tables", **{key: kernel[key] for key in ("SINGLE", "STRIPES", "TRAP")})
 
 
 class Reference:

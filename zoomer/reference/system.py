@@ -57,7 +57,7 @@ class DynamicalSystem:
             POWER=self.power,
             JULIA=self.is_julia,
             CRITICAL=self.is_critical,
-            **{"SINGLE": 0, "DISTANCE": 0, "STRIPES": 0} | defines,
+            **dict.fromkeys(("SINGLE", "DISTANCE", "STRIPES", "TRAP", "INTERIOR"), 0) | defines,
         )
 
     def identity(self) -> str:

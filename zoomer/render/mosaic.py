@@ -101,8 +101,8 @@ class Mosaic:
             "Ring",
             self._program,
             texels=self._reserve("texels", 8 * texels),
-            distances=self._reserve("distances", 4 * texels)
-            if self._coloring.defers_outline
+            lengths=self._reserve("lengths", 4 * texels)
+            if self._coloring.defers_lighting
             else None,
             pitch=self._pitch,
             size=self._size,

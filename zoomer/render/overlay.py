@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from zoomer.backend import Backend, Buffer, record_type
-from zoomer.color.film import FRAME_PROGRAM
+from zoomer.color.film import frame_program
 from zoomer.planner import View, log2
 from zoomer.progress import Progress
 from zoomer.scene import Caption, Scene
@@ -71,7 +71,7 @@ class Overlay:
             label: self._uploaded.get(label) or self._backend.upload(label.text)
             for label, *_ in labels
         }
-        table = np.zeros(len(labels), record_type("Label", FRAME_PROGRAM))
+        table = np.zeros(len(labels), record_type("Label", frame_program()))
         for index, (label, left, top, opacity) in enumerate(labels):
             plate = left, top, label.width, label.height, label.corner, PLATE_OPACITY * opacity
             table[index] = self._uploaded[label].address, *plate, opacity, 0

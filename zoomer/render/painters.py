@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from zoomer.backend import Backend
 from zoomer.color.coloring import Coloring
-from zoomer.color.film import FRAME_PROGRAM, Film
+from zoomer.color.film import Film, frame_program
 from zoomer.color.modes import outputs_for
+from zoomer.pixels import PixelFormat
 from zoomer.planner import Plan, View
 from zoomer.progress import Progress
 from zoomer.render.direct import expose_directly
@@ -18,6 +19,7 @@ from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
+from zoomer.sampler.survey import Survey
 from zoomer.scene.families import EscapeTime, Family, Ifs
 
 if TYPE_CHECKING:
@@ -33,11 +35,12 @@ class RenderContext:
 
     plan: Plan
     prober: Prober
+    survey: Survey
     backend: Backend
     progress: Progress
     single: bool
     keep_samples: bool
-    bit_depth: int
+    format: PixelFormat
 
     def make_engine(self, outputs: Outputs) -> Engine:
         kept = None
@@ -113,13 +116,13 @@ class EscapeTimePainter(Painter):
     def _start_compiling(self, screen: Screen) -> None:
         """So that the kernels compile all at once, and while maxiter is probed."""
         self.engine.prepare(grid_of(self.engine, screen, maxiter=0))
-        self._context.backend.prepare([FRAME_PROGRAM])
+        self._context.backend.prepare([frame_program(alpha=self._context.format.has_alpha)])
 
     @cached_property
     def _coloring(self) -> Coloring:
         context = self._context
-        survey = partial(context.prober.survey, context.plan)
-        return Coloring(context.plan.scene, context.backend, survey, bit_depth=context.bit_depth)
+        scene, bit_depth = context.plan.scene, context.format.bit_depth
+        return Coloring(scene, context.backend, context.survey, bit_depth=bit_depth)
 
 
 class IfsPainter(Painter):

@@ -1,17 +1,19 @@
 """A scene on a back end: its fields, pictures and frames."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from zoomer.backend import Backend
 from zoomer.backend.choice import open_backend
+from zoomer.color.bloom import Bloom
 from zoomer.color.film import Film
 from zoomer.color.modes import is_classic
 from zoomer.errors import ZoomerError
 from zoomer.options import Options
-from zoomer.pixels import RGB24, PixelFormat, Pixels
+from zoomer.pixels import PixelFormat, Pixels, rgb_format
 from zoomer.planner import View
 from zoomer.progress import Progress
 from zoomer.reference import References
@@ -24,9 +26,14 @@ from zoomer.sampler.direct import Field, sample_field, strips_of
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
-from zoomer.scene import Scene, family_of
+from zoomer.sampler.survey import Survey
+from zoomer.scene import Scene, family_of, transparent_key
 
 Result = TypeVar("Result")
+
+
+def picture_format(scene: Scene, bit_depth: int = 8) -> PixelFormat:
+    return rgb_format(bit_depth, alpha=bool(transparent_key(scene)))
 
 
 class Renderer:
@@ -42,13 +49,13 @@ class Renderer:
         options: Options,
         progress: Progress | None = None,
         *,
-        pixel_format: PixelFormat = RGB24,
+        pixel_format: PixelFormat | None = None,
         backend: Backend | None = None,
         references: References | None = None,
         remark: str = "",
     ) -> None:
         """`remark` ends the line that tells the user what computes."""
-        self.scene, self._format = scene, pixel_format
+        self.scene, self._format = scene, pixel_format or picture_format(scene)
         self._progress = progress or Progress()
         self.backend = backend or open_backend(options.backend)
         self.single = options.precision == "single" or (
@@ -59,20 +66,26 @@ class Renderer:
             self._progress.note(note)
         self.prober = Prober(scene, self._progress, references)
         self.plan = self.prober.make_plan()
+        self.survey = Survey(self.plan, self.prober)
         self._context = RenderContext(
             self.plan,
             self.prober,
+            self.survey,
             self.backend,
             self._progress,
             single=self.single,
             keep_samples=options.keep_samples,
-            bit_depth=pixel_format.bit_depth,
+            format=self._format,
         )
         family = family_of(scene.fractal)
         self.painter = PAINTERS[type(family)](self._context)
         self._reuses = options.reuse and family.has_counts
         self._overlay = Overlay(scene, self.backend, self._progress)
         self._film: Film | None = None
+        self._bloom: Bloom | None = None
+        if scene.color.bloom:
+            alpha = self._format.has_alpha
+            self._bloom = Bloom(self.backend, scene.size, scene.color.bloom, alpha=alpha)
 
     def field(self, view: View, *, distance: bool = False) -> Field:
         engine = self._context.make_engine(Outputs(distance=distance))
@@ -93,18 +106,29 @@ class Renderer:
     def _strips(self, view: View, top: int) -> Iterator[Callable[[], Pixels]]:
         screens = [self._screen(seen) for seen in shutter_views(self.plan.camera, view)]
         height = self.scene.size[1]
+        if self._bloom:
+            self._retry_with_less_memory(self._gather_bloom, self._bloom, view, screens)
         while top < height:
             rows, arriving = self._retry_with_less_memory(self._strip, view, screens, top)
             yield arriving
             top = rows.stop
             self._progress.advance("picture", top, height)
 
+    def _gather_bloom(self, bloom: Bloom, view: View, screens: list[Screen]) -> None:
+        """A still is never whole on the film, so its halo comes from a small picture of its own."""
+        size = 2 * bloom.small[0], 2 * bloom.small[1]
+        film, small = Film(self.backend, *size, self._format), [replace(s, size=size) for s in screens]
+        self.painter.expose(view, small, range(size[1]), film)
+        bloom.gather(film, size)
+
     def _strip(
         self, view: View, screens: list[Screen], top: int
     ) -> tuple[range, Callable[[], Pixels]]:
         width, height = self.scene.size
         rows = range(top, top + len(strips_of(height - top, width, self.backend.batch)[0]))
-        self.painter.expose(view, screens, rows, self._film_of(len(rows)))
+        self.painter.expose(view, screens, rows, film := self._film_of(len(rows)))
+        if self._bloom:
+            self._bloom.add(film, rows)
         return rows, self._develop(rows, self._overlay.labels(view))
 
     def _frames(self, numbers: range) -> Iterator[Callable[[], Pixels]]:
@@ -127,7 +151,10 @@ class Renderer:
     ) -> Callable[[], Pixels]:
         rows = range(self.scene.size[1])
         if not repeats or self._film is None:
-            self.painter.expose_frame(frame, schedule, self._film_of(len(rows)))
+            self.painter.expose_frame(frame, schedule, film := self._film_of(len(rows)))
+            if self._bloom:
+                self._bloom.gather(film, self.scene.size)
+                self._bloom.add(film, rows)
         return self._develop(rows, labels)
 
     def _develop(self, rows: range, labels: list[Placed]) -> Callable[[], Pixels]:

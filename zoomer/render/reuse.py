@@ -3,10 +3,11 @@
 import math
 
 from zoomer.backend import Arguments, Program, pack
-from zoomer.color.coloring import Coloring
+from zoomer.color.coloring import Coloring, ShadingState
 from zoomer.color.film import Film
 from zoomer.planner import Plan
 from zoomer.render.mosaic import Mosaic
+from zoomer.render.relight import Relighter
 from zoomer.render.schedule import Schedule, ScheduledFrame
 from zoomer.sampler.coverage import Coverage
 from zoomer.sampler.engine import Engine
@@ -20,16 +21,14 @@ _BLOCK_ROWS, _BLOCK_COLUMNS = 2, 4
 _PREFETCHED_ROWS = 4  # How far down the picture the CPU asks for texels before it needs them.
 
 
-def resample_program(samples: int, *, relief: bool = False, outline: bool = False) -> Program:
-    """`relief` and `outline` are for those that are deferred."""
+def resample_program(samples: int, *, alpha: bool = False) -> Program:
     density = density_for(samples)
     return Program.of(
         "resample",
         SINGLE=1,
         QUINCUNX_WINDOW=window_side(density, quincunx=True),
         FULL_WINDOW=window_side(density, quincunx=False),
-        RELIEF=relief,
-        OUTLINE=outline,
+        ALPHA=alpha,
     )
 
 
@@ -39,10 +38,11 @@ class Reuse:
     def __init__(self, engine: Engine, plan: Plan, coloring: Coloring, spare_bytes: int) -> None:
         self._backend, self._coloring = engine.backend, coloring
         self._works_ahead = engine.backend.is_asynchronous and spare_bytes > 0
-        self._program = resample_program(
-            plan.scene.samples, relief=coloring.defers_relief, outline=coloring.defers_outline
-        )
+        self._program = resample_program(plan.scene.samples, alpha=coloring.has_alpha)
         self._backend.prepare([coloring.tint_program, self._program])
+        if coloring.defers_lighting:
+            self._backend.prepare([coloring.relight_program])
+        self._relighter = Relighter(engine.backend, coloring.relight_program)
         self._tiles = Tiles(engine, plan, spare_bytes)
         self._mosaic = Mosaic(engine.backend, coloring)
         self._coverage: Coverage | None = None
@@ -57,12 +57,10 @@ class Reuse:
             if coverage is not self._coverage:
                 self._move_to(coverage, schedule, footprint.window)
             state = self._coloring.shading_state(footprint.screen, frame.maxiter, footprint.level)
-            self._mosaic.color(
-                self._coloring.without_lighting(state), frame.maxiter, self._lowest_maxiter
-            )
+            self._mosaic.color(self._coloring.in_mosaic(state), frame.maxiter, self._lowest_maxiter)
             self._weigh(footprint)
-            lighting, share = self._coloring.lighting(state), 1 / len(frame.exposures)
-            self._resample(footprint, lighting, film, share, adds=index > 0)
+            ring, center = self._lit_ring(footprint, state)
+            self._resample(footprint, ring, center, film, 1 / len(frame.exposures), adds=index > 0)
         self._tiles.poll()
 
     def _move_to(self, coverage: Coverage, schedule: Schedule, window: int) -> None:
@@ -81,6 +79,16 @@ class Reuse:
         maxiter = max(frame.maxiter for frame in schedule.readers[future[index]])
         return self._tiles.request(future, index, maxiter)
 
+    def _lit_ring(self, footprint: Footprint, state: ShadingState) -> tuple[Arguments, int]:
+        """With the address in it of the footprint's whole point."""
+        ring, center = self._mosaic.ring, self._mosaic.address(footprint.whole)
+        assert ring
+        if not self._coloring.defers_lighting:
+            return ring, center
+        lighting = self._coloring.lighting.arguments(state.lighting)
+        ring, lowered = self._relighter.light(ring, center, footprint, lighting)
+        return ring, center - lowered
+
     def _weigh(self, footprint: Footprint) -> None:
         job = pack(
             "Weigh",
@@ -95,7 +103,7 @@ class Reuse:
         self._backend.launch(self._program, kernel, job, _PHASES_A_SPACING, _PHASES_A_SPACING)
 
     def _resample(
-        self, footprint: Footprint, lighting: Arguments, film: Film, share: float, *, adds: bool
+        self, footprint: Footprint, ring: Arguments, center: int, film: Film, share: float, *, adds: bool
     ) -> None:
         """No float here depends on where the ring holds the texels, so neither do the pixels."""
         (width, height), (right, down) = footprint.screen.size, footprint.axes
@@ -105,9 +113,7 @@ class Reuse:
         )
         window = corner - (1 + 1j) * (footprint.window - 2) / 4
         window, right, down = (_PHASES_A_SPACING * value for value in (window, right, down))
-        x, y = footprint.whole
-        ring, ahead = self._mosaic.ring, 2 * _PREFETCHED_ROWS * footprint.axes[1]
-        assert ring
+        ahead = 2 * _PREFETCHED_ROWS * footprint.axes[1]
         job = pack(
             "Resample",
             self._program,
@@ -116,7 +122,7 @@ class Reuse:
             light=film.light,
             stride=film.stride,
             width=width,
-            origin=self._mosaic.address((x - back[0], y - back[1])),
+            origin=center - 2 * (back[1] * ring.pitch + back[0]),
             x=window.real,
             y=window.imag,
             right_x=right.real,
@@ -126,7 +132,6 @@ class Reuse:
             ahead=round(ahead.imag) * ring.pitch + round(ahead.real),
             exposure=share,
             adds=adds,
-            lighting=lighting,
         )
         self._backend.launch(self._program, _kernel("resample", footprint), job, width, height)
 

@@ -20,6 +20,7 @@ from zoomer.sampler.screen import Screen
 CENTER = 0j
 
 Blocks = NDArray[np.void]
+Offsets = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,33 @@ def start_strip(
     engine: Engine, screen: Screen, maxiter: int, rows: range, offset: complex = CENTER
 ) -> Strip:
     """`offset` is the samples' place within their pixels, rightward and downward."""
+    tops, lefts = np.mgrid[rows.start : rows.stop : SIDE, : screen.size[0] : SIDE]
+    samples, computation = _start(engine, screen, maxiter, lefts, tops, rows.stop, offset)
+    return Strip(samples, tops.shape[1], len(tops), computation)
+
+
+def sample_copies(engine: Engine, screen: Screen, maxiter: int, offsets: Offsets) -> Blocks:
+    """A picture that fits one patch, at each of these places within its pixels, in one job."""
+    corners = np.zeros(len(offsets), int)
+    samples, computation = _start(
+        engine, screen, maxiter, corners, corners, screen.size[1], offsets
+    )
+    computation.wait()
+    return engine.backend.read(samples).view(engine.outputs.block)
+
+
+def _start(
+    engine: Engine,
+    screen: Screen,
+    maxiter: int,
+    lefts: NDArray[np.int64],
+    tops: NDArray[np.int64],
+    bottom: int,
+    offset: complex | Offsets,
+) -> tuple[Buffer, Computation]:
     grid, (width, height) = grid_of(engine, screen, maxiter), screen.size
     right, down = complex(*grid.right), complex(*grid.down)
     center = screen.center_from(grid.origin, grid.exponent)
-    tops, lefts = np.mgrid[rows.start : rows.stop : SIDE, :width:SIDE]
     block = engine.outputs.block.itemsize
     samples = engine.backend.allocate(block * tops.size)
     u, v = lefts + 0.5 + offset.real - width / 2, tops + 0.5 + offset.imag - height / 2
@@ -100,9 +124,9 @@ def start_strip(
         y=center.imag + right.imag * u + down.imag * v,
         samples=samples.address + block * np.arange(tops.size).reshape(tops.shape),
         width=np.minimum(SIDE, width - lefts),
-        height=np.minimum(SIDE, rows.stop - tops),
+        height=np.minimum(SIDE, bottom - tops),
     )
-    return Strip(samples, tops.shape[1], len(tops), engine.start(grid, maxiter, patches))
+    return samples, engine.start(grid, maxiter, patches)
 
 
 def sample_strips(engine: Engine, screen: Screen, maxiter: int) -> Iterator[tuple[range, Blocks]]:

@@ -25,17 +25,25 @@ class Outputs:
     distance: bool = False
     stripes: int = 0
     """The density of the stripe average, or 0."""
+    trap: int = 0
+    """The shape of the orbit trap, as in kernels/texture.h, or 0."""
+    interior: bool = False
+    """The cycles of interior samples. Only with `distance`."""
 
     @property
     def defines(self) -> dict[str, int]:
-        return {"DISTANCE": self.distance, "STRIPES": self.stripes}
+        return {name.upper(): value for name, value in vars(self).items()}
 
     @property
     def block(self) -> np.dtype[np.void]:
         """`SampleBlock` of kernels/samples.h."""
         planes = ["excess", *["offset_x", "offset_y"] * self.distance, *["stripe"][: self.stripes]]
+        planes += [*["trap"][: self.trap], *["period", "depth"] * self.interior]
         shape = (SIDE, SIDE)
         return np.dtype([("count", "<i8", shape), *((name, "<f4", shape) for name in planes)])
+
+    def serve(self, wanted: "Outputs") -> bool:
+        return all(value in (0, vars(self)[name]) for name, value in vars(wanted).items())
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import struct
 import zlib
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,8 @@ from zoomer.cores import usable_cores
 from zoomer.progress import Progress
 from zoomer.sampler.job import Grid, Outputs, Patches
 
-_FORMAT_VERSION = 1
-_HEADER = struct.Struct("<QBB")  # maxiter, distance, stripes
+_FORMAT_VERSION = 2
+_HEADERS = {1: struct.Struct("<QBB"), 2: struct.Struct("<QBBBB")}  # maxiter, and the Outputs.
 _AT_ONCE = 256  # Patches that wait in memory to be written.
 
 
@@ -42,7 +43,7 @@ class KeptSamples:
 
     def keep(self, grid: Grid, maxiter: int, patches: Patches) -> None:
         outputs = self._outputs
-        header = _HEADER.pack(maxiter, outputs.distance, outputs.stripes)
+        header = _HEADERS[_FORMAT_VERSION].pack(maxiter, *astuple(outputs))
 
         def write(path: Path, block: NDArray[np.uint8]) -> int:
             body = header + zlib.compress(_by_byte(block), 1)
@@ -67,13 +68,16 @@ def _paths(grid: Grid, patches: Patches, *, single: bool) -> list[Path]:
 
 
 def _read(path: Path, maxiter: int, wanted: Outputs) -> NDArray[np.void] | None:
-    if (body := read_entry(path, _FORMAT_VERSION)) is None:
-        return None
-    kept_maxiter, distance, stripes = _HEADER.unpack_from(body)
-    if kept_maxiter < maxiter or distance < wanted.distance or wanted.stripes not in (0, stripes):
-        return None
-    stored = _by_sample(zlib.decompress(body[_HEADER.size :]))
-    kept = stored.view(Outputs(bool(distance), stripes).block)
+    for version, header in reversed(_HEADERS.items()):
+        if (body := read_entry(path, version)) is not None:
+            maxiter_kept, *outputs = header.unpack_from(body)
+            if maxiter_kept >= maxiter and Outputs(*outputs).serve(wanted):
+                return _select(body[header.size :], Outputs(*outputs), wanted)
+    return None
+
+
+def _select(deflated: bytes | memoryview, stored: Outputs, wanted: Outputs) -> NDArray[np.void]:
+    kept = _by_sample(zlib.decompress(deflated)).view(stored.block)
     block = np.empty(1, wanted.block)
     for name in wanted.block.names or ():
         block[name] = kept[name]

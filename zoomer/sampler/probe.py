@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomer.backend import SIDE
 from zoomer.backend.cpu import CpuBackend
 from zoomer.planner import Plan, View, log2
 from zoomer.progress import Progress
 from zoomer.reference import References
 from zoomer.reference.orbit import Outline
-from zoomer.sampler.direct import grid_of, plane_of, sample_strips
+from zoomer.sampler.direct import grid_of, plane_of, sample_copies, sample_strips
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.screen import Screen
@@ -36,17 +37,26 @@ _LEAST_PATIENCE = 1 << 18  # Steps.
 
 _LOWEST_MAXITER = 256
 _MARGIN = 2  # maxiter over the highest count that matters.
-_SURVEYED_VIEWS = 64
 
 
 @dataclass(frozen=True)
 class Probe:
     """The counts of one coarse picture."""
 
-    smooth: NDArray[np.float64]
-    """Of the samples that escaped, in rising order."""
+    counts: NDArray[np.float64]
+    """Smooth ones, as the samples lie. NaN where they did not escape."""
     undecided: int
     """Samples that neither escaped nor were proved interior."""
+
+    @cached_property
+    def smooth(self) -> NDArray[np.float64]:
+        """Of the samples that escaped, in rising order."""
+        return np.sort(self.counts[~np.isnan(self.counts)])
+
+
+def _probe_of(count: NDArray[np.int64], excess: NDArray[np.float32]) -> Probe:
+    undecided = np.count_nonzero((count == 0) & (excess == 0))
+    return Probe(np.where(count > 0, count - excess.astype(float), np.nan), int(undecided))
 
 
 class Prober:
@@ -72,33 +82,37 @@ class Prober:
             seeks_cycles=False,  # The undecided samples tell how far to look for late escapes.
         )
 
+    def for_scene(self, scene: Scene) -> "Prober":
+        """Another, which shares the reference orbits."""
+        return Prober(scene, self._progress, self.references)
+
     def make_plan(self) -> Plan:
         return Plan(self._scene, self.enough_maxiter)
 
-    def survey(self, plan: Plan) -> list[NDArray[np.float64]]:
-        """The smooth counts of a coarse picture of each of some views along the path."""
-        knots = plan.knots[:: math.ceil(len(plan.knots) / _SURVEYED_VIEWS)]
-        return [self.probe(knot, plan.maxiter(knot)).smooth for knot in knots]
-
     def probe(self, view: View, maxiter: int, samples: int = _SAMPLES) -> Probe:
-        width, height = self._scene.size
-        rows = max(1, round(math.sqrt(samples * height / width)))
-        size = max(1, round(rows * width / height)), rows + rows % 2  # No row on the real axis.
-        strips = list(sample_strips(self._engine, Screen(view, size, mirror=False), maxiter))
+        screen = self._screen(view, samples)
+        strips = list(sample_strips(self._engine, screen, maxiter))
         count, excess = (
             np.concatenate(
-                [plane_of(blocks, name, part, size[0]) for part, blocks in strips], dtype=float
+                [plane_of(blocks, name, part, screen.size[0]) for part, blocks in strips]
             )
             for name in ("count", "excess")
         )
-        undecided = np.count_nonzero((count == 0) & (excess == 0))
-        return Probe(np.sort((count - excess)[count > 0]), int(undecided))
+        return _probe_of(count, excess)
+
+    def probe_pairs(self, view: View, maxiter: int, samples: int, gap: float) -> Probe:
+        """Each sample has a twin, `gap` of the view's zoom away."""
+        screen = self._screen(view, samples, longest=SIDE)
+        width, height = screen.size
+        apart = gap * min(screen.size) / 2 * (0.8 + 0.6j)
+        blocks = sample_copies(self._engine, screen, maxiter, np.array([-apart, apart]) / 2)
+        return _probe_of(*(blocks[name][:, :height, :width] for name in ("count", "excess")))
 
     def enough_maxiter(self, view: View) -> int:
         """A limit that nearly all escaping samples stay well below."""
         if not family_of(self._scene.fractal).has_counts:
             return 1
-        limit = self._limit_with_escapes(view)
+        limit = self.limit_with_escapes(view)
         while True:
             probe = self.probe(view, limit)
             late = int(np.count_nonzero(probe.smooth > limit / _GROWTH))
@@ -111,7 +125,13 @@ class Prober:
         doublings = math.ceil(4 * math.log2(max(_MARGIN * tail, _LOWEST_MAXITER))) / 4
         return min(round(math.pow(2, doublings)), LIMITS.maxiter)
 
-    def _limit_with_escapes(self, view: View) -> int:
+    def _screen(self, view: View, samples: int, longest: int = LIMITS.side) -> Screen:
+        width, height = self._scene.size
+        rows = min(max(1, round(math.sqrt(samples * height / width))), longest)
+        columns = min(max(1, round(rows * width / height)), longest)
+        return Screen(view, (columns, rows + rows % 2), mirror=False)  # No row on the real axis.
+
+    def limit_with_escapes(self, view: View) -> int:
         """Deep down nothing happens for a long time, and a few samples find out for how long."""
         limit = _FIRST_LIMIT
         while True:

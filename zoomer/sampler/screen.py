@@ -28,9 +28,12 @@ class Screen:
         """The unit in which a pixel is between 1 and 2 wide."""
         return math.floor(log2(self.pixel))
 
+    def pixel_in(self, exponent: int) -> float:
+        return float(self.pixel / power_of_two(exponent))
+
     def axes(self, exponent: int) -> tuple[complex, complex]:
         """One pixel to the right, and one down."""
-        right = _turn(self.view.rotation) * float(self.pixel / power_of_two(exponent))
+        right = _turn(self.view.rotation) * self.pixel_in(exponent)
         return right, right * (1j if self.mirror else -1j)
 
     def center_from(self, origin: Point, exponent: int) -> complex:

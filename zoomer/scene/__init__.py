@@ -1,15 +1,15 @@
 """Scenes: what to draw, how to colour it and where the camera goes."""
 
 from zoomer.palettes import Rgb
-from zoomer.scene.color import Band, Color, hex_color
+from zoomer.scene.color import TRANSPARENT, Band, Color, Fill, hex_color
 from zoomer.scene.dump import dump_scene, portable_text, scene_data
-from zoomer.scene.families import family_of
+from zoomer.scene.families import family_of, transparent_key
 from zoomer.scene.flags import override, parse_point, parse_time, still_scene
 from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import PROPERTIES, Keyframe, View
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.load import find_scene, load_scene, parse_scene, scene_from_data, shipped_scenes
-from zoomer.scene.model import Caption, Scene
+from zoomer.scene.model import VERSION, Caption, Scene
 from zoomer.scene.numbers import decimal_string
 from zoomer.scene.paths import NO_FILES
 from zoomer.scene.values import Point
@@ -18,9 +18,12 @@ __all__ = [
     "LIMITS",
     "NO_FILES",
     "PROPERTIES",
+    "TRANSPARENT",
+    "VERSION",
     "Band",
     "Caption",
     "Color",
+    "Fill",
     "Fractal",
     "Keyframe",
     "Point",
@@ -43,4 +46,5 @@ __all__ = [
     "scene_from_data",
     "shipped_scenes",
     "still_scene",
+    "transparent_key",
 ]

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 from pydantic import Field, field_validator
 
@@ -11,14 +11,33 @@ from zoomer.errors import InputError
 from zoomer.palettes import Rgb, find_palette
 from zoomer.scene.keys import ANGLE, CYCLE, OFFSET, Section, ValueType, at_most, one_of, real, whole
 from zoomer.scene.limits import LIMITS
+from zoomer.scene.looks import LOOKS
 from zoomer.scene.paths import file_beside
 from zoomer.scene.spelling import describe_value, nearest, squash, token
 
 Palette = str | tuple[Rgb, ...] | Path
-Mode = Literal["smooth", "two-tone", "bands", "table", "hue", "gradient", "histogram", "stripes"]
-Transfer = Literal["linear", "sqrt", "log"]
+Mode = Literal[
+    "auto",
+    "smooth",
+    "two-tone",
+    "bands",
+    "table",
+    "hue",
+    "gradient",
+    "histogram",
+    "stripes",
+    "range",
+    "distance",
+    "distance-count",
+]
+Transfer = Literal["linear", "sqrt", "log", "cbrt", "fourth-root", "log-log", "atan"]
 Interpolation = Literal["oklab", "rgb", "hsv"]
+MaterialName = Literal["satin", "matte", "gloss", "metal", "glass", "slopes"]
+Trap = Literal["none", "point", "ring", "cross"]
+InteriorMode = Literal["flat", "period", "distance"]
+Fill = Rgb | Literal["transparent"]
 
+TRANSPARENT: Final = "transparent"
 BLACK: Rgb = (0.0, 0.0, 0.0)
 WHITE: Rgb = (1.0, 1.0, 1.0)
 
@@ -37,6 +56,10 @@ def rgb(value: object) -> Rgb:
     digits = text.lstrip("#")
     red, green, blue = bytes.fromhex(digits if len(digits) == 6 else re.sub("(.)", r"\1\1", digits))
     return red / 255, green / 255, blue / 255
+
+
+def _fill(value: object) -> Fill:
+    return TRANSPARENT if isinstance(value, str) and token(value) == TRANSPARENT else rgb(value)
 
 
 def hex_color(color: Rgb) -> str:
@@ -90,7 +113,9 @@ def _write_palette(palette: Palette) -> object:
 
 
 MODE = one_of(Mode)
+_LENGTH = real(1e-6, 1e12)
 RGB = ValueType(rgb, {"type": "string"}, hex_color)
+_FILL = ValueType(_fill, RGB.schema, lambda fill: fill if fill == TRANSPARENT else hex_color(fill))
 _PALETTE = ValueType(
     _palette,
     {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}, "minItems": 1}]},
@@ -111,13 +136,18 @@ class Band(Section):
 class Color(Section):
     """How counts become colours."""
 
+    look: Annotated[str | None, one_of(tuple(LOOKS))] = Field(
+        None, description="A named, complete style. Other keys override it."
+    )
     mode: Annotated[Mode, MODE] = Field("smooth", description="The colouring.")
     palette: Annotated[Palette | None, _PALETTE] = Field(
         None, description="A name, a list of colours or a file beside the scene."
     )
-    interior: Annotated[Rgb, RGB] = Field(BLACK, description="Points that do not escape.")
-    exterior: Annotated[Rgb, RGB] = Field(WHITE, description="Points that escape, in two-tone.")
-    background: Annotated[Rgb, RGB] = Field(BLACK, description="What lies behind an IFS.")
+    interior: Annotated[Fill, _FILL] = Field(BLACK, description="Points that do not escape.")
+    exterior: Annotated[Fill, _FILL] = Field(
+        WHITE, description="Points that escape, in two-tone or beyond a glow."
+    )
+    background: Annotated[Fill, _FILL] = Field(BLACK, description="What lies behind an IFS.")
     cycle: Annotated[float | None, CYCLE] = Field(
         None, description="The length of one turn through the palette."
     )
@@ -133,10 +163,45 @@ class Color(Section):
     )
     relief: Annotated[float, real(0, 1)] = Field(0.0, description="The strength of the lighting.")
     light: Annotated[float, ANGLE] = Field(45.0, description="The light's direction, in degrees.")
+    material: Annotated[MaterialName, one_of(MaterialName)] = Field(
+        "satin", description="How the relief reflects the light."
+    )
+    specular: Annotated[float, real(0, 10)] = Field(
+        1.0, description="Multiplies the material's highlights."
+    )
+    bevel: Annotated[float, _LENGTH] = Field(
+        2.0, description="How far from the set the relief levels out, in % of the shorter side."
+    )
     outline: Annotated[float, real(0, 1000)] = Field(
         0.0, description="The width of distance shading, in pixels."
     )
+    outline_color: Annotated[Rgb | None, RGB] = Field(
+        None, description="The outline's colour, if not the interior's."
+    )
+    glow: Annotated[float, real(0, 100)] = Field(
+        0.0, description="Keeps the palette this near the set, in % of the shorter side."
+    )
     stripes: Annotated[int, whole(1, 16)] = Field(5, description="The density of stripes.")
+    stripe_shift: Annotated[float | None, real(-10, 10)] = Field(
+        None, description="How far stripes move the palette, in turns."
+    )
+    stripe_depth: Annotated[float, real(0, 1)] = Field(
+        0.0, description="How deeply stripes are engraved."
+    )
+    distance_shift: Annotated[float, real(-10, 10)] = Field(
+        0.0, description="Turns of the palette for each halving of the distance from the set."
+    )
+    distance_unit: Annotated[float, _LENGTH] = Field(
+        1.0, description="For the distance modes, in % of the shorter side."
+    )
+    trap: Annotated[Trap, one_of(Trap)] = Field("none", description="The orbit trap's shape.")
+    trap_color: Annotated[Rgb, RGB] = Field(WHITE, description="The orbit trap's colour.")
+    interior_mode: Annotated[InteriorMode, one_of(InteriorMode)] = Field(
+        "flat", description="What colours the interior."
+    )
+    bloom: Annotated[float, real(0, 1)] = Field(
+        0.0, description="The strength of a soft halo round what is bright."
+    )
     bands: Annotated[tuple[Band, ...], at_most(LIMITS.bands)] = Field(
         (), description="Ranges of counts in rising order, for the bands mode."
     )

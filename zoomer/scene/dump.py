@@ -13,6 +13,7 @@ from zoomer.scene.keyframes import Keyframe, WrittenKeyframe, opening_keyframe
 from zoomer.scene.keys import Section, value_type_of
 from zoomer.scene.model import Scene, Settings
 from zoomer.scene.numbers import decimal_places
+from zoomer.scene.style import written_keys
 
 _TIME_AND_PLACE = ("time", "center", "zoom", "bounds")
 _BARE = re.compile(r"-?[0-9][0-9.]*+(e-?[0-9]+|[/x][0-9]+)?")
@@ -30,9 +31,12 @@ def scene_data(scene: Scene, folder: Path | None = None) -> dict[str, Any]:
     """What `scene_from_data` takes, without whatever is a default or inherited."""
     folder = folder.absolute() if folder else scene.folder
     settings = _section_data(scene, Settings, folder)
-    if scene.color.bands:  # Bands without a mode are refused, as a likely slip.
-        settings["color"] = {"mode": scene.color.mode} | settings["color"]
-    return {"version": scene.version} | settings | {"keyframes": list(_keyframe_data(scene))}
+    settings.pop("color", None)
+    if keys := written_keys(scene.version, scene.color):
+        settings["color"] = _keys_data(scene.color, Color, keys, folder)
+    paths = {"keyframes": scene.keyframes, "fit_to": scene.fit_to}
+    written = {key: list(_keyframe_data(scene, path)) for key, path in paths.items() if path}
+    return {"version": scene.version} | settings | written
 
 
 def write_value(model: type[Section], key: str, value: object) -> object:
@@ -42,11 +46,18 @@ def write_value(model: type[Section], key: str, value: object) -> object:
 
 
 def _section_data(section: Section, model: type[Section], folder: Path | None) -> dict[str, Any]:
-    return {
-        key: _plain(write_value(model, key, getattr(section, key)), folder)
+    changed = [
+        key
         for key, field in model.model_fields.items()
         if getattr(section, key) != field.get_default(call_default_factory=True)
-    }
+    ]
+    return _keys_data(section, model, changed, folder)
+
+
+def _keys_data(
+    section: Section, model: type[Section], keys: list[str], folder: Path | None
+) -> dict[str, Any]:
+    return {key: _plain(write_value(model, key, getattr(section, key)), folder) for key in keys}
 
 
 def _plain(value: object, folder: Path | None) -> object:
@@ -60,10 +71,10 @@ def _plain(value: object, folder: Path | None) -> object:
     return value
 
 
-def _keyframe_data(scene: Scene) -> Iterator[dict[str, object]]:
+def _keyframe_data(scene: Scene, path: tuple[Keyframe, ...]) -> Iterator[dict[str, object]]:
     before = opening_keyframe(scene.fractal, scene.color)
     others = [key for key in Keyframe.model_fields if key not in _TIME_AND_PLACE]
-    for index, keyframe in enumerate(scene.keyframes):
+    for index, keyframe in enumerate(path):
         changed = {
             k: getattr(keyframe, k) for k in others if getattr(keyframe, k) != getattr(before, k)
         }

@@ -63,7 +63,8 @@ def _message(details: ErrorDetails) -> str:
 
 
 def _section_at(location: Location) -> str:
-    return next((part for part in reversed(location) if isinstance(part, str)), "")
+    name = next((part for part in reversed(location) if isinstance(part, str)), "")
+    return "keyframes" if name == "fit_to" else name
 
 
 def _key_fix(key: str, section: str) -> str:

@@ -7,9 +7,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from zoomer.formulas import FORMULAS
+from zoomer.scene.color import TRANSPARENT
 from zoomer.scene.fractal import IFS, Fractal
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.maps import endless_maps
+from zoomer.scene.model import Scene
 from zoomer.scene.numbers import number
 from zoomer.scene.problems import Location, Problem
 from zoomer.scene.values import ORIGIN, Point, point
@@ -27,6 +29,8 @@ class Family(ABC):
     has_counts: bool
     """Whether points are iterated: only then are there maxiter, Julia sets, orbits and reuse."""
     axes: tuple[str, str]
+    fills: tuple[str, ...]
+    """The keys of `color` that may make some of its picture transparent."""
 
     def __init__(self, fractal: Fractal) -> None:
         self.fractal = fractal
@@ -50,6 +54,7 @@ class EscapeTime(Family):
     """Points are coloured by how soon a formula carries them away."""
 
     noun, has_counts, axes = "an escape-time fractal", True, ("Re", "Im")
+    fills = "interior", "exterior"
 
     @property
     def title(self) -> str:
@@ -72,6 +77,7 @@ class Ifs(Family):
     """An iterated function system: the attractor of the maps from one triangle onto others."""
 
     noun, has_counts, axes = "an IFS", False, ("x", "y")
+    fills = ("background",)
 
     @property
     def title(self) -> str:
@@ -108,6 +114,12 @@ def _map_conflicts(keys: Keys) -> Iterator[Problem]:
 
 FAMILIES: dict[str, type[Family]] = {**dict.fromkeys(FORMULAS, EscapeTime), IFS: Ifs}
 """By the value of `formula`."""
+
+
+def transparent_key(scene: Scene) -> str | None:
+    """The key that gives the scene's pictures an alpha channel, if any does."""
+    fills = family_of(scene.fractal).fills
+    return next((f"color.{key}" for key in fills if getattr(scene.color, key) == TRANSPARENT), None)
 
 
 def family_of(fractal: Fractal) -> Family:

@@ -1,15 +1,19 @@
 """Command-line flags laid over a scene. They are read like its keys, and None means not given."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from zoomer.errors import InputError
 from zoomer.scene import values
 from zoomer.scene.checks import rivals, too_many_frames
+from zoomer.scene.color import TRANSPARENT, Color
 from zoomer.scene.families import family_of
 from zoomer.scene.keyframes import Keyframe, View, WrittenKeyframe, fit_bounds, inherit
 from zoomer.scene.keys import Section, value_type_of
 from zoomer.scene.model import Scene, Settings
+from zoomer.scene.style import default_color
 from zoomer.scene.values import Point
 
 
@@ -20,16 +24,22 @@ def override(
     fps: object = None,
     samples: object = None,
     julia: object = None,
+    look: object = None,
+    palette: object = None,
 ) -> Scene:
-    """Bounds are fitted to the new size, and a Julia constant holds for the whole path."""
+    """Bounds are fitted to the new size, and a Julia constant holds for the whole path. A look
+    replaces all the colours but `transparent`."""
     changes = _read({"size": size, "fps": fps, "samples": samples}, Settings)
     scene = scene.model_copy(update=changes)
     if message := too_many_frames(scene.keyframes[-1].time, scene.fps):
         raise InputError(f"--fps: {message}")
     if julia is not None:
         scene = _with_julia(scene, _read({"julia": julia}, WrittenKeyframe))
-    keyframes = tuple(fit_bounds(keyframe, scene.size) for keyframe in scene.keyframes)
-    return scene.model_copy(update={"keyframes": keyframes})
+    style = _read({"look": look, "palette": palette}, Color)
+    if "look" in style:
+        scene = _with_look(scene, style["look"])
+    scene = scene.model_copy(update={"color": scene.color.model_copy(update=style)})
+    return _with_each_keyframe(scene, lambda keyframe: fit_bounds(keyframe, scene.size))
 
 
 def still_scene(
@@ -44,7 +54,8 @@ def still_scene(
 ) -> Scene:
     """The scene with one keyframe: `view`, or else its last, changed by the flags.
 
-    The keyframe keeps the view's time, so the same captions show.
+    The keyframe keeps the view's time, so the same captions show. Unless it is moved off the path,
+    it also keeps its colours.
     """
     flags = {"center": center, "zoom": zoom, "magnification": magnification, "bounds": bounds}
     changes = _read(flags | {"maxiter": maxiter}, WrittenKeyframe)
@@ -53,7 +64,10 @@ def still_scene(
     base = _as_keyframe(scene, view or scene.keyframes[-1])
     keyframe = inherit(base, WrittenKeyframe.model_construct(**changes), scene.size)
     fractal = scene.fractal.model_copy(update={"julia": keyframe.julia})
-    return scene.model_copy(update={"fractal": fractal, "keyframes": (keyframe,)})
+    path = scene.fit_to or scene.keyframes
+    keeps_fit = scene.color.mode == "auto" and changes.keys() <= {"maxiter"} and path != (keyframe,)
+    fields = {"fractal": fractal, "keyframes": (keyframe,), "fit_to": path if keeps_fit else ()}
+    return scene.model_copy(update=fields)
 
 
 def parse_time(value: object, flag: str = "--time") -> Fraction:
@@ -75,7 +89,7 @@ def _read(flags: dict[str, object], model: type[Section]) -> dict[str, Any]:
     for key, value in flags.items():
         try:
             if value is not None and (kind := value_type_of(model, key)):
-                changes[key] = kind.read(value)
+                changes[key] = kind.read(value, *[Path.cwd()] * kind.needs_folder)
         except ValueError as error:
             errors.append(f"--{key}: {error}")
     if errors:
@@ -86,9 +100,27 @@ def _read(flags: dict[str, object], model: type[Section]) -> dict[str, Any]:
 def _with_julia(scene: Scene, change: dict[str, Any]) -> Scene:
     if not (family := family_of(scene.fractal)).has_counts:
         raise InputError(f"--julia: {family.noun} has no Julia set; leave the flag out")
-    keyframes = tuple(keyframe.model_copy(update=change) for keyframe in scene.keyframes)
-    fractal = scene.fractal.model_copy(update=change)
-    return scene.model_copy(update={"fractal": fractal, "keyframes": keyframes})
+    scene = scene.model_copy(update={"fractal": scene.fractal.model_copy(update=change)})
+    return _with_each_keyframe(scene, lambda keyframe: keyframe.model_copy(update=change))
+
+
+def _with_look(scene: Scene, look: str) -> Scene:
+    """The light and the offset still move as they did."""
+    old = scene.color
+    clear = {key: value for key, value in old if value == TRANSPARENT}
+    new = default_color(look, "auto").model_copy(update=clear)
+
+    def restyle(keyframe: Keyframe) -> Keyframe:
+        light, offset = keyframe.light - old.light, keyframe.offset - old.offset
+        moved = {"light": new.light + light, "offset": new.offset + offset, "cycle": new.cycle}
+        return keyframe.model_copy(update=moved)
+
+    return _with_each_keyframe(scene.model_copy(update={"color": new}), restyle)
+
+
+def _with_each_keyframe(scene: Scene, change: Callable[[Keyframe], Keyframe]) -> Scene:
+    paths = {name: tuple(map(change, getattr(scene, name))) for name in ("keyframes", "fit_to")}
+    return scene.model_copy(update=paths)
 
 
 def _as_keyframe(scene: Scene, view: View | Keyframe) -> Keyframe:

@@ -16,16 +16,20 @@ from zoomer.scene.limits import LIMITS
 from zoomer.scene.numbers import exact_string, number
 from zoomer.scene.paths import audio_file, font_file_or_name
 from zoomer.scene.spelling import describe_value
+from zoomer.scene.style import with_defaults
 
-VERSION = 1
+VERSION = 2
+"""That of new scenes. One that gives none has version 1."""
+
+_VERSIONS = range(1, VERSION + 1)
 
 
 def _version(value: object) -> int:
-    if number(value) != VERSION:
+    if number(value) not in _VERSIONS:
         raise ValueError(
-            f"this zoomer reads version {VERSION}, not {describe_value(value)}; upgrade it"
+            f"this zoomer reads versions 1 to {VERSION}, not {describe_value(value)}; upgrade it"
         )
-    return VERSION
+    return int(number(value))
 
 
 _SIZE = ValueType(
@@ -56,8 +60,8 @@ class Caption(Section):
 class Settings(Section):
     """Everything but the keyframes."""
 
-    version: Annotated[int, ValueType(_version, {"const": VERSION})] = Field(
-        VERSION, description="The version of the scene format."
+    version: Annotated[int, ValueType(_version, {"enum": list(_VERSIONS)})] = Field(
+        1, description="The version of the scene format, which decides the defaults."
     )
     title: Text = Field("", description="The scene's title.")
     size: Annotated[Size, _SIZE] = Field((1280, 720), description="Width and height, in pixels.")
@@ -89,6 +93,7 @@ class Scene(Settings):
     folder: Path | None
     """Where the files that the scene refers to were looked for."""
     keyframes: tuple[Keyframe, ...]
+    fit_to: tuple[Keyframe, ...]
 
 
 class SceneFile(Settings):
@@ -99,12 +104,17 @@ class SceneFile(Settings):
     keyframes: Annotated[tuple[WrittenKeyframe, ...], at_most(LIMITS.keyframes)] = Field(
         description="The camera's path. One keyframe describes a still."
     )
+    fit_to: Annotated[tuple[WrittenKeyframe, ...], at_most(LIMITS.keyframes)] = Field(
+        (), description="Another path, to which `mode: auto` is fitted instead."
+    )
 
     def resolve(self, name: str, folder: Path | None) -> Scene:
+        color = with_defaults(self.version, self.color)
         keyframes = resolve_keyframes(
-            opening_keyframe(self.fractal, self.color), self.keyframes, self.size
+            opening_keyframe(self.fractal, color), self.keyframes, self.size
         )
         # `fractal.julia` tells a Julia set from the parameter plane, wherever c was written.
         fractal = self.fractal.model_copy(update={"julia": keyframes[0].julia})
-        fields = dict(self) | {"fractal": fractal, "keyframes": keyframes}
-        return Scene.model_construct(None, name=name, folder=folder, **fields)
+        fit_to = resolve_keyframes(opening_keyframe(fractal, color), self.fit_to, self.size)
+        fields = {"fractal": fractal, "color": color, "keyframes": keyframes, "fit_to": fit_to}
+        return Scene.model_construct(None, name=name, folder=folder, **dict(self) | fields)

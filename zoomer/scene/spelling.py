@@ -16,11 +16,17 @@ SYNONYMS = {
     "resolution": "size",
     "frame_rate": "fps",
 }
+_COMPOUNDS = (
+    *("keyframes", "escape_radius", "depth_counter", "up_to", "fit_to", "interior_mode"),
+    *("outline_color", "trap_color", "stripe_shift", "stripe_depth"),
+    *("distance_shift", "distance_unit"),
+)
 _RUN_TOGETHER = {
     spelling.replace("_", ""): key
     for spelling, key in [
         *SYNONYMS.items(),
-        *((key, key) for key in ("keyframes", "escape_radius", "depth_counter", "up_to")),
+        *((key, key) for key in _COMPOUNDS),
+        *((key.replace("color", "colour"), key) for key in _COMPOUNDS),
     ]
 }
 

@@ -1,0 +1,4 @@
+#include "cuda/runtime.h"
+#include "relight.h"
+
+MAPPED(relight, Relight)

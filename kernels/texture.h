@@ -1,0 +1,78 @@
+// What an orbit's last steps leave on a sample: a stripe average and an orbit trap. Both forget
+// the earlier steps, since at depth all samples have those in common.
+#pragma once
+#include "complex.h"
+
+#define TEXTURED (STRIPES || TRAP)
+
+#define POINT_TRAP 1
+#define RING_TRAP 2
+#define CROSS_TRAP 3
+
+// In steps. By then a trap has faded to nothing, and a stripe to 0.6%.
+constexpr int MEMORY = 32;
+constexpr float STRIPE_KEEP = 0.85f, TRAP_FADE = 1.0f / MEMORY;
+
+#if TEXTURED
+template <class V>
+struct Texture {
+#if STRIPES
+  V stripe;  // A running average of sin(STRIPES arg z).
+#endif
+#if TRAP
+  V trap;  // 1 for an orbit that has just hit the middle of the trap, and 0 if it has missed.
+#endif
+};
+
+// Applies f to the like members of two textures.
+template <class To, class V, class F>
+INLINE Texture<To> combine(Texture<V> a, Texture<V> b, F f) {
+  Texture<To> result;
+#if STRIPES
+  result.stripe = f(a.stripe, b.stripe);
+#endif
+#if TRAP
+  result.trap = f(a.trap, b.trap);
+#endif
+  return result;
+}
+
+template <class M, class V>
+INLINE Texture<V> select(M mask, Texture<V> yes, Texture<V> no) {
+  return combine<V>(yes, no, [&](V a, V b) INLINED { return select(mask, a, b); });
+}
+
+// The squared distance from the trap, in its own width.
+template <class V>
+INLINE V squared_miss(Complex<V> z) {
+  if (TRAP == POINT_TRAP) return norm(z) * V(1 / (0.45f * 0.45f));
+  const V miss = TRAP == RING_TRAP ? (norm(z) - V(1)) * V(1 / (2 * 0.06f))
+                                   : min(abs(z.x), abs(z.y)) * V(1 / 0.04f);
+  return miss * miss;
+}
+
+// After a visit to z. `direction` is z at any scale.
+template <class V>
+INLINE Texture<V> visit(Texture<V> texture, Complex<V> z, Complex<V> direction) {
+#if STRIPES
+  const V wave = raise<STRIPES>(direction * inverse_sqrt(norm(direction) + V(1e-30f))).y;
+  texture.stripe = mix(wave, texture.stripe, V(STRIPE_KEEP));
+#endif
+#if TRAP
+  texture.trap = max(V(1) - squared_miss(z), max(texture.trap - V(TRAP_FADE), V(0)));
+#endif
+  return texture;
+}
+
+// After some steps that leave `added` on a blank texture, and keep this share of a stripe.
+template <class V>
+INLINE Texture<V> followed_by(Texture<V> texture, Texture<V> added, V kept, V steps) {
+#if STRIPES
+  texture.stripe = fma(texture.stripe, kept, added.stripe);
+#endif
+#if TRAP
+  texture.trap = max(fma(steps, V(-TRAP_FADE), texture.trap), added.trap);
+#endif
+  return texture;
+}
+#endif

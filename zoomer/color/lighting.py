@@ -1,0 +1,76 @@
+"""The layers of a colouring that change with the zoom or the light: kernels/lighting.h."""
+
+import cmath
+import math
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from zoomer.backend import Arguments, Program, pack
+from zoomer.color.materials import MATERIALS
+from zoomer.color.modes import interior_of
+from zoomer.color.spaces import Floats, premultiplied
+from zoomer.sampler.screen import Screen
+from zoomer.scene import TRANSPARENT, Scene
+
+# The width of a crease: as a share of the shorter side, but at least in pixels.
+_CREASE, _CREASE_PIXELS = 6e-4, 0.25
+
+
+@dataclass(frozen=True)
+class LightingState:
+    """What varies from frame to frame. Equal states give equal light."""
+
+    light: float = 0
+    """Its direction in the plane, in turns."""
+    pixel: float = 1
+
+
+class Lighting:
+    """The fade, glow, relief and outline of a scene."""
+
+    def __init__(self, scene: Scene, program: Program, palette: Floats) -> None:
+        self._color, self._program = (color := scene.color), program
+        self._percent = min(scene.size) / 100
+        self._is_lit = color.relief > 0
+        is_bevelled = self._is_lit and color.material != "satin"
+        self._is_scaled = bool(program["FADES"] or color.glow or color.outline or is_bevelled)
+        light_moves = len({(key.rotation, key.light) for key in scene.keyframes}) > 1
+        zooms = len({(key.center, key.zoom) for key in scene.keyframes}) > 1
+        self.moves = (self._is_lit and light_moves) or (self._is_scaled and zooms)
+        """Whether its state changes along the path."""
+
+        interior, exterior = premultiplied(interior_of(color)), premultiplied(color.exterior)
+        material = MATERIALS[color.material]
+        material = replace(material, specular=material.specular * color.specular)
+        self._fixed = {
+            "mean": np.sqrt(palette.mean(axis=0)).tolist(),
+            "exterior": np.sqrt(exterior).tolist(),
+            "outline_color": premultiplied(color.outline_color or interior_of(color)),
+            "interior_alpha": interior[3],
+            "relief": color.relief,
+            "material": pack("Material", program, **asdict(material)),
+        }
+
+    def state(self, screen: Screen, exponent: int, pixel: float) -> LightingState:
+        """For samples whose unit of length is 2^exponent."""
+        right, down = screen.axes(exponent)
+        angle = math.radians(screen.view.light)
+        light = cmath.phase(right * math.cos(angle) - down * math.sin(angle)) / math.tau
+        # Rounded, or a dive's changing scale would make it differ in the last place.
+        return LightingState(round(light, 7) * self._is_lit, pixel if self._is_scaled else 1)
+
+    def arguments(self, state: LightingState) -> Arguments:
+        color, percent = self._color, self._percent * state.pixel
+        has_ground = color.glow or color.exterior == TRANSPARENT
+        return pack(
+            "Lighting",
+            self._program,
+            log2_pixel=math.log2(state.pixel),
+            glow=color.glow * percent if has_ground else -1,
+            outline=color.outline * state.pixel,
+            light=state.light,
+            bevel=color.bevel * percent,
+            crease=max(_CREASE * 100 * percent, _CREASE_PIXELS * state.pixel),
+            **self._fixed,
+        )
