@@ -59,7 +59,7 @@ INLINE Single dither_pattern(int x, int y) {
 constexpr float FAINTEST = 1e-6f;  // Of alpha.
 
 struct Encoded {
-  Rgb color;      // In sRGB, from 0 to 1, and not multiplied by alpha.
+  Rgb color;  // In sRGB, from 0 to 1, and not multiplied by alpha.
   Single alpha;
   Single dither;  // In steps.
 };
@@ -90,7 +90,8 @@ INLINE void blend(const Label& label, int x, int y, Encoded& pixel) {
 
 INLINE Encoded encoded_at(const Develop& job, int x, int y, bool is_precise) {
   const Rgba exposed = Film{job.light, job.stride}.read(x, y);
-  const Rgb light = ALPHA ? exposed.color * (1.0f / max(exposed.alpha, Single(FAINTEST))) : exposed.color;
+  const Rgb light =
+      ALPHA ? exposed.color * (1.0f / max(exposed.alpha, Single(FAINTEST))) : exposed.color;
   Encoded pixel{is_precise ? srgb_encoded<true>(light) : srgb_encoded<false>(light), exposed.alpha,
                 dither_pattern(x, job.top + y) * job.dither};
   NO_UNROLL for (int i = 0; i < job.label_count; ++i) {

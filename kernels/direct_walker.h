@@ -14,7 +14,9 @@ struct Walker {
   }
 
   INLINE Scaled<Complex<Real>> point(const Job&) const { return {orbit.point.z, 0}; }
-  INLINE Scaled<Linear<Real>> slope() const { return normalized(Scaled<Linear<Real>>{orbit.point.d, 0}); }
+  INLINE Scaled<Linear<Real>> slope() const {
+    return normalized(Scaled<Linear<Real>>{orbit.point.d, 0});
+  }
   INLINE i64 steps() const { return taken; }
   INLINE Mask live() const { return lanes; }
   INLINE void stop(Mask done) { lanes = lanes && !done; }

@@ -90,7 +90,8 @@ INLINE V inverse_sqrt(V x) {
   using T = Element<V>;
   using Bits = typename Layout<T>::Bits;
   constexpr Bits start = Bits(sizeof(T) == 4 ? 0x5f375a86 : 0x5fe6eb50c7b537a9);
-  constexpr Bits positive = Bits(~0ull >> (65 - 8 * sizeof(T)));  // AVX2 has no signed 64-bit shift.
+  constexpr Bits positive =
+      Bits(~0ull >> (65 - 8 * sizeof(T)));  // AVX2 has no signed 64-bit shift.
   const V half = x * T(-0.5);
   V y = from_bits(start - ((as_bits(x) >> 1) & positive));
   UNROLL for (int i = 0; i < 2; ++i) y = y * fma(half * y, y, V(1.5f));

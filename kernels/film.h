@@ -2,7 +2,8 @@
 #pragma once
 #include "elementary.h"
 
-// Linear light, unless it is named a root: the light's square root, which is about as the eye sees it.
+// Linear light, unless it is named a root: the light's square root, which is about as the eye sees
+// it.
 struct Rgb {
   Single r, g, b;
 

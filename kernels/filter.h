@@ -22,7 +22,8 @@ INLINE void filter_across(const Filter& job, int x, int y) {
   NO_UNROLL for (int plane = 0; plane < PLANES; ++plane) {
     Single sum = 0;
     NO_UNROLL for (int tap = 0; tap < job.taps; ++tap) {
-      sum = fma(gather(from.at(tap, y, plane), first), load(job.weights + tap * job.length + x), sum);
+      sum =
+          fma(gather(from.at(tap, y, plane), first), load(job.weights + tap * job.length + x), sum);
     }
     store(to.at(x, y, plane), sum);
   }

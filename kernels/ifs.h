@@ -188,7 +188,8 @@ INLINE void expose_tile(const Ifs& job, const IfsTile& tile, int left, int top) 
       const Rgb drawn{load(tile.red + at), load(tile.green + at), load(tile.blue + at)};
       const Single bare = load(tile.bare + at);
       const Rgba light = Rgba{drawn, 1.0f - bare} + Rgba::of(job.background) * bare;
-      Film{job.light, job.stride}.expose(left + x, top + y - job.top, light * job.exposure, job.adds);
+      Film{job.light, job.stride}.expose(left + x, top + y - job.top, light * job.exposure,
+                                         job.adds);
     }
   }
 }

@@ -62,7 +62,8 @@ INLINE Real squared_multiplier(const Job& job, Walker walker, Scaled<Complex<Rea
     const Mask settled = lanes && change < max(room * room * real(1e-5), Real(1e-9f));
     result = select(settled, squared, result);
     lanes = lanes && !settled;
-    const Scaled<Complex<Real>> gap = walker.point(job) + Scaled<Complex<Real>>{z.m * Real(-1), z.e};
+    const Scaled<Complex<Real>> gap =
+        walker.point(job) + Scaled<Complex<Real>>{z.m * Real(-1), z.e};
     z = z + Scaled<Complex<Real>>{newton_step(slope, gap.m), gap.e};
     before = slope;
   }

@@ -5,8 +5,8 @@
 // All that a sample has for them. It stays the same from frame to frame.
 struct Surface {
   Rgb root;
-  Single direction;  // From the set, in turns; negative if it is not known.
-  Single distance;   // From the set; negative in the interior.
+  Single direction;   // From the set, in turns; negative if it is not known.
+  Single distance;    // From the set; negative in the interior.
   Single wavelength;  // log2 of the length over which the palette turns once.
 };
 
@@ -19,6 +19,7 @@ struct Lighting {
   float log2_pixel;
   float glow;  // Negative for none.
   float outline;
+  float outline_opacity;
   float relief;
   float light;  // Its direction in the plane, in turns.
   float bevel;
@@ -41,9 +42,9 @@ INLINE Rgb faded(const Lighting& lighting, const Surface& surface) {
 INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
   const Single distance = abs(surface.distance);
   Rgb root = FADES ? faded(lighting, surface) : surface.root;
-  Single alpha = 1;
+  Single alpha = 1, near = 0;
   if (lighting.glow >= 0) {
-    const Single near = lighting.glow / (distance + (lighting.glow + 1e-30f));
+    near = lighting.glow / (distance + (lighting.glow + 1e-30f));
     root = mix(Rgb::of(lighting.exterior), root, near);
     alpha = mix(Single(lighting.exterior[3]), alpha, near * near);
   }
@@ -52,13 +53,15 @@ INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
   if (lighting.relief > 0) {
     const Single facing =
         select(surface.direction < 0.0f, Single(0), cosine(surface.direction - lighting.light));
-    color = reflected(lighting.material, root,
-                      {facing, distance, lighting.bevel, lighting.crease, lighting.relief});
+    const Slope slope{facing, distance, lighting.bevel, lighting.crease, lighting.relief};
+    const Rgb shaded = reflected(lighting.material, root, slope);
+    color = lighting.glow >= 0 ? mix(shaded, color, near) : shaded;  // What glows has no shade.
     if (ALPHA) color = {min(color.r, alpha), min(color.g, alpha), min(color.b, alpha)};
   }
 
   if (lighting.outline > 0) {
-    const Single open = min(distance * (1 / lighting.outline), Single(1));
+    const Single beyond = min(distance * (1 / lighting.outline), Single(1));
+    const Single open = mix(Single(1 - lighting.outline_opacity), Single(1), beyond);
     color = mix(Rgb::of(lighting.outline_color), color, open);
     alpha = mix(Single(lighting.outline_color[3]), alpha, open);
   }

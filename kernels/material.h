@@ -69,12 +69,19 @@ INLINE Rgb pillows(const Material& material, Rgb root, Slope at) {
 
   const Single lambert = max(fma(along, Single(LIGHT_ACROSS / LIGHT_UP), up), Single(0));
   Single body = fma(lambert, Single(material.diffuse), Single(material.ambient));
-  if (material.horizon) body = body * fma(cosine(fma(along, Single(1.4f), Single(-0.45f))), Single(material.horizon), Single(1));
-  if (material.backlight) body = fma(lobe(along + 0.6f, squared_across * 0.4f, 7), Single(material.backlight), body);
+  if (material.horizon)
+    body = body * fma(cosine(fma(along, Single(1.4f), Single(-0.45f))), Single(material.horizon),
+                      Single(1));
+  if (material.backlight)
+    body = fma(lobe(along + 0.6f, squared_across * 0.4f, 7), Single(material.backlight), body);
   body = body * fma(open - 1.0f, Single(material.occlusion * at.relief), Single(1));
 
-  const Single glint = lobe(along - HALFWAY, squared_across, material.sharpness) * material.specular;
-  return root * root * body + mix({1, 1, 1}, root, material.metallic) * glint;
+  const Single soft = lobe(along - HALFWAY, squared_across, material.sharpness);
+  const Single glint = soft * soft * material.specular;
+  // Light that reaches the shade has been reflected before, which deepens its colour.
+  const Rgb color = root * root,
+            bounced = mix(color, {1, 1, 1}, min(fma(body, Single(0.6f), Single(0.4f)), Single(1)));
+  return color * bounced * body + mix({1, 1, 1}, root, material.metallic) * glint;
 }
 
 INLINE Rgb reflected(const Material& material, Rgb root, Slope at) {

@@ -3,12 +3,12 @@
 #include "film.h"
 #include "samples.h"
 
-#define CYCLIC 0     // round the palette, along a curve of the smooth count
-#define STEPPED 1    // round the palette, by the count
-#define BANDED 2     // one palette entry for each range of counts
-#define RAMP 3       // once along the palette, up to maxiter
-#define EQUALISED 4  // round the palette, by equal steps from one knot to the next
-#define NEARNESS 5   // round the palette, along a curve of one over the distance
+#define CYCLIC 0             // round the palette, along a curve of the smooth count
+#define STEPPED 1            // round the palette, by the count
+#define BANDED 2             // one palette entry for each range of counts
+#define RAMP 3               // once along the palette, up to maxiter
+#define EQUALISED 4          // round the palette, by equal steps from one knot to the next
+#define NEARNESS 5           // round the palette, along a curve of one over the distance
 #define NEARNESS_OR_COUNT 6  // the same far from the set, and by the smooth count near it
 
 #define LINEAR 0
@@ -37,8 +37,8 @@ struct Palette {
 };
 
 struct PalettePlace {
-  Index entry;  // `entries` for the interior.
-  Index knot;   // The next above the count.
+  Single along;  // From 0 to 1; negative for the interior.
+  Index knot;    // The next above the count.
   Single knot_width;
 };
 
@@ -48,9 +48,14 @@ INLINE Rgb color_at(const Palette& palette, Index entry) {
           gather(palette.colors + 2 * length, entry)};
 }
 
-// For a place from 0 to 1.
 INLINE Index entry_at(const Palette& palette, Single along) {
-  return min(convert<i32>(along * float(palette.entries)), Index(palette.entries - 1));
+  const Index entry = min(convert<i32>(along * float(palette.entries)), Index(palette.entries - 1));
+  return select(along < 0.0f, Index(palette.entries), entry);
+}
+
+template <class V>
+INLINE Single along_palette(V turns) {
+  return convert<float>(MODE == RAMP ? clamp(turns, 0, 1) : turns - floor(turns));
 }
 
 // The members of a Palette in the precision of V.
@@ -68,7 +73,8 @@ INLINE V curve(V x) {
   if (TRANSFER == SQRT) return sqrt(x);
   if (TRANSFER == FOURTH_ROOT) return sqrt(sqrt(x));
   if (TRANSFER == CBRT) return exp2(log2(x + V(1e-30f)) * Element<V>(1.0 / 3));
-  if (TRANSFER == ATAN) return convert<Element<V>>(turns_towards(1, convert<float>(x)) * 6.2831853f);
+  if (TRANSFER == ATAN)
+    return convert<Element<V>>(turns_towards(1, convert<float>(x)) * 6.2831853f);
   const V logarithm = log2(x + V(1)) * LN2;
   return TRANSFER == LOG ? logarithm : log2(logarithm + V(1)) * LN2;
 }
@@ -122,10 +128,14 @@ INLINE Single ripple_of(const Palette& palette, V count, Single excess) {
 
 template <class V>
 INLINE PalettePlace exterior_place(const Palette& palette, Scale<V> scale, V count, Single excess,
-                                   Single shift, Single nearness) {
+                                   Single nearness) {
   using T = Element<V>;
-  if (MODE == BANDED) return {knots_below(scale.knots, palette.knot_count, count)};
-  if (palette.ripple > 0) shift = shift + ripple_of(palette, count, excess);
+  if (MODE == BANDED) {
+    const Index band = knots_below(scale.knots, palette.knot_count, count);
+    const Single along = (convert<float>(band) + 0.5f) / float(palette.entries);
+    return {select(band < palette.entries, along, Single(-1))};
+  }
+  const Single shift = palette.ripple > 0 ? ripple_of(palette, count, excess) : Single(0);
   PalettePlace place{};
   const V smooth = count - convert<T>(excess);
   const V measure = MODE == CYCLIC      ? transferred(smooth)
@@ -134,25 +144,26 @@ INLINE PalettePlace exterior_place(const Palette& palette, Scale<V> scale, V cou
                     : MODE == EQUALISED ? quantile(scale.knots, palette.knot_count, smooth, place)
                                         : nearness_measure(nearness, smooth, scale.frequency);
   const V turns = fma(measure, V(scale.frequency), convert<T>(shift) + scale.offset);
-  place.entry = entry_at(palette, convert<float>(MODE == RAMP ? clamp(turns, 0, 1) : turns - floor(turns)));
+  place.along = along_palette(turns);
   return place;
 }
 
-// `shift` is in turns. Float64 is 32 to 64 times slower on most GPUs, so it is kept for the counts
+// Float64 is 32 to 64 times slower on most GPUs, so it is kept for the counts
 // that need it.
-INLINE PalettePlace place_on(const Palette& palette, SampleBlock samples, int index, Single shift,
+INLINE PalettePlace place_on(const Palette& palette, SampleBlock samples, int index,
                              Single nearness) {
   const Lanes<i64> count = load(samples.count() + index);
   const Single excess = load(samples.excess() + index);
   const Scale<Single> narrow{palette.single_knots, palette.single_frequency, palette.single_offset};
   const Single rounded = convert<float>(convert<i32>(count));
-  PalettePlace place = exterior_place(palette, narrow, rounded, excess, shift, nearness);
+  PalettePlace place = exterior_place(palette, narrow, rounded, excess, nearness);
   if (const auto high = count > palette.single_up_to; any(high)) {
     const Scale<Double> wide{palette.knots, palette.frequency, palette.offset};
-    const PalettePlace exact = exterior_place(palette, wide, count_to_double(count), excess, shift, nearness);
-    place = {select(high, exact.entry, place.entry), select(high, exact.knot, place.knot),
+    const PalettePlace exact =
+        exterior_place(palette, wide, count_to_double(count), excess, nearness);
+    place = {select(high, exact.along, place.along), select(high, exact.knot, place.knot),
              select(high, exact.knot_width, place.knot_width)};
   }
-  place.entry = select(count > 0 && count <= palette.maxiter, place.entry, Index(palette.entries));
+  place.along = select(count > 0 && count <= palette.maxiter, place.along, Single(-1));
   return place;
 }

@@ -78,7 +78,8 @@ INLINE void catch_up(Point<Real>& point, Complex<Real> c, M lanes) {
   Complex<Real> z = point.trail.older;
   NO_UNROLL for (real left = largest(age); left > 0; --left) {
     const Mask has_begun = age >= left;
-    if (left <= MEMORY) point.texture = select(has_begun, visit(point.texture, z, z), point.texture);
+    if (left <= MEMORY)
+      point.texture = select(has_begun, visit(point.texture, z, z), point.texture);
     z = select(has_begun, step(z, c), z);
   }
 #endif
@@ -105,7 +106,8 @@ INLINE Point<Double> widened(Point<Real> point) {
   wide.d = convert_entries<double>(point.d);
 #endif
 #if TEXTURED
-  wide.texture = combine<Double>(point.texture, {}, [](Real a, Real) { return convert<double>(a); });
+  wide.texture =
+      combine<Double>(point.texture, {}, [](Real a, Real) { return convert<double>(a); });
 #endif
   return wide;
 }

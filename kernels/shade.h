@@ -16,8 +16,9 @@ struct Shading {
   float stripe_depth;
   float trap_color[3];  // As a root.
   float wavelength_factor;
-  float home_offset;     // From a knot's home to the least wavelength that its samples are given.
-  float interior_shift;  // In turns.
+  float home_wavelength;  // log2 of the least, as a share of the zoom at a knot's home.
+  float exponent;         // Of the unit of length.
+  float interior_shift;   // In turns.
   float edge_falloff;
   i32 colors_periods;
 };
@@ -32,24 +33,35 @@ INLINE Single rough_log2(Single x) {
 
 // Near the set the gradient of the counts has no bound, though they hardly differ. So a count's
 // colour is left alone until the camera is well above the views that it was fitted to.
-INLINE Single wavelength_of(const Shading& shading, PalettePlace place, Single distance) {
+INLINE Single wavelength_of(const Shading& shading, PalettePlace place, Single distance,
+                            Single home) {
   const Single by_gradient = rough_log2(distance * place.knot_width * shading.wavelength_factor);
-  const Single least = gather(shading.palette.homes, place.knot) + shading.home_offset;
-  const Single by_counts = max(by_gradient, least);
-  if (!shading.distance_shift) return by_counts;
-  return min(by_counts, rough_log2(distance * (0.7f / abs(shading.distance_shift))));
+  return max(by_gradient, home + shading.home_wavelength);
+}
+
+// In turns. Finer distances than those views could show would only add noise.
+INLINE Single distance_turns(const Shading& shading, Surface& surface, Single home) {
+  constexpr float FINEST = -8;  // In log2 of the zoom.
+  const Single least = FADES ? exp2(clamp(home + FINEST, -60, 60)) : Single(NO_DISTANCE);
+  const Single distance = surface.distance + least;
+  const Single wavelength = rough_log2(distance * distance / (surface.distance + NO_DISTANCE) *
+                                       (0.7f / abs(shading.distance_shift)));
+  surface.wavelength = min(surface.wavelength, wavelength);
+  return log2(distance) * -shading.distance_shift;
 }
 
 // Stripes are grooves that run towards the set: they turn the slope aside, and darken it.
 INLINE void engrave(Surface& surface, Single stripe, float depth) {
   const Single turned = fma(stripe, Single(0.3f * depth), surface.direction);
   surface.direction = select(surface.direction < 0.0f, surface.direction, turned - floor(turned));
-  surface.root = surface.root * min(fma(stripe, Single(0.7f * depth), Single(1 - 0.15f * depth)), Single(1));
+  surface.root =
+      surface.root * min(fma(stripe, Single(0.7f * depth), Single(1 - 0.15f * depth)), Single(1));
 }
 
 INLINE Rgb interior_root(const Shading& shading, Rgb flat, Single period, Single depth) {
   constexpr float GOLDEN = 0.381966f;  // Sets neighbouring periods furthest apart.
-  const Single turns = (shading.colors_periods ? period * GOLDEN : depth * (-1.0f / 6)) + shading.interior_shift;
+  const Single turns =
+      (shading.colors_periods ? period * GOLDEN : depth * (-1.0f / 6)) + shading.interior_shift;
   const Rgb root = color_at(shading.palette, entry_at(shading.palette, turns - floor(turns)));
   // The edge keeps the flat colour, as do the samples beside it whose cycle was not found.
   const Single share = exp2(max(depth, Single(-60)) * shading.edge_falloff);
@@ -59,28 +71,32 @@ INLINE Rgb interior_root(const Shading& shading, Rgb flat, Single period, Single
 // `unit` is the samples' unit of length in that of the lighting.
 INLINE Surface surface_of(const Shading& shading, SampleBlock samples, int index, float unit) {
   Surface surface{{}, -1, 1, 0};
-  Single shift = 0;
   if (DISTANCE) {
     const Single x = load(samples.offset_x() + index), y = load(samples.offset_y() + index);
     surface.distance = sqrt(fma(x, x, y * y)) * unit;
     surface.direction = select(surface.distance < NO_DISTANCE, Single(-1), turns_towards(x, y));
-    if (shading.distance_shift) shift = log2(surface.distance + NO_DISTANCE) * -shading.distance_shift;
   }
-  const Single stripe = STRIPES ? load(samples.stripe() + index) : Single(0);
-  shift = fma(stripe, Single(shading.stripe_shift), shift);
-
   const Single nearness = shading.distance_unit / (surface.distance + NO_DISTANCE);
-  const PalettePlace place = place_on(shading.palette, samples, index, shift, nearness);
-  const Rgb flat = surface.root = color_at(shading.palette, place.entry);
-  if (FADES) surface.wavelength = wavelength_of(shading, place, surface.distance);
+  const PalettePlace place = place_on(shading.palette, samples, index, nearness);
+  const auto inside = place.along < 0.0f;
+  const Single home = FADES ? gather(shading.palette.homes, place.knot) - shading.exponent : 0;
+  if (FADES) surface.wavelength = wavelength_of(shading, place, surface.distance, home);
+
+  const Single stripe = STRIPES ? load(samples.stripe() + index) : Single(0);
+  Single along = place.along;
+  if (STRIPES || (DISTANCE && shading.distance_shift)) {
+    along = fma(stripe, Single(shading.stripe_shift), along);
+    if (shading.distance_shift) along = along + distance_turns(shading, surface, home);
+    along = select(inside, place.along, along_palette(along));
+  }
+  const Rgb flat = surface.root = color_at(shading.palette, entry_at(shading.palette, along));
   if (STRIPES && shading.stripe_depth) engrave(surface, stripe, shading.stripe_depth);
   if (TRAP) {
     const Single hit = load(samples.trap() + index);
-    const Rgb tube = Rgb::of(shading.trap_color) * fma(hit, Single(0.65f), Single(0.35f));
-    surface.root = mix(surface.root, tube, smoothstep(hit * 3.0f));
+    const Single rim = fma(smoothstep(hit * 5.0f), Single(-0.15f), Single(1));
+    surface.root = mix(surface.root * rim, Rgb::of(shading.trap_color), hit * hit * hit);
   }
 
-  const auto inside = place.entry == shading.palette.entries;
   const Rgb interior = INTERIOR && any(inside)
                            ? interior_root(shading, flat, load(samples.period() + index),
                                            load(samples.depth() + index))

@@ -45,10 +45,11 @@ INLINE Texture<V> select(M mask, Texture<V> yes, Texture<V> no) {
 // The squared distance from the trap, in its own width.
 template <class V>
 INLINE V squared_miss(Complex<V> z) {
-  if (TRAP == POINT_TRAP) return norm(z) * V(1 / (0.45f * 0.45f));
+  if (TRAP == POINT_TRAP) return norm(z - Complex<V>{V(3), V(0)}) * V(1 / (0.9f * 0.9f));
   const V miss = TRAP == RING_TRAP ? (norm(z) - V(1)) * V(1 / (2 * 0.06f))
-                                   : min(abs(z.x), abs(z.y)) * V(1 / 0.04f);
-  return miss * miss;
+                                   : min(abs(z.x), abs(z.y)) * V(1 / 0.05f);
+  // The cross's arms taper to an end, or they would thin out to dotted lines.
+  return TRAP == RING_TRAP ? miss * miss : fma(miss, miss, norm(z) * V(1 / 9.0f));
 }
 
 // After a visit to z. `direction` is z at any scale.
@@ -59,7 +60,9 @@ INLINE Texture<V> visit(Texture<V> texture, Complex<V> z, Complex<V> direction) 
   texture.stripe = mix(wave, texture.stripe, V(STRIPE_KEEP));
 #endif
 #if TRAP
-  texture.trap = max(V(1) - squared_miss(z), max(texture.trap - V(TRAP_FADE), V(0)));
+  // Every critical orbit starts on the cross.
+  const V hit = TRAP == CROSS_TRAP ? select(norm(direction) > V(0), V(1), V(0)) : V(1);
+  texture.trap = max(hit - squared_miss(z), max(texture.trap - V(TRAP_FADE), V(0)));
 #endif
   return texture;
 }

@@ -80,7 +80,9 @@ INLINE void color_samples(const Tint& job, const Source& at) {
   } else if (LAYERED) {
     texel = texel_of(shade(job.shading, at.samples, at.index, unit));
   } else {
-    texel = gather(job.palette, place_on(job.shading.palette, at.samples, at.index, 0, 0).entry);
+    const Palette& palette = job.shading.palette;
+    texel =
+        gather(job.palette, entry_at(palette, place_on(palette, at.samples, at.index, 0).along));
   }
   write_to_ring(job, job.ring.texels, at.address, texel);
 }

@@ -16,10 +16,11 @@ from zoomer.options import Options
 from zoomer.pixels import Pixels
 from zoomer.planner import Plan, View
 from zoomer.progress import Progress
+from zoomer.render.hint import hint_at_dull_colors
 from zoomer.render.renderer import Renderer, picture_format
 from zoomer.sampler.direct import Field
 from zoomer.sampler.probe import Prober
-from zoomer.scene import Scene, family_of, portable_text, still_scene
+from zoomer.scene import Scene, family_of, portable_text, still_scene, transparent_key
 
 Seconds = Fraction | float | int
 
@@ -58,7 +59,10 @@ def render_image(
     options: Options = Options(),
     progress: Progress | None = None,
 ) -> Pixels:
-    """Height x width x 3 sRGB values: uint8, or uint16 for a bit depth of 16."""
+    """Height x width x 3 sRGB values: uint8, or uint16 for a bit depth of 16.
+
+    A scene with something transparent gives alpha as a fourth value.
+    """
     if bit_depth not in (8, 16):
         raise InputError(f"a picture has a bit depth of 8 or 16, not {bit_depth}")
     renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))
@@ -77,7 +81,7 @@ def render_still(
 ) -> None:
     """Write a PNG or JPEG, or the field as `.npz`, which alone can hold the `distance`."""
     path = Path(path)
-    check_picture_path(path, scene.size, bit_depth)
+    check_picture_path(path, scene.size, bit_depth, transparent_key(scene))
     if path.suffix.lower() == ".npz":
         field = render_field(scene, time, distance=distance, options=options, progress=progress)
         write_arrays(path, **{name: a for name, a in vars(field).items() if a is not None})
@@ -86,6 +90,7 @@ def render_still(
         raise InputError(f"{path} cannot hold the distance estimate; write a .npz file")
     renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))
     view = _view(renderer, time)
+    hint_at_dull_colors(renderer.plan, renderer.prober, [view], progress or Progress())
     carried = scene if time is None else still_scene(scene, renderer.plan.at(view.time))
     text, begun = portable_text(carried), None
     if not _is_poster(scene, path):

@@ -68,4 +68,4 @@ def on_checkerboard(pixels: Pixels) -> Pixels:
         return pixels
     squares = np.indices(pixels.shape[:2]) // max(4, min(pixels.shape[:2]) // 24)
     board, alpha = 150 + 30 * (squares.sum(axis=0)[..., None] % 2), pixels[..., 3:] / 255
-    return np.rint(pixels[..., :3] * alpha + board * (1 - alpha)).astype(np.uint8)
+    return np.asarray(np.rint(pixels[..., :3] * alpha + board * (1 - alpha)), np.uint8)

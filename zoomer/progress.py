@@ -13,3 +13,13 @@ class Progress:
 
     def note(self, line: str) -> None:
         """Something that the user would want to know."""
+
+
+class Pulses(Progress):
+    """For a small part of some work: passes on only that it is alive."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+
+    def pulse(self) -> None:
+        self._progress.pulse()

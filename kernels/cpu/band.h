@@ -53,7 +53,8 @@ struct Band {
              top * SIDE + i);
 #if INTERIOR
       if (cancelled(work)) return;
-      store_cycles<Walker>(job, offset, wanted(lane_numbers() + i), {patch->samples}, top * SIDE + i);
+      store_cycles<Walker>(job, offset, wanted(lane_numbers() + i), {patch->samples},
+                           top * SIDE + i);
 #endif
     }
   }

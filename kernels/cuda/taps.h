@@ -18,8 +18,11 @@ struct TexelSum {
     UNROLL for (int tap = 0; tap < 2 * columns; ++tap) {
       const Halves texel = reinterpret_cast<const Halves*>(tap % 2 ? lower : upper)[tap / 2];
       const float weight = weights[weight_slot(tap)];
-      const auto plus = [&](int i, float total) { return fma(float(texel.parts[i]), weight, total); };
-      sum = {{plus(0, sum.color.r), plus(1, sum.color.g), plus(2, sum.color.b)}, plus(3, sum.alpha)};
+      const auto plus = [&](int i, float total) {
+        return fma(float(texel.parts[i]), weight, total);
+      };
+      sum = {{plus(0, sum.color.r), plus(1, sum.color.g), plus(2, sum.color.b)},
+             plus(3, sum.alpha)};
     }
   }
 };

@@ -10,7 +10,8 @@ import pytest
 from tests.encoder import media
 from tests.encoder.media import NTSC_FILM, format_for, moving_frames, write_segment
 from zoomer.encoder.carried import read_scene_text
-from zoomer.encoder.segments import count_frames, join_segments
+from zoomer.encoder.counting import count_frames
+from zoomer.encoder.segments import join_segments
 from zoomer.errors import ZoomerError
 
 

@@ -24,7 +24,7 @@ from tests.jobs.renders import (
 )
 from zoomer import Options, ZoomerError
 from zoomer.cli import run
-from zoomer.encoder.segments import count_frames
+from zoomer.encoder.counting import count_frames
 from zoomer.render.renderer import Renderer
 
 

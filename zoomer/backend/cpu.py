@@ -26,7 +26,14 @@ _ALIGNMENT = 128
 _PULSE_SECONDS, _VIDEO_PULSE_SECONDS = 0.005, 0.1
 
 # By program: the points of a launch that are worth waking another thread for.
-_POINTS_A_THREAD = {"color": 1 << 14, "tint": 1 << 16, "relight": 1 << 16, "resample": 1 << 15, "frame": 1 << 18, "filter": 1 << 16}
+_POINTS_A_THREAD = {
+    "color": 1 << 14,
+    "tint": 1 << 16,
+    "relight": 1 << 16,
+    "resample": 1 << 15,
+    "frame": 1 << 18,
+    "filter": 1 << 16,
+}
 
 # Blocks in this range are used again: the system would map them afresh, and clear their pages.
 _RECYCLED_BYTES = range(1 << 17, 1 << 26)

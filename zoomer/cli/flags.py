@@ -36,6 +36,8 @@ Size = Annotated[str | None, Option(metavar="WxH", help="Picture size: 1920x1080
 Samples = Annotated[str | None, Option(metavar="N", help="Samples a pixel.")]
 Quality = Annotated[QualityName | None, Option(help="1, 4 or 16 samples, and encoder effort.")]
 Fps = Annotated[str | None, Option(metavar="RATE", help="Frames a second: 30, 24000/1001.")]
+Look = Annotated[str | None, Option(metavar="NAME", help="A complete style: see zoomer palettes.")]
+Palette = Annotated[str | None, Option(metavar="NAME", help="A palette's name, colours or file.")]
 Backend = Annotated[BackendName, Option(help="auto takes a working GPU.")]
 Floats = Annotated[Precision, Option(help="auto is single on GPUs with slow float64.")]
 NoReuse = Annotated[bool, Option("--no-reuse", help="Compute every frame from its own samples.")]
@@ -47,10 +49,10 @@ Pair = tuple[str, str] | None
 def open_scene(source: str | None, *, moving: bool = False) -> "Scene":
     """A scene, location, picture, video or shipped scene; without one, the default scene."""
     from zoomer.locations import open_source
-    from zoomer.scene import scene_from_data
+    from zoomer.scene import VERSION, scene_from_data
 
     if source is None:
-        return scene_from_data({"keyframes": [{"time": 0}]}, name="still")
+        return scene_from_data({"version": VERSION, "keyframes": [{"time": 0}]}, name="still")
     opened = open_source(source, moving=moving)
     warn(opened.warnings)
     return opened.scene
@@ -61,16 +63,16 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"zoomer: warning: {warning}", file=sys.stderr)
 
 
-def apply_size_flags(
+def apply_flags(
     scene: "Scene",
     size: str | None,
     samples: str | None,
     quality: QualityName | None,
-    fps: str | None = None,
+    **others: object,
 ) -> "Scene":
     from zoomer.scene import override
 
-    return override(scene, size=size, fps=fps, samples=samples or QUALITIES[quality].samples)
+    return override(scene, size=size, samples=samples or QUALITIES[quality].samples, **others)
 
 
 def moment(scene: "Scene", time: str | None, frame: int | None) -> Fraction | None:

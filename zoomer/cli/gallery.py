@@ -31,9 +31,7 @@ def gallery(
     opened, refusals = {}, []
     for source in sources_in(scenes, output):
         try:
-            opened[source] = flags.apply_size_flags(
-                flags.open_scene(source), size, samples, quality
-            )
+            opened[source] = flags.apply_flags(flags.open_scene(source), size, samples, quality)
         except InputError as error:
             refusals.append(str(error))
     if refusals:

@@ -32,18 +32,24 @@ def plan(
     fps: flags.Fps = None,
     samples: flags.Samples = None,
     quality: flags.Quality = None,
+    look: flags.Look = None,
+    palette: flags.Palette = None,
     no_reuse: flags.NoReuse = False,
     quiet: flags.Quiet = False,
 ) -> None:
     """Check a scene, and show its path and what it will cost."""
     from zoomer.reference.budget import limit_note
+    from zoomer.render.estimate import sample_views
+    from zoomer.render.hint import hint_at_dull_colors
     from zoomer.sampler.probe import Prober
 
     if picture and _is_picture(scene) and not _is_picture(picture):  # --sheet SHEET SCENE
         scene, picture = picture, scene
     if picture and (output or not sheet):
         raise InputError(f"{picture}: plan takes one scene, and after --sheet one picture")
-    shown = flags.apply_size_flags(flags.open_scene(scene), size, samples, quality, fps)
+    shown = flags.apply_flags(
+        flags.open_scene(scene), size, samples, quality, fps=fps, look=look, palette=palette
+    )
     with Display(quiet) as display:
         if sheet or output:
             from zoomer.gallery.sheets import write_contact_sheet
@@ -59,6 +65,9 @@ def plan(
         else:
             print(_heading(planned), *_keyframe_table(planned), "", sep="\n", flush=True)
             print(_cost(planned, prober, reuse=not no_reuse))
+            hint_at_dull_colors(
+                planned, prober, sample_views(planned, range(len(planned))), display
+            )
     if output:
         print(f"sheet    {output}", file=sys.stderr if as_json else sys.stdout)
 

@@ -30,6 +30,8 @@ def render(
     fps: flags.Fps = None,
     samples: flags.Samples = None,
     quality: flags.Quality = None,
+    look: flags.Look = None,
+    palette: flags.Palette = None,
     frames: Annotated[str | None, Option(metavar="A:B", help="Frames A to B - 1 only.")] = None,
     codec: Annotated[str | None, Option(metavar="NAME", help="h264, hevc, av1, ...")] = None,
     bit_depth: Annotated[int | None, Option(metavar="BITS", help="8 or 10; 16 for PNG.")] = None,
@@ -63,8 +65,14 @@ def render(
     )
 
     def define(source: str) -> "VideoJob":
-        scene = flags.apply_size_flags(
-            flags.open_scene(source, moving=True), size, samples, quality, fps
+        scene = flags.apply_flags(
+            flags.open_scene(source, moving=True),
+            size,
+            samples,
+            quality,
+            fps=fps,
+            look=look,
+            palette=palette,
         )
         span = _range(frames, Camera(scene).frame_count)
         return define_job(scene, _destination(output, scene.name), span, encoding)

@@ -29,6 +29,8 @@ def still(
     size: flags.Size = None,
     samples: flags.Samples = None,
     quality: flags.Quality = None,
+    look: flags.Look = None,
+    palette: flags.Palette = None,
     bit_depth: Annotated[int, Option(metavar="8|16", help="Bits a channel, for PNG.")] = 8,
     distance: Annotated[bool, Option("--distance", help="Add distances to a .npz.")] = False,
     keep_samples: flags.Keep = False,
@@ -39,10 +41,10 @@ def still(
     """Render one picture, by default of the last keyframe."""
     from zoomer.api import render_still
     from zoomer.planner import Camera
-    from zoomer.scene import override, still_scene
+    from zoomer.scene import still_scene
 
-    shown = override(
-        flags.apply_size_flags(flags.open_scene(scene), size, samples, quality), julia=julia
+    shown = flags.apply_flags(
+        flags.open_scene(scene), size, samples, quality, julia=julia, look=look, palette=palette
     )
     when = flags.moment(shown, time, frame)
     moved = {"center": center, "zoom": zoom, "magnification": magnification, "bounds": bounds}

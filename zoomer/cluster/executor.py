@@ -19,6 +19,7 @@ from zoomer.jobs.work_folder import font_file
 from zoomer.options import Options
 from zoomer.progress import Progress
 from zoomer.sampler.probe import Prober
+from zoomer.sampler.survey import Survey, is_fitted
 from zoomer.scene import portable_text
 
 
@@ -78,6 +79,7 @@ class ClusterExecutor:
             palette_file=palette.read_bytes() if isinstance(palette, Path) else None,
             font_file=font.read_bytes() if (font := font_file(job.scene)) else None,
             probed=self.plan.probed,
+            readings=Survey(self.plan, self.prober).readings if is_fitted(job.scene) else None,
             orbits=self._orbits(),
         )
 

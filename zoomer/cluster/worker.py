@@ -26,6 +26,7 @@ from zoomer.options import BackendName, Options
 from zoomer.pixels import Pixels
 from zoomer.progress import Progress
 from zoomer.render.renderer import Renderer
+from zoomer.sampler.survey import Reading
 from zoomer.scene import Scene
 from zoomer.version import build_id
 
@@ -70,6 +71,8 @@ class WorkerSetup:
     palette_file: bytes | None
     font_file: bytes | None
     probed: dict[Fraction, int]
+    readings: list[Reading] | None
+    """For `mode: auto`. In their last bits, a worker's own might differ."""
     orbits: dict[str, bytes]
 
 
@@ -128,6 +131,8 @@ class WorkerSession:
             backend=open_backend(setup.options.backend, _device(setup.gpus)),
         )
         renderer.plan.probed |= setup.probed
+        if setup.readings is not None:
+            renderer.survey.readings = setup.readings
         return renderer
 
     def _scene(self) -> Scene:

@@ -109,7 +109,10 @@ def _tent(old: int, new: int) -> tuple[Floats, Floats]:
 def _blur(length: int, side: int) -> tuple[Floats, Floats]:
     firsts, distances = _windows(length, length, max(1, 3 * _BLURS[-1][1] * side))
     weights = np.sum(
-        [share / width * np.exp(-((distances / (width * side)) ** 2) / 2) for share, width in _BLURS],
+        [
+            share / width * np.exp(-((distances / (width * side)) ** 2) / 2)
+            for share, width in _BLURS
+        ],
         axis=0,
     )
     return firsts, weights / weights.sum(axis=1, keepdims=True)

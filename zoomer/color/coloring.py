@@ -1,6 +1,7 @@
 """A scene's colouring, ready on a back end."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -32,7 +33,7 @@ _WHOLE_IN_SINGLE = 1 << 24
 _ENTRIES_IN_SINGLE = 1 << 20
 
 # The count at which each transfer curve of kernels/palette.h reaches a value.
-_UNTRANSFERRED = {
+_UNTRANSFERRED: dict[str, Callable[[float], float]] = {
     "linear": lambda value: value,
     "sqrt": lambda value: (value + 2) ** 2 - 4,
     "log": lambda value: 2 ** min(value + 2, 64) - 4,
@@ -141,7 +142,8 @@ class Coloring:
             lighting=self.lighting.arguments(state.lighting),
             distance_unit=state.distance_unit,
             wavelength_factor=math.log(self._scene.fractal.power) / state.frequency,
-            home_offset=math.log2(_HOME_WAVELENGTH * cycle) - state.exponent,
+            home_wavelength=math.log2(_HOME_WAVELENGTH * cycle),
+            exponent=state.exponent,
             interior_shift=(state.offset + self._color_map.lead * state.frequency) % 1,
             **self._layers,
         )

@@ -20,7 +20,7 @@ _TURNS, _FEWEST_TURNS, _NOISE_TURNS = 0.75, 0.5, 0.1
 
 # The share of a view's turns up to each quantile. Part of it is by the logarithm of the area that
 # is left, or all the lace would have one colour.
-_SHAPE = 0.75 * SHARES - 0.125 * np.log1p(-SHARES)
+_SHAPE = 0.4 * SHARES - 0.2 * np.log1p(-SHARES)
 
 # In turns a doubling. Faster colours would flash by, so a view gives up to half its turns for this.
 _TOP_SPEED = 0.22
@@ -85,7 +85,7 @@ def _views_between(readings: list[Reading]) -> _Views:
     at = np.linspace(0, travelled[-1], min(math.ceil(travelled[-1] / _STEP), _MOST_VIEWS) + 1)
 
     def between(values: ArrayLike) -> Floats:
-        return np.interp(at, travelled, np.asarray(values, float))
+        return np.asarray(np.interp(at, travelled, np.asarray(values, float)))
 
     read = np.array([reading.quantiles for reading in readings])
     log_gaps = np.log(np.maximum(np.diff(read), 1e-9 + 1e-14 * read[:, 1:]))

@@ -47,6 +47,7 @@ class Lighting:
             "mean": np.sqrt(palette.mean(axis=0)).tolist(),
             "exterior": np.sqrt(exterior).tolist(),
             "outline_color": premultiplied(color.outline_color or interior_of(color)),
+            "outline_opacity": color.outline_opacity,
             "interior_alpha": interior[3],
             "relief": color.relief,
             "material": pack("Material", program, **asdict(material)),

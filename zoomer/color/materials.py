@@ -32,19 +32,45 @@ class Material:
     """The strength of a second, soft light, opposite the first."""
     horizon: float = 0
     """The contrast between the sky and the ground that it mirrors."""
-    occlusion: float = 0.5
+    occlusion: float = 0.4
     """How much darker the creases are."""
 
 
 MATERIALS = {
     "satin": Material(Model.SATIN, specular=0.3),
-    "matte": Material(),
-    "gloss": Material(specular=0.5, sharpness=30, metallic=0.3, backlight=0.2),
+    "matte": Material(ambient=0.2, diffuse=0.75),
+    "gloss": Material(
+        ambient=0.1,
+        diffuse=0.68,
+        specular=0.9,
+        sharpness=26,
+        metallic=0.7,
+        backlight=0.2,
+        horizon=-0.22,
+        occlusion=0.35,
+    ),
     "metal": Material(
-        level_tilt=0.25, bevel_tilt=0.7, specular=1.2, metallic=0.8, backlight=0.4, horizon=0.6
+        level_tilt=0.25,
+        bevel_tilt=0.7,
+        ambient=0.15,
+        diffuse=0.6,
+        specular=1.3,
+        sharpness=10,
+        metallic=0.9,
+        backlight=0.5,
+        horizon=-0.75,
     ),
     "glass": Material(
-        ambient=0.7, diffuse=0, specular=0.9, sharpness=120, backlight=0.9, occlusion=0.7
+        level_tilt=0.3,
+        bevel_tilt=0.68,
+        ambient=0.25,
+        diffuse=0,
+        specular=1.4,
+        sharpness=70,
+        metallic=0.3,
+        backlight=1.7,
+        horizon=0.6,
+        occlusion=-1.5,
     ),
     "slopes": Material(Model.SLOPES),
 }

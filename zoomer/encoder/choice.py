@@ -5,7 +5,15 @@ from fractions import Fraction
 from pathlib import Path
 
 from zoomer.encoder import ffmpeg
-from zoomer.encoder.codecs import CODECS, CONTAINERS, DEFAULT_PRESET, NVENC_CODECS, PRESETS, Codec
+from zoomer.encoder.codecs import (
+    ALPHA_CODECS,
+    CODECS,
+    CONTAINERS,
+    DEFAULT_PRESET,
+    NVENC_CODECS,
+    PRESETS,
+    Codec,
+)
 from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.file_access import check_destination
 from zoomer.encoder.format import Format
@@ -17,10 +25,17 @@ from zoomer.pixels import Size
 _LARGEST_FPS_TERM = 1_000_000  # ffmpeg rounds finer fractions, and joins to the microsecond
 
 
-def choose_format(path: Path, encoding: Encoding, size: Size, fps: Fraction) -> Format:
-    """The format that `path` and `encoding` ask for, or an InputError that says what to change."""
+def choose_format(
+    path: Path, encoding: Encoding, size: Size, fps: Fraction, transparent: str | None = None
+) -> Format:
+    """The format that `path` and `encoding` ask for, or an InputError that says what to change.
+
+    `transparent` names the key that calls for an alpha channel.
+    """
     codec = _choose_codec(path, encoding)
-    recipe = (NVENC_CODECS if encoding.nvenc else CODECS)[codec]
+    if transparent:
+        _check_alpha(path, codec, transparent)
+    recipe = (ALPHA_CODECS if transparent else NVENC_CODECS if encoding.nvenc else CODECS)[codec]
     _check_size(codec, recipe, size)
     _check_fps(codec, recipe, Fraction(fps))
     chosen = Format(
@@ -32,6 +47,7 @@ def choose_format(path: Path, encoding: Encoding, size: Size, fps: Fraction) -> 
         crf=_choose_crf(codec, recipe, encoding.crf),
         preset=_choose_preset(encoding.preset),
         nvenc=bool(encoding.nvenc),
+        alpha=bool(transparent),
     )
     check_destination(frame_path(path, 0) if chosen.is_sequence else path)
     if chosen.nvenc:
@@ -54,6 +70,14 @@ def _choose_codec(path: Path, encoding: Encoding) -> str:
     if encoding.nvenc and codec not in NVENC_CODECS:
         raise InputError(f"NVENC encodes {_either(NVENC_CODECS)}, not {codec}")
     return codec
+
+
+def _check_alpha(path: Path, codec: str, key: str) -> None:
+    if codec not in ALPHA_CODECS or path.suffix.lower() == ".mp4":
+        raise InputError(
+            f"{key} is transparent, which {codec} in {path} cannot hold; write a .mov (ProRes "
+            "4444), a .webm (VP9) or DIR/%05d.png, or give it a colour"
+        )
 
 
 def _choose_depth(codec: str, recipe: Codec, asked: int | None) -> int:

@@ -1,7 +1,7 @@
 """The codecs and containers on offer, as tables of data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 PRESETS = ("fastest", "fast", "medium", "slow", "slowest")
 DEFAULT_PRESET = "medium"
@@ -111,6 +111,20 @@ CODECS = {
         is_preview=True,
     ),
     "png": Codec("png", {8: "rgb24", 10: "rgb48be", 16: "rgb48be"}, longest_side=2**31 - 1),
+}
+
+# Those that can carry an alpha channel.
+ALPHA_CODECS = {
+    "prores": replace(
+        CODECS["prores"],
+        pixel_formats={10: "yuva444p10le"},
+        options="-profile:v 4 -vendor apl0 -threads {threads}",
+        size_multiples=(1, 1),
+    ),
+    "vp9": replace(CODECS["vp9"], pixel_formats={8: "yuva420p"}, effort=5),
+    "ffv1": replace(CODECS["ffv1"], pixel_formats={8: "bgra", 10: "gbrap16le", 16: "gbrap16le"}),
+    "webp": CODECS["webp"],
+    "png": replace(CODECS["png"], pixel_formats={8: "rgba", 10: "rgba64be", 16: "rgba64be"}),
 }
 
 

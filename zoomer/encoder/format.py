@@ -5,7 +5,15 @@ from fractions import Fraction
 from pathlib import Path
 
 from zoomer.cores import usable_cores
-from zoomer.encoder.codecs import CODECS, CONTAINERS, NVENC_CODECS, PRESETS, Codec, Container
+from zoomer.encoder.codecs import (
+    ALPHA_CODECS,
+    CODECS,
+    CONTAINERS,
+    NVENC_CODECS,
+    PRESETS,
+    Codec,
+    Container,
+)
 from zoomer.pixels import NV12, P010, P210, PixelFormat, Size, rgb_format
 
 _SECONDS_BETWEEN_KEYFRAMES = 5
@@ -19,6 +27,7 @@ _MAXRATES = 30_000_000, 240_000_000
 
 # The sRGB values keep their curve, as players expect of screen content.
 _AS_BT709 = "setparams=color_primaries=bt709:color_trc=bt709:colorspace=bt709:range=tv"
+_TO_BT709 = "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd+bitexact"
 _AS_SRGB = "setparams=color_primaries=bt709:color_trc=iec61966-2-1:colorspace=gbr:range=pc"
 
 
@@ -38,12 +47,13 @@ class Format:
     """The one whose NVENC works on this machine. None for the usual one."""
     gpu: int | None = None
     """Whose NVENC encodes. None for the first that has one."""
+    alpha: bool = False
 
     @property
     def pixels(self) -> PixelFormat:
         """The form that frames must have."""
         stored = self.for_segments().recipe.pixel_formats[self.bit_depth]
-        return _YCBCR.get(stored) or rgb_format(self.bit_depth)
+        return _YCBCR.get(stored) or rgb_format(self.bit_depth, alpha=self.alpha)
 
     @property
     def is_sequence(self) -> bool:
@@ -65,7 +75,10 @@ class Format:
 
     @property
     def segment_suffix(self) -> str:
-        """Segments are ISO media files, whose timestamps are exact and whose end is checkable."""
+        """Segments are ISO media files, whose timestamps are exact and whose end is checkable.
+        Only WebM holds VP9's alpha."""
+        if self.alpha and self.codec == "vp9":
+            return ".webm"
         return ".mov" if self.codec == "prores" else ".mp4"
 
     @property
@@ -80,7 +93,7 @@ class Format:
 
     @property
     def recipe(self) -> Codec:
-        return (NVENC_CODECS if self.nvenc else CODECS)[self.codec]
+        return (ALPHA_CODECS if self.alpha else NVENC_CODECS if self.nvenc else CODECS)[self.codec]
 
     def for_segments(self) -> "Format":
         return replace(self, codec="ffv1", crf=None) if self.recipe.is_preview else self
@@ -98,6 +111,8 @@ class Format:
         """From frames to a compressed stream."""
         pixel_format = self.recipe.pixel_formats[self.bit_depth]
         colour = _AS_SRGB if self.pixels.is_rgb else _AS_BT709
+        if self.pixels.is_rgb and pixel_format.startswith("yuv"):
+            colour = f"{_TO_BT709},format={pixel_format},{_AS_BT709}"
         keyframe_interval = max(1, round(self.fps * _SECONDS_BETWEEN_KEYFRAMES))
         return [
             *("-filter_threads", "1", "-vf", f"{colour},setsar=1", "-pix_fmt", pixel_format),

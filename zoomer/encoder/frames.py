@@ -24,11 +24,11 @@ def check_frames(frames: Iterable[Pixels], shape: tuple[int, ...], dtype: str) -
 def check_strips(strips: Iterable[Pixels], size: Size) -> Iterator[Pixels]:
     """Pass on strips that have one depth and together make exactly a picture of `size`."""
     width, height = size
-    rows, dtypes = 0, {"uint8", "uint16"}
+    rows, dtypes, shapes = 0, {"uint8", "uint16"}, {(width, 3), (width, 4)}
     for strip in strips:
-        if strip.shape[1:] != (width, 3) or str(strip.dtype) not in dtypes:
+        if strip.shape[1:] not in shapes or str(strip.dtype) not in dtypes:
             raise ValueError(f"a {strip.shape} {strip.dtype} strip does not fit the picture")
-        rows, dtypes = rows + len(strip), {str(strip.dtype)}
+        rows, dtypes, shapes = rows + len(strip), {str(strip.dtype)}, {strip.shape[1:]}
         if rows > height:
             break
         yield strip

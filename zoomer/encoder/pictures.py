@@ -38,10 +38,14 @@ _PICTURE_TYPES = {
 }
 
 
-def check_picture_path(path: Path, size: Size | None = None, bit_depth: int = 8) -> None:
+def check_picture_path(
+    path: Path, size: Size | None = None, bit_depth: int = 8, transparent: str | None = None
+) -> None:
     """Raise InputError now if a still, as a picture or as `.npz`, could not be written later."""
     if path.suffix.lower() != ".npz" and bit_depth not in _picture_type(path, size).bit_depths:
         raise InputError(f"{path} cannot have {bit_depth} bits; PNG has 8 or 16, and JPEG 8")
+    if transparent and _PICTURE_TYPES.get(path.suffix.lower()) is _JPEG:
+        raise InputError(f"{transparent} is transparent, which {path} cannot hold; write a .png")
     check_destination(path)
 
 

@@ -17,7 +17,7 @@ SCENE_KEYWORD = b"zoomer"
 
 _BAND_BYTES = 1 << 19  # stays in cache, and is long beside deflate's 32 KB window
 _WAITING_BANDS = 32
-_TRUECOLOUR = 2
+_COLOUR_TYPES = {3: 2, 4: 6}  # By the number of channels.
 _SUBTRACT_LEFT_FILTER = 1
 _ZLIB_HEADER = b"\x78\x01"
 _LAST_DEFLATE_BLOCK = b"\x03\x00"
@@ -27,17 +27,17 @@ _SRGB_GAMMA = 45455
 def write_png(file: BinaryIO, strips: Iterator[Pixels], size: Size, envelope: bytes | None) -> None:
     """Write strips, top first, at the depth of their dtype."""
     first = next(strips)
-    file.write(_header(size, 8 * first.itemsize))
+    file.write(_header(size, 8 * first.itemsize, first.shape[2]))
     if envelope is not None:
         file.write(_chunk(b"tEXt", SCENE_KEYWORD + b"\0" + envelope))
     file.writelines(_pixel_chunks(itertools.chain([first], strips)))
     file.write(_chunk(b"IEND", b""))
 
 
-def _header(size: Size, depth: int) -> bytes:
+def _header(size: Size, depth: int, channels: int) -> bytes:
     return (
         SIGNATURE
-        + _chunk(b"IHDR", struct.pack(">IIBBBBB", *size, depth, _TRUECOLOUR, 0, 0, 0))
+        + _chunk(b"IHDR", struct.pack(">IIBBBBB", *size, depth, _COLOUR_TYPES[channels], 0, 0, 0))
         + _chunk(b"sRGB", b"\0")
         + _chunk(b"gAMA", _SRGB_GAMMA.to_bytes(4))
     )
@@ -58,7 +58,7 @@ def _pixel_chunks(strips: Iterable[Pixels]) -> Iterator[bytes]:
 
 def _bands(strips: Iterable[Pixels]) -> Iterator[Pixels]:
     for strip in strips:
-        rows = max(1, _BAND_BYTES // (strip.shape[1] * 3 * strip.itemsize))
+        rows = max(1, _BAND_BYTES // strip[0].nbytes)
         yield from (strip[top : top + rows] for top in range(0, len(strip), rows))
 
 
@@ -73,7 +73,7 @@ def _filter_rows(band: Pixels) -> Pixels:
     """Each row as its filter's number, then each byte less that of the pixel to its left."""
     import numpy as np
 
-    step = 3 * band.itemsize
+    step = band[0, 0].nbytes
     raw = np.ascontiguousarray(band, band.dtype.newbyteorder(">")).view(np.uint8)
     raw = raw.reshape(len(band), -1)
     rows = np.empty((len(band), 1 + raw.shape[1]), np.uint8)

@@ -2,16 +2,16 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from fractions import Fraction
 from pathlib import Path
-from typing import BinaryIO
 
 from zoomer.encoder import ffmpeg
 from zoomer.encoder.audio import audio_input, audio_output
 from zoomer.encoder.carried import tags_input
-from zoomer.encoder.file_access import read_exactly, read_integer, scratch_folder, write_output
+from zoomer.encoder.counting import count_frames
+from zoomer.encoder.file_access import scratch_folder, write_output
 from zoomer.encoder.format import Format
 from zoomer.encoder.frames import check_frames
 from zoomer.errors import ZoomerError
@@ -19,8 +19,6 @@ from zoomer.pixels import Pixels
 
 # An ordered dither stays put from frame to frame, where error diffusion would crawl.
 _APPLY_PALETTE = "[0:v][1:v]paletteuse=dither=bayer:bayer_scale=4"
-
-_PATH_TO_SAMPLE_SIZES = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsz")
 
 
 def encode_segment(
@@ -110,7 +108,7 @@ def _segments_input(
     script = scratch / "segments.txt"
     script.write_bytes(b"".join(entries))
     options = ("-f", "concat", "-safe", "0", "-auto_convert", "0")
-    return ffmpeg.file_input(script, "concat,mov", *options)
+    return ffmpeg.file_input(script, "concat,mov,matroska", *options)
 
 
 def _quote(path: Path) -> bytes:
@@ -135,7 +133,8 @@ def _steady_clock(format: Format) -> str:
     """Decoding times from frame numbers: a very short segment has less B-frame delay than most."""
     ticks = f"{format.fps.denominator}/({format.fps.numerator}*TB)"
     decoding = f"round((N-{format.recipe.reorder_delay})*{ticks})"
-    return f"setts=pts=PTS:dts={decoding}:duration=round({ticks})"
+    showing = decoding if format.segment_suffix == ".webm" else "PTS"  # WebM has milliseconds.
+    return f"setts=pts={showing}:dts={decoding}:duration=round({ticks})"
 
 
 def _preview_arguments(source: list[str], scratch: Path, folder: Path, format: Format) -> list[str]:
@@ -147,44 +146,3 @@ def _preview_arguments(source: list[str], scratch: Path, folder: Path, format: F
     counting = ["-vf", "palettegen", "-c:v", "rawvideo", "-f", "nut", ffmpeg.file_url(palette)]
     ffmpeg.run([*source, *counting], folder=folder, leftovers=[scratch])
     return [*ffmpeg.file_input(palette, "nut"), "-filter_complex", _APPLY_PALETTE, *conversion]
-
-
-def count_frames(path: Path) -> int:
-    """The frames in a segment, or in an MP4 or MOV of ours; 0 if it is missing or not whole.
-
-    It reads the file's boxes, which takes microseconds and needs no ffmpeg.
-    """
-    try:
-        with path.open("rb") as file:
-            return _count_samples(file)
-    except (OSError, ValueError):
-        return 0
-
-
-def _count_samples(file: BinaryIO) -> int:
-    start, end = 0, file.seek(0, os.SEEK_END)
-    if not _spans(file, start, end, b"mdat"):
-        return 0
-    for kind in _PATH_TO_SAMPLE_SIZES:
-        if not (spans := _spans(file, start, end, kind)):
-            return 0
-        start, end = spans[0]
-    file.seek(start + 8)  # past the version, the flags and the common sample size
-    return read_integer(file, 4)
-
-
-def _spans(file: BinaryIO, start: int, end: int, wanted: bytes) -> list[tuple[int, int]]:
-    return [(first, last) for kind, first, last in _boxes(file, start, end) if kind == wanted]
-
-
-def _boxes(file: BinaryIO, start: int, end: int) -> Iterator[tuple[bytes, int, int]]:
-    """The kind and the span of content of each box. Together they must fill the range exactly."""
-    while start < end:
-        file.seek(start)
-        length, kind = read_integer(file, 4), read_exactly(file, 4)
-        if length == 1:
-            length = read_integer(file, 8)
-        if not file.tell() <= start + length <= end:
-            raise ValueError("a box is cut short")
-        yield kind, file.tell(), start + length
-        start += length

@@ -13,6 +13,7 @@ from zoomer.scene import PROPERTIES, Keyframe, Scene, hex_color, scene_data, sce
 from zoomer.scene.document import Unreadable, document_from_text
 from zoomer.scene.keyframes import WrittenKeyframe
 from zoomer.scene.keys import exact_strings
+from zoomer.scene.looks import LOOKS
 from zoomer.scene.numbers import exact_string
 
 Keys = dict[str, Any]
@@ -50,6 +51,11 @@ def formulas() -> list[Keys]:
 
 def palettes() -> dict[str, list[str]]:
     return {name: [hex_color(color) for color in stops.colors] for name, stops in OWN.items()}
+
+
+def looks() -> dict[str, Keys]:
+    """The default one first."""
+    return {name: look._asdict() for name, look in LOOKS.items()}
 
 
 def parse_pasted_view(text: str) -> Keys:

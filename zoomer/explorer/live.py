@@ -14,13 +14,16 @@ from zoomer.errors import InputError
 from zoomer.minibrot import find_minibrot
 from zoomer.options import Options
 from zoomer.orbits import follow
+from zoomer.pixels import on_checkerboard
 from zoomer.planner import Camera, View
 from zoomer.progress import Progress
 from zoomer.reference import References
 from zoomer.render.renderer import Renderer
+from zoomer.sampler.survey import Reading, is_fitted, path_to_fit
 from zoomer.scene import Point, Scene, decimal_string, family_of, override, still_scene
 
 _MOST_SAMPLES = 1 << 26
+_RECENT_FITS = 32
 
 _ORBIT_STEPS = 200
 _FURTHEST = 100  # In view radii.
@@ -45,6 +48,7 @@ class LiveRenderer:
         self.backend = self.thread.submit(open_backend, options.backend).result()
         self._options = options
         self._references = References(opportunistic=True)
+        self._readings: dict[object, list[Reading]] = {}
 
     def render(self, scene: Scene, progress: Progress) -> Picture:
         """The last keyframe."""
@@ -54,12 +58,23 @@ class LiveRenderer:
             scene, self._options, progress, backend=self.backend, references=self._references
         )
         view = renderer.plan.camera.at(scene.keyframes[-1].time)
+        if is_fitted(scene):
+            self._share_fit(renderer)
         maxiter, started = renderer.plan.maxiter(view), time.perf_counter()
         pixels = np.concatenate(list(renderer.strips(replace(view, maxiter=maxiter))))
         progress.pulse()  # Compressing cannot be interrupted.
         jpeg = io.BytesIO()
-        Image.fromarray(pixels).save(jpeg, "JPEG", quality=94, subsampling=0)
+        Image.fromarray(on_checkerboard(pixels)).save(jpeg, "JPEG", quality=94, subsampling=0)
         return Picture(jpeg.getvalue(), maxiter, time.perf_counter() - started)
+
+    def _share_fit(self, renderer: Renderer) -> None:
+        """So that a view keeps its colours as its picture is refined."""
+        scene = path_to_fit(renderer.scene)
+        key = scene.fractal, *((k.center, k.zoom, k.rotation, k.julia) for k in scene.keyframes)
+        if key in self._readings:
+            renderer.survey.readings = self._readings.pop(key)
+        recent = [*self._readings.items(), (key, renderer.survey.readings)]
+        self._readings = dict(recent[-_RECENT_FITS:])
 
 
 def warm_up(scene: Scene, options: Options, progress: Progress) -> None:

@@ -8,14 +8,14 @@ from typing import Any
 from zoomer import api
 from zoomer.errors import InputError
 from zoomer.explorer.background import BackgroundRender
-from zoomer.explorer.document import formulas, page_scene, palettes
+from zoomer.explorer.document import formulas, looks, page_scene, palettes
 from zoomer.explorer.live import LiveRenderer
 from zoomer.explorer.saving import Original, edit_scene_text
 from zoomer.explorer.workspace import Workspace, free_path
 from zoomer.formulas import DEFAULT_FORMULA
 from zoomer.options import Options
 from zoomer.progress import Progress
-from zoomer.scene import LIMITS, Scene, scene_from_data
+from zoomer.scene import LIMITS, VERSION, Scene, scene_from_data
 from zoomer.text import read_text
 
 _SCENES = (".yaml", ".yml")
@@ -33,7 +33,9 @@ class Session:
     ) -> None:
         """`file` is where `scene` came from. Without a scene, the timeline starts empty."""
         self._is_blank, self._options = scene is None, options
-        scene = scene or scene_from_data({"keyframes": [asdict(DEFAULT_FORMULA.home)]})
+        scene = scene or scene_from_data(
+            {"version": VERSION, "keyframes": [asdict(DEFAULT_FORMULA.home)]}
+        )
         is_text = file and file.suffix.lower() in (*_SCENES, ".json")
         text = read_text(file, LIMITS.file_bytes, strict=True) if file and is_text else None
         self.original = Original(scene, text)
@@ -51,6 +53,7 @@ class Session:
             "name": self._name,
             "formulas": formulas(),
             "palettes": palettes(),
+            "looks": looks(),
             "backend": self.renderer.backend.description,
         }
 

@@ -1,26 +1,21 @@
-"""Grids of labelled pictures: a scene's contact sheet, and palettes' swatches."""
+"""Grids of labelled pictures: any sheet, and a scene's contact sheet."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw
 
-from zoomer.color.spaces import gradient
 from zoomer.encoder.pictures import check_picture_path, write_picture
-from zoomer.errors import InputError
 from zoomer.options import Options
-from zoomer.palettes import Stops, find_palette
-from zoomer.palettes.stops import DEFAULT, OWN
-from zoomer.pixels import Pixels
+from zoomer.pixels import Pixels, on_checkerboard
 from zoomer.progress import Progress
 from zoomer.render.lettering import Lettering
 from zoomer.render.overlay import magnification_text
-from zoomer.render.renderer import Renderer
-from zoomer.scene import Color, Scene, override
-from zoomer.scene.keys import value_type_of
+from zoomer.render.renderer import Renderer, miniature
+from zoomer.scene import Scene
 
 _PAPER, _INK, _FAINT_INK = "#1b1d24", "#eceef4", "#949aab"
 _MARGIN, _GUTTER = 32, 16
@@ -31,8 +26,6 @@ _NARROWEST_CELL = 170
 _CONTACT_COLUMNS, _CONTACT_ROWS = 5, 4
 _CONTACT_SIDE = 300
 _CONTACT_SAMPLES = 2
-
-_SWATCH_WIDTH, _SWATCH_HEIGHT = 560, 72
 
 
 @dataclass(frozen=True)
@@ -45,19 +38,18 @@ class Cell:
 
 
 def write_sheet(path: Path, heading: str, cells: list[Cell], columns: int) -> None:
-    """The cells are all of one size."""
-    height, width = cells[0].pixels.shape[:2]
-    width = max(width, _NARROWEST_CELL)
-    across, down = width + _GUTTER, height + _LABEL_HEIGHT + _GUTTER
-    inner = columns * across - _GUTTER, _HEADING_HEIGHT + math.ceil(len(cells) / columns) * down
-    sheet = Image.new("RGB", (inner[0] + 2 * _MARGIN, inner[1] + 2 * _MARGIN - _GUTTER), _PAPER)
-    heading, start = _HEADING.shorten(heading, inner[0]), (_MARGIN, _MARGIN + _HEADING.size)
+    """The cells are all of one width."""
+    width = max(cells[0].pixels.shape[1], _NARROWEST_CELL)
+    across, rows = width + _GUTTER, [cells[i : i + columns] for i in range(0, len(cells), columns)]
+    heights = (max(len(cell.pixels) for cell in row) + _LABEL_HEIGHT + _GUTTER for row in rows)
+    *tops, bottom = accumulate(heights, initial=_MARGIN + _HEADING_HEIGHT)
+    inner = columns * across - _GUTTER
+    sheet = Image.new("RGB", (inner + 2 * _MARGIN, bottom + _MARGIN - _GUTTER), _PAPER)
+    heading, start = _HEADING.shorten(heading, inner), (_MARGIN, _MARGIN + _HEADING.size)
     _HEADING.draw(ImageDraw.Draw(sheet), start, heading, _INK)
-    for index, cell in enumerate(cells):
-        row, column = divmod(index, columns)
-        _place(
-            sheet, cell, _MARGIN + column * across, _MARGIN + _HEADING_HEIGHT + row * down, width
-        )
+    for row, top in zip(rows, tops, strict=True):
+        for column, cell in enumerate(row):
+            _place(sheet, cell, _MARGIN + column * across, top, width)
     write_picture(path, [np.asarray(sheet)], sheet.size)
 
 
@@ -78,44 +70,12 @@ def write_contact_sheet(scene: Scene, path: Path, progress: Progress) -> None:
     )
     for index in range(count):
         view = camera.at(camera.duration * Fraction(index, max(1, count - 1)))
-        pixels = np.concatenate(list(renderer.strips(view)))
+        pixels = on_checkerboard(np.concatenate(list(renderer.strips(view))))
         cells.append(Cell(pixels, _clock(view.time), magnification_text(view.zoom)))
         progress.advance("sheet", index + 1, count)
     write_sheet(path, scene.title or scene.name, cells, min(count, _CONTACT_COLUMNS))
 
 
-def miniature(scene: Scene, longer_side: int, samples: int) -> Scene:
-    """Without lettering, which could not be read, or blur."""
-    size = [max(1, round(side * longer_side / max(scene.size))) for side in scene.size]
-    plain = scene.model_copy(update={"captions": (), "depth_counter": False, "shutter": 0.0})
-    return override(plain, size=size, samples=samples)
-
-
 def _clock(time: Fraction) -> str:
     minutes, hundredths = divmod(round(time * 100), 6000)
     return f"{minutes}:{hundredths / 100:05.2f}"
-
-
-def write_swatches(names: list[str], path: Path) -> None:
-    """`names` are written as in a scene's `palette`. Without any, the sheet shows our own."""
-    check_picture_path(path)
-    cells = [
-        Cell(_bar(_palette(name)), name, "default" * (name == DEFAULT)) for name in names or OWN
-    ]
-    write_sheet(path, "Palettes", cells, columns=1 if len(cells) < 4 else 2)
-
-
-def _palette(name: str) -> Stops:
-    kind = value_type_of(Color, "palette")
-    assert kind
-    try:
-        return find_palette(kind.read(name, Path()))
-    except ValueError as error:
-        raise InputError(str(error)) from None
-
-
-def _bar(stops: Stops) -> Pixels:
-    """Once through the palette."""
-    light = gradient(stops, "oklab", _SWATCH_WIDTH, cyclic=stops.closes)
-    srgb = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
-    return np.tile(np.rint(srgb * 255).astype(np.uint8), (_SWATCH_HEIGHT, 1, 1))

@@ -13,10 +13,11 @@ from zoomer.errors import InputError
 from zoomer.gallery.items import FILES, GalleryItem
 from zoomer.gallery.manifest import Manifest
 from zoomer.gallery.page import page_text
-from zoomer.gallery.sheets import miniature
 from zoomer.jobs.work_folder import work_key
 from zoomer.options import Options
+from zoomer.pixels import on_checkerboard
 from zoomer.progress import Progress
+from zoomer.render.renderer import miniature
 from zoomer.scene import portable_text
 
 _THUMBNAIL_SIDE = 880
@@ -70,8 +71,10 @@ class Site:
     def _thumbnail(self, item: GalleryItem, picture: Path, progress: Progress) -> Image.Image:
         if math.prod(item.scene.size) > _MOST_PIXELS_READ:
             small = miniature(item.scene, _THUMBNAIL_SIDE, samples=9)
-            return Image.fromarray(render_image(small, options=self._options, progress=progress))
-        image = Image.fromarray(imageio.imread(picture, plugin="pillow", mode="RGB"))
+            pixels = render_image(small, options=self._options, progress=progress)
+        else:
+            pixels = imageio.imread(picture, plugin="pillow")
+        image = Image.fromarray(on_checkerboard(pixels))
         image.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE), Image.Resampling.LANCZOS)
         return image
 

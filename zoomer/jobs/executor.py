@@ -22,10 +22,11 @@ from zoomer.jobs.work_folder import open_work_folder, resolve_options, work_key
 from zoomer.options import Options
 from zoomer.planner import Camera, Plan
 from zoomer.progress import Progress
-from zoomer.render.estimate import estimate
+from zoomer.render.estimate import estimate, sample_views
+from zoomer.render.hint import hint_at_dull_colors
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.probe import Prober
-from zoomer.scene import Scene, portable_text
+from zoomer.scene import Scene, portable_text, transparent_key
 
 
 class Executor(Protocol):
@@ -74,7 +75,7 @@ class LocalExecutor:
 def define_job(scene: Scene, path: Path, frames: range | None, encoding: Encoding) -> VideoJob:
     """Check all that can be checked before any work."""
     frames = _check_range(frames, scene)
-    format = choose_format(path, encoding, scene.size, scene.fps)
+    format = choose_format(path, encoding, scene.size, scene.fps, transparent_key(scene))
     if scene.audio and format.holds_audio:
         check_audio(scene.audio)
     envelope.pack(portable_text(scene))
@@ -93,6 +94,8 @@ def run_job(
     key = work_key(job.scene, executor.options, job.frames, format.identity, encoder)
     with open_work_folder(job.path, key, progress) as folder:
         cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
+        views = sample_views(executor.plan, job.frames)
+        hint_at_dull_colors(executor.plan, executor.prober, views, progress)
         kind = NumberedFrames if format.is_sequence else SegmentedVideo
         segments = cut(job.frames, cost.work, format, executor.options.backend == "cuda")
         output = kind(job, segments, folder)

@@ -13,7 +13,7 @@ from zoomer.options import Options
 from zoomer.pixels import Pixels
 from zoomer.planner import View
 from zoomer.progress import Progress
-from zoomer.render.renderer import Renderer
+from zoomer.render.renderer import Renderer, picture_format
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,10 @@ class Poster:
 
     def _resume(self, parts: Parts) -> Iterator[Pixels]:
         width, height = self.renderer.scene.size
+        format = picture_format(self.renderer.scene, self.bit_depth)
         by_top, top = {rows.start: path for rows, path in parts.paths.items()}, 0
         while top in by_top:
-            strip = np.fromfile(by_top[top], f"uint{self.bit_depth}").reshape(-1, width, 3)
+            strip = np.fromfile(by_top[top], format.dtype).reshape(format.shape((width, -1)))
             top += len(strip)
             yield strip
         if top:

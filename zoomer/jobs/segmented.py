@@ -13,8 +13,9 @@ from typing import Self
 
 import numpy as np
 
+from zoomer.encoder.counting import count_frames
 from zoomer.encoder.format import Format
-from zoomer.encoder.segments import count_frames, join_segments, open_segment_encoder
+from zoomer.encoder.segments import join_segments, open_segment_encoder
 from zoomer.errors import ZoomerError
 from zoomer.files import atomic_write
 from zoomer.jobs.cuts import divide, frames_in_memory, stretches

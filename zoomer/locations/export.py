@@ -1,7 +1,6 @@
 """A view as another program's file."""
 
 import json
-from collections.abc import Iterator
 from pathlib import Path
 
 from gmpy2 import mpq
@@ -9,12 +8,11 @@ from gmpy2 import mpq
 from zoomer.errors import InputError
 from zoomer.files import atomic_write
 from zoomer.locations.fraktaler import FOLDS, same_turn
-from zoomer.locations.kalles import COLOR_METHODS, CUSTOM_RADIUS, FRACTAL_TYPES, WHEEL
-from zoomer.palettes import find_palette
-from zoomer.palettes.stops import DEFAULT
+from zoomer.locations.kalles import CUSTOM_RADIUS, FRACTAL_TYPES
+from zoomer.locations.kalles_color import color_keys
 from zoomer.planner import View
-from zoomer.scene import Color, Rgb, Scene, decimal_string, family_of
-from zoomer.scene.dump import wheel
+from zoomer.scene import Scene, decimal_string, family_of
+from zoomer.scene.style import written_keys
 
 Keys = dict[str, object]
 
@@ -22,15 +20,20 @@ Keys = dict[str, object]
 def export_view(scene: Scene, view: View, path: Path) -> list[str]:
     """Write a view whose maxiter is a number. Returns a warning for each thing left out."""
     check_exportable(scene, path)
-    kalles = path.suffix.lower() == ".kfr"
-    if kalles:
-        lines = [f"{key}: {value}\r\n" for key, value in _kalles_keys(scene, view).items()]
+    if path.suffix.lower() == ".kfr":
+        colors, is_whole = color_keys(scene, view)
+        lines = [
+            f"{key}: {value}\r\n" for key, value in (_kalles_keys(scene, view) | colors).items()
+        ]
+        loss = "only the palette and its cycle are kept"
     else:
         lines = [f"{key} = {json.dumps(v)}\n" for key, v in _fraktaler_keys(scene, view).items()]
         lines += _formula_block(scene)
+        is_whole = not written_keys(scene.version, scene.color)
+        loss = "left out; the format holds no colours"
     with atomic_write(path) as partial:
         partial.write_bytes("".join(lines).encode("ascii"))
-    return [f"{path}: {warning}" for warning in _left_out(scene, kalles)]
+    return [] if is_whole else [f"{path}: color: {loss}"]
 
 
 def check_exportable(scene: Scene, path: Path) -> None:
@@ -44,14 +47,6 @@ def check_exportable(scene: Scene, path: Path) -> None:
         raise InputError(f"{scene.name}: a .kfr cannot hold {fractal.formula}; export a .f3.toml")
     if any(fractal.start) and suffix == ".toml":
         raise InputError(f"{scene.name}: fractal.start: Fraktaler 3 has none; export a .kfr")
-
-
-def _left_out(scene: Scene, kalles: bool) -> Iterator[str]:
-    color = scene.color
-    if not kalles and color != Color.model_construct():
-        yield "color: left out; the format holds no colours"
-    if kalles and (color.mode != "smooth" or color.relief or color.outline or color.ripple):
-        yield "color: only the palette and its cycle are kept"
 
 
 def _place(scene: Scene, view: View) -> tuple[str, str, str]:
@@ -97,27 +92,4 @@ def _kalles_keys(scene: Scene, view: View) -> Keys:
         "ImagPointsUp": int(not scene.mirror),
         "ImageWidth": scene.size[0],
         "ImageHeight": scene.size[1],
-        **_kalles_color(scene.color, view),
     }
-
-
-def _kalles_color(color: Color, view: View) -> Keys:
-    from zoomer.color.modes import color_map_for, transfer_of
-
-    colors = wheel(find_palette(color.palette or DEFAULT))
-    method = next(n for n, (name, *_) in COLOR_METHODS.items() if name == transfer_of(color))
-    _, scale, lag = COLOR_METHODS[method]
-    smooth = color_map_for(color.model_copy(update={"mode": "smooth"}), list, bit_depth=8)
-    cycle = view.cycle or smooth.cycle or 1
-    return {
-        "ColorMethod": method,
-        "IterDiv": cycle / scale / WHEEL,
-        "ColorOffset": round((view.offset - lag / cycle) * WHEEL) % WHEEL,
-        "Smooth": 1,
-        "Colors": _blue_first(colors[:: -(-len(colors) // WHEEL)]),
-        "InteriorColor": _blue_first((color.interior,)),
-    }
-
-
-def _blue_first(colors: tuple[Rgb, ...]) -> str:
-    return "".join(f"{round(255 * channel)}," for color in colors for channel in reversed(color))

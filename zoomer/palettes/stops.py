@@ -20,10 +20,17 @@ _CYCLES = {
     "moss": "07120e 123a2b 3c7a3e a3c25a f7f3c6 f0c98a c07443 66302b 221419",
     "glacier": "040814 132a4d 2f6194 7db4d8 e9f6ff ffffff b8c4dc 62689c 201f47",
     "ink": "0b0c10 2c303a 6f7683 c3c6cc faf7f0 d8cdbb 93846f 453c33",
-    "gold": "2a1204 7a4210 c9871f f2c14e fff0b8 e9b04a b0651c 5c2a0c",
-    "jewels": "10185c 1558d6 13b5c9 2bd07a f5dc3c ff7f1f e0204a 7a1590",
-    "wash": "14161f 1f2c4d 3c5a86 23304a 14161f 4a2a24 9c3a26 3d2420",
-    "neon": "2a3bff 00d9ff 8dfff0 28ff9a fff35c ff7a3d ff2a9d a02aff",
+    "lagoon": "07153d 0d3f80 1484b4 6fd2de f2efd8 f7c65e de7426 8c2a30 2b1440",
+    "gold": "5c2e08 9c5e14 dc9c24 f8cc52 fff0b0 f5c04c c87c1c 80400c",
+    "steel": "1c2433 46566e 93a6bd e6eef7 ffffff b9c6d6 74809a 343c54",
+    "bottle": "04302c 08705a 22b080 7fe0a0 c4f5d4 58d4d4 1590b0 084a66",
+    "jewels": "141a78 1450d8 18a8d8 8fe6c8 ffd23c ff7a1a d81440 6a1088",
+    "wash": "0b0d16 1a2848 4a6894 22345a 0b0d16 5c1c14 b8502c 5c2016",
+    "arcade": "2a2cff 00b4ff 9ffff4 00c8ff 7a2cff ff1f9d ffb070 e01fb0",
+    "lava": "8e1006 e83008 ff8a14 ffdc6a fffbe0 ffc038 ff5a0c b81a08",
+    "nacre": "36407c 6c98c4 b8e0dc f4eee2 f2c8bc d890ac 805ca8",
+    "rime": "061436 0c3478 1668b8 48b0e8 b4ecff 58a8ec 3454c0 181f6a",
+    "agate": "200c0c 7a2410 cc6420 f2cc94 f8eedc 4c8c94 143c4c 9cc4c0 f0dcb4 a84018",
 }
 
 

@@ -20,7 +20,7 @@ _TIMED_SAMPLES = 4096
 
 # From the benchmarks. They vary with the machine, so this is an estimate.
 _DISTANCE_FACTOR = 1.6
-_STRIPES_FACTOR = 4.0
+_TEXTURE_FACTOR = 1.8
 _SECONDS_A_SAMPLE = 30e-9
 _SECONDS_AN_UNITERATED_SAMPLE = 50e-9
 
@@ -60,7 +60,7 @@ def estimate(plan: Plan, prober: Prober, frames: range, *, reuse: bool) -> Estim
     samples[0] = costs[0].alone
     outputs, pixels = outputs_for(scene.color), math.prod(scene.size)
     factor = (_DISTANCE_FACTOR if outputs.distance else 1) * (
-        _STRIPES_FACTOR if outputs.stripes else 1
+        _TEXTURE_FACTOR if outputs.stripes or outputs.trap else 1
     )
     timed, nominal = (
         samples * factor * np.exp(np.interp(everyone, probed, np.log(times)))
@@ -72,6 +72,11 @@ def estimate(plan: Plan, prober: Prober, frames: range, *, reuse: bool) -> Estim
     held = max(cost.held for cost in costs) * sample_bytes
     memory = _BASE_BYTES + held + pixels * _BYTES_A_PIXEL
     return Estimate(float(samples.sum()), np.cumsum(timed) / usable_cores(), nominal, memory)
+
+
+def sample_views(plan: Plan, frames: range) -> list[View]:
+    """Those that an estimate probes, so that their maxiters are known."""
+    return [plan[frame] for frame in _spread(frames, _TIMED_VIEWS)]
 
 
 def _spread(frames: range, most: int) -> list[int]:

@@ -58,7 +58,10 @@ def _rows_read(footprint: Footprint) -> tuple[Integers, Integers, Integers]:
     """In half spacings from the whole point: each row, and its first and last column."""
     (width, height), (right, down) = footprint.screen.size, footprint.axes
     center, reach = 2 * footprint.fraction, 2 * footprint.reach + 1
-    corners = center + np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) @ [right * width, down * height]
+    corners = center + np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) @ [
+        right * width,
+        down * height,
+    ]
     corners = np.roll(corners, -int(corners.imag.argmin()))
     rows = np.arange(math.floor(corners[0].imag - reach), math.ceil(corners[2].imag + reach) + 1)
     # Each row serves the pixels within reach of it. Their outermost lies on a side of the frame, as
@@ -66,7 +69,7 @@ def _rows_read(footprint: Footprint) -> tuple[Integers, Integers, Integers]:
     sides = [
         np.interp(
             np.clip(side[1].imag, rows - reach, rows + reach),
-            side.imag + (-1e-6, 0, 1e-6),
+            side.imag + np.array([-1e-6, 0, 1e-6]),  # Rising, also where it is level.
             side.real,
         )
         for side in (corners[[0, 1, 2]], corners[[0, 3, 2]])

@@ -27,13 +27,20 @@ from zoomer.sampler.job import Outputs
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
 from zoomer.sampler.survey import Survey
-from zoomer.scene import Scene, family_of, transparent_key
+from zoomer.scene import Scene, family_of, override, transparent_key
 
 Result = TypeVar("Result")
 
 
 def picture_format(scene: Scene, bit_depth: int = 8) -> PixelFormat:
     return rgb_format(bit_depth, alpha=bool(transparent_key(scene)))
+
+
+def miniature(scene: Scene, longer_side: int, samples: int) -> Scene:
+    """Without lettering, which could not be read, or blur."""
+    size = [max(1, round(side * longer_side / max(scene.size))) for side in scene.size]
+    plain = scene.model_copy(update={"captions": (), "depth_counter": False, "shutter": 0.0})
+    return override(plain, size=size, samples=samples)
 
 
 class Renderer:
@@ -117,7 +124,10 @@ class Renderer:
     def _gather_bloom(self, bloom: Bloom, view: View, screens: list[Screen]) -> None:
         """A still is never whole on the film, so its halo comes from a small picture of its own."""
         size = 2 * bloom.small[0], 2 * bloom.small[1]
-        film, small = Film(self.backend, *size, self._format), [replace(s, size=size) for s in screens]
+        film, small = (
+            Film(self.backend, *size, self._format),
+            [replace(s, size=size) for s in screens],
+        )
         self.painter.expose(view, small, range(size[1]), film)
         bloom.gather(film, size)
 

@@ -103,7 +103,14 @@ class Reuse:
         self._backend.launch(self._program, kernel, job, _PHASES_A_SPACING, _PHASES_A_SPACING)
 
     def _resample(
-        self, footprint: Footprint, ring: Arguments, center: int, film: Film, share: float, *, adds: bool
+        self,
+        footprint: Footprint,
+        ring: Arguments,
+        center: int,
+        film: Film,
+        share: float,
+        *,
+        adds: bool,
     ) -> None:
         """No float here depends on where the ring holds the texels, so neither do the pixels."""
         (width, height), (right, down) = footprint.screen.size, footprint.axes

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from zoomer.backend import SIDE
 from zoomer.backend.cpu import CpuBackend
 from zoomer.planner import Plan, View, log2
-from zoomer.progress import Progress
+from zoomer.progress import Progress, Pulses
 from zoomer.reference import References
 from zoomer.reference.orbit import Outline
 from zoomer.sampler.direct import grid_of, plane_of, sample_copies, sample_strips
@@ -168,14 +168,8 @@ def _stretched(limit: int, outline: Outline) -> int:
     return min(max(limit, lengths), LIMITS.maxiter)
 
 
-class _OrbitsOnly(Progress):
+class _OrbitsOnly(Pulses):
     """Passes on the progress of reference orbits, but not that of the probes' own pictures."""
-
-    def __init__(self, progress: Progress) -> None:
-        self._progress = progress
-
-    def pulse(self) -> None:
-        self._progress.pulse()
 
     def advance(self, task: str, done: float, total: float) -> None:
         if task != "picture":

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from zoomer.planner import Camera, Plan, View, apart, log2
 from zoomer.sampler.probe import Probe, Prober
-from zoomer.scene import LIMITS, Scene
+from zoomer.scene import LIMITS, Scene, family_of
 
 SHARES = np.array([0.004, 0.02, 0.06, *np.linspace(0.125, 0.875, 7), 0.93, 0.96, 0.98, 0.99])
 """Of a view's escaping samples: those whose counts a Reading gives."""
@@ -71,6 +71,10 @@ class Survey:
 
     def _counts_of(self, view: View) -> NDArray[np.float64]:
         return self._prober.probe(view, self._plan.maxiter(view)).smooth
+
+
+def is_fitted(scene: Scene) -> bool:
+    return scene.color.mode == "auto" and family_of(scene.fractal).has_counts
 
 
 def path_to_fit(scene: Scene) -> Scene:
@@ -139,7 +143,7 @@ def _read(prober: Prober, view: View, pairs: int, neighbours: list[Reading]) -> 
 def _is_cut_short(probe: Probe, limit: int) -> bool:
     """Whether enough samples might yet escape to move the quantiles."""
     few = _UNDECIDED_SHARE * probe.smooth.size
-    late = np.count_nonzero(probe.smooth > limit / 2)
+    late = int(np.count_nonzero(probe.smooth > limit / 2))
     return min(probe.undecided, late) > few and limit * _GROWTH <= LIMITS.maxiter
 
 

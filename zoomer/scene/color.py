@@ -178,6 +178,9 @@ class Color(Section):
     outline_color: Annotated[Rgb | None, RGB] = Field(
         None, description="The outline's colour, if not the interior's."
     )
+    outline_opacity: Annotated[float, real(0, 1)] = Field(
+        1.0, description="Below 1, the palette shows through where the set is dense."
+    )
     glow: Annotated[float, real(0, 100)] = Field(
         0.0, description="Keeps the palette this near the set, in % of the shorter side."
     )

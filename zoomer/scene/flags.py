@@ -65,7 +65,8 @@ def still_scene(
     keyframe = inherit(base, WrittenKeyframe.model_construct(**changes), scene.size)
     fractal = scene.fractal.model_copy(update={"julia": keyframe.julia})
     path = scene.fit_to or scene.keyframes
-    keeps_fit = scene.color.mode == "auto" and changes.keys() <= {"maxiter"} and path != (keyframe,)
+    is_fitted = scene.color.mode == "auto" and family_of(scene.fractal).has_counts
+    keeps_fit = is_fitted and changes.keys() <= {"maxiter"} and path != (keyframe,)
     fields = {"fractal": fractal, "keyframes": (keyframe,), "fit_to": path if keeps_fit else ()}
     return scene.model_copy(update=fields)
 

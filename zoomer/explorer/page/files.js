@@ -1,7 +1,7 @@
 // Saving the scene, and rendering it to a still or a video.
 
 import { whenTypingEnds } from "./panels.js";
-import { stillScene, wholeScene } from "./scenes.js";
+import { fitFor, stillScene, wholeScene } from "./scenes.js";
 import { ask, fetchJson } from "./server.js";
 import { plane, state } from "./store.js";
 import { $, askToConfirm, report, toast } from "./ui.js";
@@ -47,7 +47,8 @@ export async function startRender(kind) {
   if (kind === "video" && plane().keyframes.length < 2) {
     throw new Error("A video needs two keyframes or more. Press K to add the view as one.");
   }
-  const scene = kind === "still" ? stillScene(state) : wholeScene(state);
+  const still = { ...stillScene(state), ...fitFor(state, plane().view) };
+  const scene = kind === "still" ? still : wholeScene(state);
   const status = await sendFile("render", { kind, scene, name: $(`#${kind}-name`).value });
   if (status) await watch(status);
 }

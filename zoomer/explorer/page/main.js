@@ -34,7 +34,7 @@ async function main() {
   const timeline = [startTimeline, startPlayback, startThumbnails];
   const inputs = [startIfs, startAddress, startFields, startGestures, startKeys];
   for (const start of [...parts, ...timeline, ...inputs]) start();
-  startPanels(opening.palettes);
+  startPanels(opening);
   startProbe(passes);
   $("#backend").textContent = opening.backend;
   show(first);

@@ -1,11 +1,12 @@
 // The side panel. A control's `data-key` names what it edits, and its markup gives the default.
 
+import { colorOf, startLooks } from "./looks.js";
 import { check, homeView } from "./scenes.js";
 import { commit, plane, state, subscribe } from "./store.js";
-import { withIfs, withSection, withSettings, withView } from "./store.js";
+import { withIfs, withPlane, withSection, withSettings, withView } from "./store.js";
 import { $, $$, fillList, fromTemplate, report, setValue } from "./ui.js";
 
-/** @import { Keys, State } from "./types.js" */
+/** @import { Keys, State, View } from "./types.js" */
 
 /** @type {Record<string, string>} */
 const USUAL_PALETTES = { hue: "hues", gradient: "red-green" };
@@ -33,6 +34,7 @@ function read(key) {
   if (section === "view" || isMoved(section, name)) {
     return axis ? viewKeys()[name]?.[axis] : viewKeys()[name];
   }
+  if (section === "color") return colorOf(state.settings)[name];
   return ({ ifs: state.ifs, scene: state.settings }[section] ?? state.settings[section])[name];
 }
 
@@ -58,10 +60,29 @@ function withValue(key, value) {
 function withConsequences(key, value, next) {
   if (key === "color.mode") {
     const bands = next.settings.color.bands ?? (value === "bands" ? FIRST_BANDS : undefined);
-    return withSection("color", { bands }, next);
+    const { color } = state.settings;
+    // A cycle for counts is no cycle for a fitted palette.
+    const cycle = [value, colorOf(state.settings).mode].includes("auto") ? undefined : color.cycle;
+    return withSection("color", { bands, cycle }, next);
   }
   const isNewSet = key === "fractal.formula" || key === "fractal.power";
   return isNewSet ? withView(homeView(next.mode, next.settings.fractal), next) : next;
+}
+
+/**
+ * All the colours but `transparent` give way to it.
+ * @param {string} look
+ */
+function withLook(look) {
+  const clear = Object.entries(state.settings.color).filter(([, value]) => value === "transparent");
+  /** @type {(view: View & Keys) => View} */
+  const plain = ({ cycle: _, ...view }) => view;
+  const keyframes = plane().keyframes.map((each) => ({ ...each, view: plain(each.view) }));
+  const shown = plane().keyframes.findIndex(({ view }) => view === plane().view);
+  const next = "cycle" in plane().view
+    ? withPlane({ keyframes, view: keyframes[shown]?.view ?? plain(plane().view) })
+    : state;
+  return withSettings({ color: { look, ...Object.fromEntries(clear) } }, next);
 }
 
 let typing = Promise.resolve();
@@ -111,7 +132,7 @@ function update() {
     setValue(control, Array.isArray(value) ? value.join(", ") : value);
     if (control.type === "range") control.nextElementSibling.value = +Number(value).toFixed(2);
   }
-  const { mode = "smooth", palette, bands = [] } = state.settings.color;
+  const { mode, look, palette, bands = [] } = colorOf(state.settings);
   const current = state.mode === "ifs" ? "ifs" : mode;
   for (const part of $$("[data-colorings]")) {
     part.hidden = !part.dataset.colorings.split(" ").includes(current);
@@ -120,6 +141,7 @@ function update() {
   for (const swatch of $$("#palettes button")) {
     swatch.ariaPressed = swatch.value === (palette ?? usual);
   }
+  for (const swatch of $$("#looks button")) swatch.ariaPressed = swatch.value === look;
   fillList($("#bands"), bands, makeBand, fillBand);
 }
 
@@ -183,8 +205,9 @@ export const closePanel = () => showPanel(null);
 /** @param {string} name */
 export const togglePanel = (name) => showPanel($(`#${name}-panel`).hidden ? name : null);
 
-/** @param {Record<string, string[]>} palettes */
-export function startPanels(palettes) {
+/** @param {Keys} opening */
+export function startPanels({ palettes, looks }) {
+  startLooks(looks, (name) => commit(withLook(name)));
   $("#palettes").append(...Object.entries(palettes).map(makeSwatch));
   $("#panel").addEventListener("input", onControl);
   $("#panel").addEventListener("change", onControl);

@@ -1,7 +1,7 @@
 // Scrubbing and playing. Views come from the planner, so the draft follows the video's own path.
 
 import { ratio } from "./decimal.js";
-import { wholeScene } from "./scenes.js";
+import { viewsOnPath, wholeScene } from "./scenes.js";
 import { ask, latestOnly } from "./server.js";
 import { commit, plane, state, subscribe, withPlane } from "./store.js";
 import { $, report } from "./ui.js";
@@ -42,6 +42,7 @@ export function setTime(seconds) {
  */
 export function goTo(seconds, view, gesture) {
   time = seconds;
+  viewsOnPath.add(view);
   isSeeking = true;
   commit(withPlane({ view }), gesture);
   isSeeking = false;

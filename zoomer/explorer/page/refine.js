@@ -1,7 +1,8 @@
 // Asks for the view's picture in passes from coarse to fine, and gives up those that go stale.
 
 import { log10 } from "./decimal.js";
-import { appearanceOf, isDrawable, liveScene } from "./scenes.js";
+import { colorOf } from "./looks.js";
+import { appearanceOf, fitFor, isDrawable, liveScene } from "./scenes.js";
 import { picture } from "./server.js";
 import { addLayer } from "./stage.js";
 import { plane, state, subscribe } from "./store.js";
@@ -72,8 +73,8 @@ const fullPixels = () => Math.min(MOST_PIXELS, innerWidth * innerHeight * device
 async function pass({ of, signal }, pixels, samples, maxiter) {
   const { view } = plane(of);
   const size = sizeOf(pixels);
-  const scene = liveScene(of, size, samples, { ...view, maxiter });
-  const outline = Math.min(1000, ((scene.color.outline ?? 0) * size[0]) / innerWidth);
+  const scene = { ...liveScene(of, size, samples, { ...view, maxiter }), ...fitFor(of, view) };
+  const outline = Math.min(1000, ((colorOf(of.settings).outline ?? 0) * size[0]) / innerWidth);
   const drawn = await picture({ ...scene, color: { ...scene.color, outline } }, { signal });
   secondsPerPixel = drawn.seconds / (pixels * samples);
   if (maxiter === "auto") {

@@ -1,6 +1,7 @@
 // Between the page's state and the scenes that the server reads.
 
 import { formulaOf } from "./formulas.js";
+import { modeOf } from "./looks.js";
 import { ask } from "./server.js";
 import { plane } from "./store.js";
 
@@ -57,6 +58,21 @@ function keyframeData({ time, ease, view, written }) {
   return { time, ease, ...(written ?? { center, zoom }), ...rest };
 }
 
+/** The views that the planner has given for times along the timeline. */
+export const viewsOnPath = new WeakSet();
+
+/**
+ * A view on the timeline has the video's colours. Any other has its own.
+ * @param {State} state
+ * @param {View} view
+ */
+export function fitFor(state, view) {
+  const { keyframes } = plane(state);
+  const isOnPath = viewsOnPath.has(view) || keyframes.some((each) => each.view === view);
+  if (!isOnPath || modeOf(state.settings) !== "auto") return { fit_to: undefined };
+  return { fit_to: state.settings.fit_to ?? keyframes.map(keyframeData) };
+}
+
 /**
  * The view alone, with all of the scene's settings.
  * @param {State} state
@@ -87,8 +103,8 @@ export function wholeScene(state) {
  * @param {View} [view]
  */
 export function liveScene(state, size, samples = 1, view = plane(state).view) {
-  const { color, mirror } = state.settings;
-  return { size, samples, mirror, color, fractal: fractalOf(state), keyframes: [view] };
+  const { version, color, mirror } = state.settings;
+  return { version, size, samples, mirror, color, fractal: fractalOf(state), keyframes: [view] };
 }
 
 /**

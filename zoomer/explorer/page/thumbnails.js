@@ -1,7 +1,7 @@
 // The keyframes' small pictures, drawn only while the large one is at rest.
 
 import { passes } from "./refine.js";
-import { appearanceOf, isDrawable, liveScene } from "./scenes.js";
+import { appearanceOf, fitFor, isDrawable, liveScene } from "./scenes.js";
 import { latestOnly, picture } from "./server.js";
 import { plane, state } from "./store.js";
 import { $, drawInto } from "./ui.js";
@@ -24,7 +24,7 @@ const drawMissing = latestOnly(async () => {
   for (const { view } of plane(of).keyframes) {
     const look = appearanceOf(of, view);
     if (drawn.get(view)?.look === look) continue;
-    const scene = liveScene(of, SIZE, 4, view);
+    const scene = { ...liveScene(of, SIZE, 4, view), ...fitFor(of, view) };
     // Whatever is wrong with the scene, the large picture reports.
     const answer = await picture(scene, { aside: true, signal }).catch(/** @returns {null} */ () =>
       null

@@ -1,0 +1,63 @@
+"""`zoomer palettes`: the looks, each on a shallow and a deep view, and palettes as bars."""
+
+from pathlib import Path
+
+import numpy as np
+
+from zoomer.api import render_image
+from zoomer.color.spaces import gradient
+from zoomer.encoder.pictures import check_picture_path
+from zoomer.errors import InputError
+from zoomer.gallery.sheets import Cell, write_sheet
+from zoomer.palettes import Stops, find_palette
+from zoomer.palettes.stops import DEFAULT, OWN
+from zoomer.pixels import Pixels
+from zoomer.progress import Progress, Pulses
+from zoomer.scene import Color, load_scene, override, still_scene
+from zoomer.scene.keys import value_type_of
+from zoomer.scene.looks import DEFAULT_LOOK, LOOKS
+
+_WIDTH, _BAR_HEIGHT, _PICTURE_HEIGHT = 560, 72, 200
+
+# A shipped scene and a zoom near its last centre.
+_VIEWS = ("mandelbrot", "1.35"), ("deep-145", "4e-107")
+
+
+def write_swatches(names: list[str], path: Path, progress: Progress) -> None:
+    """`names` are written as in a scene's `palette`. Without any, it shows all our own."""
+    check_picture_path(path)
+    cells = [
+        Cell(_bar(_palette(name)), name, "default" * (name == DEFAULT)) for name in names or OWN
+    ]
+    if names:
+        write_sheet(path, "Palettes", cells, columns=1 if len(cells) < 4 else 2)
+    else:
+        write_sheet(path, "Looks and palettes", look_cells(progress) + cells, columns=3)
+
+
+def look_cells(progress: Progress) -> list[Cell]:
+    views = [still_scene(load_scene(name), zoom=zoom) for name, zoom in _VIEWS]
+    size, cells = (_WIDTH // len(views), _PICTURE_HEIGHT), []
+    for name, look in LOOKS.items():
+        scenes = (override(view, size=size, samples=4, look=name) for view in views)
+        unlabelled = (scene.model_copy(update={"depth_counter": False}) for scene in scenes)
+        pixels = np.hstack([render_image(scene, progress=Pulses(progress)) for scene in unlabelled])
+        cells.append(Cell(pixels, name + " (default)" * (name == DEFAULT_LOOK), look.summary))
+        progress.advance("looks", len(cells), len(LOOKS))
+    return cells
+
+
+def _palette(name: str) -> Stops:
+    kind = value_type_of(Color, "palette")
+    assert kind
+    try:
+        return find_palette(kind.read(name, Path()))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _bar(stops: Stops) -> Pixels:
+    """Once through the palette."""
+    light = gradient(stops, "oklab", _WIDTH, cyclic=stops.closes)
+    srgb = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+    return np.tile(np.rint(srgb * 255).astype(np.uint8), (_BAR_HEIGHT, 1, 1))

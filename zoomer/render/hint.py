@@ -1,0 +1,61 @@
+"""Tells the owner of a version 1 scene when its colours are flat or noisy."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from zoomer.options import Options
+from zoomer.pixels import Pixels
+from zoomer.planner import Plan, View
+from zoomer.progress import Progress, Pulses
+from zoomer.render.renderer import Renderer, miniature
+from zoomer.sampler.probe import Prober
+from zoomer.scene import family_of, transparent_key
+
+_SIDE, _SAMPLES = 160, 2
+_BLOCK = 4  # Pixels.
+_LEAST_CONTRAST = 80  # In steps of luma.
+_LEAST_FORM = 0.3  # The share of the variance that is left in blocks. Pure noise has a 16th.
+_DULL_SHARE = 0.15  # Of the views.
+
+
+def hint_at_dull_colors(
+    plan: Plan, prober: Prober, views: Sequence[View], progress: Progress
+) -> None:
+    """Judges small pictures of the palette alone, so a lit or outlined scene is never flat."""
+    scene, color = plan.scene, plan.scene.color
+    is_tunable = color.mode in ("smooth", "histogram") and not transparent_key(scene)
+    if scene.version > 1 or color.look or not is_tunable or not family_of(scene.fractal).has_counts:
+        return
+    unlit = scene.model_copy(update={"color": color.model_copy(update={"relief": 0, "outline": 0})})
+    small = miniature(unlit, _SIDE, _SAMPLES)
+    renderer = Renderer(
+        small, Options(backend="cpu"), Pulses(progress), references=prober.references
+    )
+    renderer.plan.probed = plan.probed
+    faults = []
+    for view in views:
+        pixels = np.concatenate(list(renderer.strips(replace(view, maxiter=plan.maxiter(view)))))
+        if (fault := _fault(pixels)) == "noisy" or (fault and not (color.relief or color.outline)):
+            faults.append((fault, float(view.time)))
+    if len(faults) > _DULL_SHARE * len(views):
+        fault, time = faults[0]
+        when = f" at {time:.0f} s" if len(views) > 1 else ""
+        progress.note(
+            f"hint: the colours look {fault}{when}; with 'mode: auto' under color, or --look "
+            "enamel, they are fitted to the scene."
+        )
+
+
+def _fault(pixels: Pixels) -> str | None:
+    luma = pixels.astype(float).dot([0.2126, 0.7152, 0.0722])
+    rows, columns = (side // _BLOCK for side in luma.shape)
+    blocks = luma[: rows * _BLOCK, : columns * _BLOCK].reshape(rows, _BLOCK, columns, _BLOCK)
+    blocks = blocks.swapaxes(1, 2).reshape(-1, _BLOCK**2)
+    outside = blocks[blocks.min(axis=1) > 0]
+    if len(outside) <= len(blocks) // 10:  # The fault is not the colours'.
+        return None
+    if np.ptp(np.percentile(outside, [2, 98])) < _LEAST_CONTRAST:
+        return "flat"
+    return "noisy" if outside.mean(axis=1).var() < _LEAST_FORM * outside.var() else None
