@@ -1,13 +1,18 @@
-"""Renders the pictures of the README and of docs/color.md: `python -m docs.pictures`."""
+"""Renders the pictures of the README, docs/color.md and the explorer: `python -m docs.pictures`."""
 
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 import zoomer
+from zoomer.gallery.sheets import write_sheet
+from zoomer.gallery.swatches import look_cells
 from zoomer.scene import scene_from_data
+from zoomer.scene.looks import LOOKS
 
 IMAGES = Path(__file__).with_name("images")
+PAGE = Path(zoomer.__file__).with_name("explorer") / "page"
 BANDS = ["#14213d", "#1d4e89", "#00b2ca", "#f6e7cb", "#f79256"]
 
 COLORINGS = {
@@ -16,8 +21,15 @@ COLORINGS = {
     "log": {"transfer": "log"},
     "histogram": {"mode": "histogram"},
     "stripes": {"mode": "stripes", "palette": "gilt", "offset": 0.1},
+    "distance": {"mode": "distance"},
     "relief": {"relief": 1},
     "outline": {"outline": 1, "palette": ["#f6f1e4"], "interior": "#16202e"},
+    "material": {"relief": 1, "material": "metal", "palette": ["#d8a040"], "bevel": 4},
+    "glow": {"glow": 0.6, "exterior": "#04040c", "palette": "arcade", "bloom": 0.4},
+    "grooves": {"relief": 1, "material": "gloss", "stripe_depth": 0.7, "palette": ["#58b0d0"]},
+    "distance-shift": {"distance_shift": 0.2, "cycle": 1e9},
+    "trap": {"trap": "ring", "palette": ["#1a4c8c"]},
+    "interior": {"interior_mode": "period", "palette": "jewels", "outline": 1},
     "two-tone": {"mode": "two-tone"},
     "bands": {
         "mode": "bands",
@@ -29,10 +41,23 @@ COLORINGS = {
     "gradient": {"mode": "gradient"},
 }
 VIEW = {"center": [-0.1607, 1.0357], "zoom": 0.012, "rotation": 100}
+SPIRAL = {"center": [-0.74529, 0.11307], "zoom": 1.6e-4}
 
 
 def save(scene: zoomer.Scene, name: str) -> None:
     Image.fromarray(zoomer.render_image(scene)).save(IMAGES / f"{name}.jpg", quality=88)
+
+
+def save_looks() -> None:
+    cells = look_cells(zoomer.Progress())
+    write_sheet(IMAGES / "looks.jpg", "Looks", cells, columns=3)
+    with Image.open(IMAGES / "looks.jpg") as sheet:
+        sheet.resize((sheet.width * 3 // 4, sheet.height * 3 // 4), Image.LANCZOS).save(
+            IMAGES / "looks.jpg", quality=85
+        )
+    scene = scene_from_data({"size": "128x80", "samples": 36, "keyframes": [SPIRAL]})
+    pictures = [zoomer.render_image(zoomer.override(scene, look=look)) for look in LOOKS]
+    Image.fromarray(np.vstack(pictures)).save(PAGE / "looks.jpg", quality=85)
 
 
 def main() -> None:
@@ -40,6 +65,7 @@ def main() -> None:
         view = VIEW | {"maxiter": 120 if name in ("two-tone", "hue", "gradient") else 2000}
         scene = {"size": "320x200", "samples": 16, "color": color, "keyframes": [view]}
         save(scene_from_data(scene), f"color-{name}")
+    save_looks()
     save(zoomer.override(zoomer.load_scene("seahorse"), size="1440x600", samples=36), "seahorse")
 
 

@@ -83,21 +83,6 @@ INLINE V exp2(V x) {
   return sum * pow2(whole);
 }
 
-// 1 / sqrt(x), within 5e-6: Newton's method, from the halved and negated bits of x. A vector's
-// square root and division take several times as long.
-template <class V>
-INLINE V inverse_sqrt(V x) {
-  using T = Element<V>;
-  using Bits = typename Layout<T>::Bits;
-  constexpr Bits start = Bits(sizeof(T) == 4 ? 0x5f375a86 : 0x5fe6eb50c7b537a9);
-  constexpr Bits positive =
-      Bits(~0ull >> (65 - 8 * sizeof(T)));  // AVX2 has no signed 64-bit shift.
-  const V half = x * T(-0.5);
-  V y = from_bits(start - ((as_bits(x) >> 1) & positive));
-  UNROLL for (int i = 0; i < 2; ++i) y = y * fma(half * y, y, V(1.5f));
-  return y;
-}
-
 // cos(2 pi turns), within 2e-4.
 INLINE Single cosine(Single turns) {
   const Single t = abs(turns - nearest(turns)) - 0.25f;

@@ -94,7 +94,8 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Double n, Complex<Do
 #if TEXTURED
   // The last step counts for less the further it overshoots, which makes the texture continuous.
   const Single overshoot = clamp(excess - min(least_excess, log_power(log2(float(FAR)))), 0, 1);
-  const Texture<Double> before = at.point.texture, after = visit(before, at.point.z, at.point.z);
+  const Complex<Double> z = at.point.z, direction = z * pow2(-exponent_of(largest_entry(z)));
+  const Texture<Double> before = at.point.texture, after = visit(before, z, direction);
   const auto texture = combine<Single>(after, before, [&](Double a, Double b) INLINED {
     return select(escaped, mix(convert<float>(a), convert<float>(b), overshoot), Single(0));
   });

@@ -76,11 +76,18 @@ INLINE void catch_up(Point<Real>& point, Complex<Real> c, M lanes) {
 #if TEXTURED
   const Real age = select(lanes, point.trail.older_age, Real(0));
   Complex<Real> z = point.trail.older;
-  NO_UNROLL for (real left = largest(age); left > 0; --left) {
-    const Mask has_begun = age >= left;
-    if (left <= MEMORY)
-      point.texture = select(has_begun, visit(point.texture, z, z), point.texture);
-    z = select(has_begun, step(z, c), z);
+  point.texture = select(age >= real(MEMORY), Texture<Real>{}, point.texture);
+  real left = largest(age);
+  NO_UNROLL for (; left > MEMORY; --left) z = select(age >= left, step(z, c), z);
+  // A young orbit's lane waits, and makes no mark, until its own steps begin.
+  const real youngest = -largest(select(lanes, -age, Real(-MEMORY)));
+  NO_UNROLL for (; left > youngest; --left) {
+    point.texture = select(age >= left, visit(point.texture, z, z), point.texture);
+    z = select(age >= left, step(z, c), z);
+  }
+  NO_UNROLL for (; left > 0; --left) {
+    point.texture = visit(point.texture, z, z);
+    z = step(z, c);
   }
 #endif
 }

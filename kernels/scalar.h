@@ -14,6 +14,14 @@ INLINE float select(bool mask, float yes, float no) { return mask ? yes : no; }
 INLINE double select(bool mask, double yes, double no) { return mask ? yes : no; }
 INLINE i32 select(bool mask, i32 yes, i32 no) { return mask ? yes : no; }
 
+INLINE float narrowed(double a) { return float(a); }
+INLINE float narrowed(float a) { return a; }
+
+template <class V>
+INLINE V widened_to(float a) {
+  return V(a);
+}
+
 INLINE bool any(bool mask) { return mask; }
 INLINE bool any_below(real a, real bound) { return a < bound; }
 INLINE bool all_below(real a, real bound) { return a < bound; }

@@ -52,12 +52,26 @@ INLINE V squared_miss(Complex<V> z) {
   return TRAP == RING_TRAP ? miss * miss : fma(miss, miss, norm(z) * V(1 / 9.0f));
 }
 
-// After a visit to z. `direction` is z at any scale.
+#if STRIPES
+// sin(STRIPES arg z), from the doubled angle. Its steps hardly wait for each other.
+template <class F>
+INLINE F sine_of_multiple(F x, F y) {
+  const F squared = x * x + (y * y + 1e-30f), inverse = 1.0f / squared;
+  if constexpr (STRIPES == 1) {
+    return y * sqrt(inverse);
+  } else {
+    const Complex<F> even = raise<STRIPES / 2>(square(Complex<F>{x, y}) * inverse);
+    return STRIPES % 2 ? fma(even.x, y, even.y * x) * sqrt(inverse) : even.y;
+  }
+}
+#endif
+
+// After a visit to z. `direction` is z at any scale that float32 can square.
 template <class V>
 INLINE Texture<V> visit(Texture<V> texture, Complex<V> z, Complex<V> direction) {
 #if STRIPES
-  const V wave = raise<STRIPES>(direction * inverse_sqrt(norm(direction) + V(1e-30f))).y;
-  texture.stripe = mix(wave, texture.stripe, V(STRIPE_KEEP));
+  const auto wave = sine_of_multiple(narrowed(direction.x), narrowed(direction.y));
+  texture.stripe = fma(texture.stripe, V(STRIPE_KEEP), widened_to<V>(wave * (1 - STRIPE_KEEP)));
 #endif
 #if TRAP
   // Every critical orbit starts on the cross.

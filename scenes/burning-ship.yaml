@@ -1,4 +1,5 @@
 # Mirrored, as the ship is usually shown: with the imaginary axis up it hangs upside down.
+version: 2
 title: The Burning Ship's armada
 size: 1920x1080
 samples: 16
@@ -6,10 +7,7 @@ mirror: true
 fractal:
   formula: burning-ship
 color:
-  palette: ember
-  transfer: log
-  cycle: 6
-  offset: 0.72
+  look: lava
 keyframes:
   - center: [-1.757, -0.036]
     zoom: 0.05

@@ -1,12 +1,10 @@
 # Found with `zoomer find`, by stepping off centre on the way to each minibrot and asking again.
 # The last one has period 4717.
+version: 2
 title: Down to 1e-145
 depth_counter: true
 color:
-  palette: ["#0d4a63", "#12a08c", "#8fe8a8", "#f4ffe0", "#8fc8f5", "#7a62dd", "#3d2a80"]
-  relief: 0.8
-  cycle: 16
-  ripple: 0.5
+  look: gold
 keyframes:
   - time: 0
     center: [-0.75, 0]
@@ -15,6 +13,6 @@ keyframes:
     center:
       - -1.7690815279713727205663202028144732410365507368023194202222224255326152304365315963273835332197906573554755338313790728800840339452387755066643321954858760515
       - 0.00473108722408779502347311906007400777864383189867432972423663997345902501656630575022921069624959335111128751735335449158347179664303473911081202147117984287
-    zoom: 4.3e-146
+    zoom: 3.5e-146
     rotation: 128.2
   - time: 162

@@ -1,10 +1,8 @@
 # The light goes once round while the camera drifts in.
-title: Elephant valley in relief
+version: 2
+title: Elephant valley in gold
 color:
-  palette: gilt
-  cycle: 12
-  offset: 0.88
-  relief: 1
+  look: gold
 keyframes:
   - time: 0
     center: [0.2865, 0.0135]

@@ -1,9 +1,10 @@
 # Two keyframes far apart: the camera pulls out, crosses and dives by itself.
+version: 2
 title: From one minibrot to another
 shutter: 180
 depth_counter: true
 color:
-  palette: glacier
+  look: lava
 captions:
   - {text: Period 71, start: 0, end: 2.5}
   - {text: Period 39, start: 23.5}

@@ -1,14 +1,13 @@
 # c = i lies on the boundary of the Mandelbrot set. Its Julia set has no inside, only branches.
+version: 2
 title: Julia set, c on the boundary
 size: 1920x1080
 samples: 9
 fractal:
   julia: [0, 1]
 color:
-  palette: aurora
-  transfer: linear
-  cycle: 34
-  offset: 0.98
+  look: neon
+  glow: 0.6
 keyframes:
   - center: [0, 0]
     zoom: 1.05

@@ -1,8 +1,8 @@
 # The constant travels along the edge of Seahorse Valley while the palette turns.
+version: 2
 title: Julia metamorphosis
 color:
-  palette: ember
-  cycle: 16
+  look: silk
 keyframes:
   - time: 0
     center: [0, 0]

@@ -1,6 +1,7 @@
 """The definitions of the mathematics, by plain iteration in gmpy2. Shares no code with zoomer."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, field
 
 import gmpy2
@@ -40,7 +41,7 @@ class Case:
         renderer = Renderer(self.scene(), Options(precision=precision), backend=backend)
         return renderer.field(renderer.plan[0], distance=distance)
 
-    def _bits(self):
+    def bits(self):
         depth = max(0, -int(gmpy2.log2(mpfr(self.zoom))))
         # A pass near the critical point raises a sample's offset to the power.
         critical = "julia" in self.fractal or "start" in self.fractal
@@ -53,27 +54,41 @@ class Case:
             _EXACT[key] = self._iterate(x, y)
         return _EXACT[key]
 
-    def _iterate(self, x, y):
-        with gmpy2.context(precision=self._bits()):
-            (width, height), fractal = self.size, self.fractal
-            place = mpc(x + 0.5 - width / 2, height / 2 - y - 0.5) / (min(width, height) / 2)
-            turn = gmpy2.exp(mpc(0, gmpy2.const_pi() * self.rotation / 180))
-            pixel = _complex(self.center) + mpfr(self.zoom) * turn * place
-            if "julia" in fractal:
-                return self._escape(pixel, _complex(fractal["julia"]))
-            return self._escape(_complex(fractal.get("start", (0, 0))), pixel)
+    def place(self, x, y):
+        width, height = self.size
+        offset = mpc(x + 0.5 - width / 2, height / 2 - y - 0.5) / (min(width, height) / 2)
+        turn = gmpy2.exp(mpc(0, gmpy2.const_pi() * self.rotation / 180))
+        return _complex(self.center) + mpfr(self.zoom) * turn * offset
 
-    def _escape(self, z, c):
-        fold, power = FOLDS[self.fractal.get("formula", "mandelbrot")], self.fractal.get("power", 2)
-        limit = mpfr(self.fractal.get("escape_radius", 256)) ** 2
-        for n in range(1, self.maxiter + 1):
+    def orbit(self, x, y):
+        """Rounded, up to the point that escapes."""
+        with gmpy2.context(precision=self.bits()):
+            return [complex(z) for z in self._points(x, y)]
+
+    def _iterate(self, x, y):
+        with gmpy2.context(precision=self.bits()):
+            ((n, z),) = deque(enumerate(self._points(x, y)), maxlen=1)
+            if not n or gmpy2.norm(z) <= self._limit():
+                return 0, math.nan
+            return n, n - math.log(float(gmpy2.log2(abs(z))), self.fractal.get("power", 2))
+
+    def _limit(self):
+        return mpfr(self.fractal.get("escape_radius", 256)) ** 2
+
+    def _points(self, x, y):
+        fractal, limit = self.fractal, self._limit()
+        z, c = _complex(fractal.get("start", (0, 0))), self.place(x, y)
+        if "julia" in fractal:
+            z, c = c, _complex(fractal["julia"])
+        fold, power = FOLDS[fractal.get("formula", "mandelbrot")], fractal.get("power", 2)
+        yield z
+        for _ in range(self.maxiter):
             z = base = fold(z)
             for _ in range(power - 1):
                 z *= base
-            z += c
+            yield (z := z + c)
             if gmpy2.norm(z) > limit:
-                return n, n - math.log(float(gmpy2.log2(abs(z)))) / math.log(power)
-        return 0, math.nan
+                return
 
     def wrong_pixels(self, smooth, tolerance, slip, pixels=None):
         """Those that differ from the exact value by more than moving them by `slip` pixels would

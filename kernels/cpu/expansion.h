@@ -98,17 +98,17 @@ struct Expansion {
     int last = WIDTH - 1;
     for (double left_out = 0; last > 1 && (left_out += sizes[last]) < allowed;) --last;
     if (!(slope > sizes[1] / 8) || last > WIDTH - 3) return false;
-    if (!accept_texture(circle, moved)) return false;
     terms = found;
     degree = last;
     packet = moved;
     return true;
   }
 
-  INLINE bool accept_texture(const Circle& circle, const Packet& moved) {
-#if TEXTURED
+  // False if the texture is too curved for that.
+  INLINE bool fit_texture(const Circle& circle) {
     bool is_linear = true;
-    const auto fitted = combine<Real>(moved.delta.texture, {}, [&](Real values, Real) INLINED {
+#if TEXTURED
+    texture = combine<Real>(packet.delta.texture, {}, [&](Real values, Real) INLINED {
       const Complex<Real> found = circle.coefficients({values, 0});
       Real plane = found.x[0];
       plane[1] = 2 * found.x[1], plane[2] = -2 * found.y[1];
@@ -116,10 +116,8 @@ struct Expansion {
       is_linear &= largest(abs(values - linear)) < TEXTURE_ERROR;
       return plane;
     });
-    if (!is_linear) return false;
-    texture = fitted;
 #endif
-    return true;
+    return is_linear;
   }
 };
 #endif

@@ -198,6 +198,29 @@ INLINE Lanes<i64> as_bits(Lanes<double> a) { return reinterpret<i64>(a); }
 INLINE Lanes<float> from_bits(Lanes<i32> a) { return reinterpret<float>(a); }
 INLINE Lanes<double> from_bits(Lanes<i64> a) { return reinterpret<double>(a); }
 
+// All the lanes as floats side by side. Beside float64, a Lanes<float> fills only half of each
+// vector.
+template <class T>
+using Flat = T __attribute__((ext_vector_type(WIDTH)));
+
+template <>
+struct ElementOf<Flat<float>> {
+  using Type = float;
+};
+
+INLINE Flat<float> fma(Flat<float> a, Flat<float> b, Flat<float> c) { return a * b + c; }
+INLINE Flat<float> sqrt(Flat<float> a) { return __builtin_elementwise_sqrt(a); }
+
+template <class T>
+INLINE Flat<float> narrowed(Lanes<T> a) {
+  return __builtin_convertvector(__builtin_bit_cast(Flat<T>, a), Flat<float>);
+}
+
+template <class V>
+INLINE V widened_to(Flat<float> a) {
+  return __builtin_bit_cast(V, __builtin_convertvector(a, Flat<Element<V>>));
+}
+
 INLINE Lanes<i32> lane_numbers() {
   Lanes<i32> numbers;
   UNROLL for (int lane = 0; lane < WIDTH; ++lane) numbers.part[lane / PART][lane % PART] = lane;

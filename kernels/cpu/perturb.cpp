@@ -125,8 +125,21 @@ struct PacketWavefront {
     Packet packet = outer.seed(job, spread<Real>(inner.center) + circle.roots * Real(inner.radius));
     is_on_circle = true;
     first_n = 0;
-    do run_packet(job, work, packet);
-    while (!vacant() && !cancelled(work) && inner.accept(circle, packet, across));
+    // A wrong texture does no harm if the samples go on for long enough to forget it.
+    Expansion latest = inner, pending = inner;
+    for (;;) {
+      run_packet(job, work, packet);
+      if (vacant() || cancelled(work) ||
+          !(TEXTURED ? latest : inner).accept(circle, packet, across))
+        break;
+      if (!TEXTURED) continue;
+      if (latest.fit_texture(circle)) {
+        inner = pending = latest;
+      } else if (packet.steps >= pending.packet.steps + MEMORY) {
+        inner = pending;
+        pending = latest;
+      }
+    }
     is_on_circle = false;
     if (!inner.degree) return outer;
 

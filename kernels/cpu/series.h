@@ -143,7 +143,8 @@ INLINE Reach reach_of(const Series& series) {
 
   // The first omitted terms are (z / radius)^ORDER and (c / radius)^2 of the linear ones.
   // A texture is taken from the reference alone, so with one z has to stay much smaller.
-  z += TOLERANCE / (TEXTURED && ORDER > 1 ? 2 : ORDER);
+  constexpr float TEXTURE_TOLERANCE = -9;
+  z += TEXTURED ? min(TOLERANCE / ORDER, TEXTURE_TOLERANCE) : TOLERANCE / ORDER;
   c += TOLERANCE / (ORDER > 1 ? 2 : 1);
 
   // A number of exponent e has parts below 2^(e + 1). On a diagonal it is half a bit larger still,

@@ -11,6 +11,7 @@ import pytest
 from tests.backend import variants, views
 from zoomer.backend import cpu
 from zoomer.backend.compiler import compile_library, cpu_source
+from zoomer.ifs.tables import PROGRAM
 
 # Only ELF linkers let undefined symbols pass. AVX-512 gives the largest stack frames.
 _TARGETS = {
@@ -23,10 +24,11 @@ _RUN = [("direct", "linux-baseline"), ("perturb", "linux-baseline")]  # Built by
 
 
 def _program(name):
-    fixed = {program.name: program for program in variants.fixed_programs()}
-    if name in ("color", "tint", "resample"):
+    if name == "ifs":
+        return PROGRAM
+    if name in variants.CHOICES and "formula" not in variants.CHOICES[name]:
         return variants.heaviest(name)
-    return fixed.get(name) or variants.variant(name, "mandelbrot", 2, "critical")
+    return variants.variant(name, "mandelbrot", 2, "critical")
 
 
 @pytest.mark.parametrize(

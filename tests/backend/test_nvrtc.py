@@ -19,7 +19,7 @@ def _cases():
             architecture = row.pop("architecture")
             yield variants.variant(name, **row), architecture
     kinds = product(variants.CHOICES, ("mandelbrot", "burning-ship"), (0, 1))
-    always = [variants.heaviest(*kind) for kind in kinds] + variants.fixed_programs()
+    always = [variants.heaviest(*kind) for kind in kinds]
     yield from product(always, ARCHITECTURES)
 
 

@@ -12,7 +12,7 @@ from tests.standin.library import compiled
 from zoomer.backend import AREA, SIDE, Buffer, pack, record_type
 from zoomer.backend.choice import open_backend
 from zoomer.backend.cuda.kernels import THREADS, cuda_source
-from zoomer.color.film import FRAME_PROGRAM
+from zoomer.color.film import frame_program
 
 _ITERATING = [
     variants.variant("perturb", formula, 2, "critical", SINGLE=single)
@@ -29,7 +29,7 @@ def cupy():
 
 
 def _echo(cupy):
-    return cupy.RawKernel(cuda_source(FRAME_PROGRAM), "echo")
+    return cupy.RawKernel(cuda_source(frame_program()), "echo")
 
 
 def _zeroed(name, program):
@@ -39,8 +39,8 @@ def _zeroed(name, program):
 
 def _develop(backend, light, pixels):
     members = {"light": light, "pixels": pixels, "stride": SIDE, "width": SIDE, "bit_depth": 8}
-    job = pack("Develop", FRAME_PROGRAM, **_zeroed("Develop", FRAME_PROGRAM) | members)
-    backend.launch(FRAME_PROGRAM, "develop_rgb", job, SIDE, 1)
+    job = pack("Develop", frame_program(), **_zeroed("Develop", frame_program()) | members)
+    backend.launch(frame_program(), "develop_rgb", job, SIDE, 1)
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,6 @@ def _develop(backend, light, pixels):
     [
         *_ITERATING,
         *map(variants.heaviest, ("color", "tint", "resample")),
-        *variants.fixed_programs(),
     ],
     ids=variants.label,
 )
@@ -113,7 +112,7 @@ def test_pinned_memory_is_read_only_when_the_copy_runs(cupy):
 
 
 def _voting(cupy, body):
-    source = cuda_source(FRAME_PROGRAM).replace("*to = value;", body)
+    source = cuda_source(frame_program()).replace("*to = value;", body)
     answer = cupy.empty(4, np.uint8)
     cupy.RawKernel(source, "echo")((1, 1), (64, 1), (answer, np.int32(40)))
     return answer.get().view(np.int32)[0]
@@ -132,7 +131,7 @@ def test_a_vote_that_a_lane_misses_is_caught(cupy):
 def test_lanes_are_counted_as_in_lockstep():
     """A quarter of the lanes take four steps, and the others none."""
     loop = "for (int i = threadIdx.x % 4 ? 0 : value / 10; i; --i) *to = fma(1.0f, 2.0f, 3.0f);"
-    source = cuda_source(FRAME_PROGRAM).replace("*to = value;", loop)
+    source = cuda_source(frame_program()).replace("*to = value;", loop)
     with (
         installed(Machine(counts_lanes=True)) as machine,
         (cupy := sys.modules["cupy"]).cuda.Stream.null,

@@ -1,20 +1,19 @@
 """Which variants of the kernels there are, and a few that cover them."""
 
-import re
-from importlib import import_module
 from itertools import combinations, cycle, islice, product
-from pathlib import Path
 
-import zoomer
 from zoomer.backend import Program
+from zoomer.color.bloom import filter_program
+from zoomer.color.film import frame_program
 from zoomer.color.modes import TRANSFERS, Lookup
 from zoomer.files import data_folder
 from zoomer.formulas import FORMULAS
+from zoomer.ifs.tables import ifs_program
 from zoomer.reference import DynamicalSystem
 from zoomer.render.reuse import resample_program
 
 _PLANES = {"critical": (False, (0, 0)), "start": (False, (1, 0)), "julia": (True, (1, 0))}
-_OUTPUTS = {"DISTANCE": (0, 1), "STRIPES": range(17)}
+_OUTPUTS = {"DISTANCE": (0, 1), "STRIPES": range(17), "TRAP": range(4), "INTERIOR": (0, 1)}
 _SYSTEMS = {
     "formula": tuple(FORMULAS),
     "power": range(2, 9),
@@ -22,15 +21,20 @@ _SYSTEMS = {
     "SINGLE": (0, 1),
 }
 
-_COLORS = {"MODE": tuple(map(int, Lookup)), "TRANSFER": range(len(TRANSFERS))} | _OUTPUTS
+_SWITCHES = {"ALPHA": (0, 1), "FADES": (0, 1)}
+_COLORS = {"MODE": tuple(map(int, Lookup)), "TRANSFER": range(len(TRANSFERS))} | _SWITCHES
+_COLORS |= {name.lower(): (0, 1) for name in _OUTPUTS}
 
 CHOICES = {
     "direct": _SYSTEMS | _OUTPUTS,
     "perturb": _SYSTEMS | _OUTPUTS,
     "color": _COLORS,
     "tint": _COLORS | {"DEFERRED_LIGHTING": (0, 1)},
-    "resample": {"samples": (1, 4, 9, 64), "relief": (0, 1), "outline": (0, 1)},
+    "relight": _SWITCHES,
+    "resample": {"samples": (1, 4, 9, 64), "alpha": (0, 1)},
+    **{name: {"alpha": (0, 1)} for name in ("filter", "frame", "ifs")},
 }
+_MAKERS = {"resample": resample_program, "filter": filter_program, "frame": frame_program}
 
 
 def entry_points(backend):
@@ -39,31 +43,25 @@ def entry_points(backend):
 
 
 def variant(name, formula=None, power=None, plane=None, **defines):
-    if name == "resample":
-        return resample_program(**defines)
+    if name == "ifs":
+        return ifs_program(gpu=True, **defines)
+    if name in _MAKERS:
+        return _MAKERS[name](**defines)
+    defines = {key.upper(): value for key, value in defines.items()}
+    if defines.get("INTERIOR"):
+        defines["DISTANCE"] = 1
     if formula is None:
         return Program.of(name, SINGLE=1, **defines)
     return DynamicalSystem(FORMULAS[formula], power, 256, *_PLANES[plane]).program(name, **defines)
 
 
-def fixed_programs():
-    """Those without variants: constants of the package."""
-    root, found = Path(zoomer.__file__).parent, set()
-    for path in root.rglob("*.py"):
-        for name in re.findall(r"^(\w+) = Program\.of\(", path.read_text("utf-8"), re.MULTILINE):
-            module = ".".join(path.relative_to(root.parent).with_suffix("").parts)
-            found.add(getattr(import_module(module.removesuffix(".__init__")), name))
-    return sorted(found, key=repr)
-
-
 def heaviest(name, formula="burning-ship", single=0):
     """Matrices for derivatives, the longest chains of products, and every output."""
-    if name == "resample":
-        return resample_program(4, relief=True, outline=True)
-    if name in ("color", "tint"):
-        colors = {"MODE": Lookup.EQUALISED, "TRANSFER": 2, "DISTANCE": 1, "STRIPES": 15}
-        return variant(name, **colors, **({"DEFERRED_LIGHTING": 1} if name == "tint" else {}))
-    return variant(name, formula, 8, "start", SINGLE=single, DISTANCE=1, STRIPES=15)
+    if "formula" not in CHOICES[name]:
+        last = {key: max(values) for key, values in CHOICES[name].items()}
+        lighter = {"samples": 4, "MODE": Lookup.EQUALISED}
+        return variant(name, **{key: lighter.get(key, value) for key, value in last.items()})
+    return variant(name, formula, 8, "start", SINGLE=single, STRIPES=15, TRAP=3, INTERIOR=1)
 
 
 def every_row(choices):

@@ -131,7 +131,7 @@ def painted(counts, excess, backend, deep, **color):
     block = np.zeros(1, Outputs().block)
     block["count"], block["excess"] = counts, excess
     pixel_format = RGB48 if deep else RGB24
-    coloring = Coloring(scene, backend, list, bit_depth=pixel_format.bit_depth)
+    coloring = Coloring(scene, backend, None, bit_depth=pixel_format.bit_depth)
     film = Film(backend, SIDE, SIDE, pixel_format)
     view = Renderer(scene, Options(), backend=backend).plan[0]
     shading = coloring.shading(

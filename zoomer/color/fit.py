@@ -118,10 +118,11 @@ def _pool(views: _Views) -> tuple[Floats, Floats, Floats]:
 
 
 def _pin_ends(turns: Floats, ends: Floats) -> Floats:
-    """The first view begins the palette, and on a long path so does the last. It then has much the
-    colours of a still of it."""
-    span = ends[1] - ends[0]
-    return np.asarray((turns - ends[0]) * (round(span) / span if abs(span) > 2 else 1))
+    """The first view begins the palette, and so does the last unless it is much the same. Each
+    then has about the colours of a still of it."""
+    span = abs(ends[1] - ends[0])
+    whole = math.ceil(span - 0.25)  # Rather more turns than fewer.
+    return np.asarray((turns - ends[0]) * (whole / span if span > 0.7 else 1))
 
 
 def _resample(counts: Floats, turns: Floats, homes: Floats) -> Curve:

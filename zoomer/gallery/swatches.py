@@ -19,8 +19,8 @@ from zoomer.scene.looks import DEFAULT_LOOK, LOOKS
 
 _WIDTH, _BAR_HEIGHT, _PICTURE_HEIGHT = 560, 72, 200
 
-# A shipped scene and a zoom near its last centre.
-_VIEWS = ("mandelbrot", "1.35"), ("deep-145", "4e-107")
+# Shipped scenes, each with a zoom on the way to its last centre.
+_VIEWS = ("seahorse", "1.6e-3"), ("deep-145", "1e-88")
 
 
 def write_swatches(names: list[str], path: Path, progress: Progress) -> None:

@@ -18,7 +18,7 @@ SHARES = np.array([0.004, 0.02, 0.06, *np.linspace(0.125, 0.875, 7), 0.93, 0.96,
 """Of a view's escaping samples: those whose counts a Reading gives."""
 MEDIAN, _LOW, _HIGH = 6, 3, 9
 
-_MOST_PROBES, _FIRST_PROBES = 320, 96
+_MOST_PROBES, _FIRST_PROBES = 160, 64
 _PAIRS, _KEYFRAME_PAIRS = 288, 2304
 _PAIR_GAP = 1 / 40  # Of the zoom: detail finer than this reads as texture, not as form.
 _FEWEST_ESCAPES = 12

@@ -22,7 +22,7 @@ _SLOW_DOUBLE = 8  # Float64 costs 2 or 3 float32 operations on some GPUs, and 32
 
 _BLOCK = 32, THREADS // 32
 _MOST_ROWS = 65535  # Of a grid.
-_TRIAL = Program.of("frame", SINGLE=1)  # Every picture needs it anyway.
+_TRIAL = Program.of("frame", SINGLE=1, ALPHA=0)  # Every picture needs it anyway.
 
 
 class CudaBackend(Backend):
