@@ -48,12 +48,16 @@ def sparkle(video: list[np.ndarray], growth: float) -> float:
     return float(np.sqrt(np.mean(np.square(changes))))
 
 
-def videos(view: tuple, samples: int, size: str, a_doubling: int) -> list[list[np.ndarray]]:
+def videos(
+    view: tuple, samples: int, size: str, a_doubling: int, version: int
+) -> list[list[np.ndarray]]:
     """At 64 samples, with reuse, and without."""
     center, zoom, maxiter, turn = view
     first = {"center": list(center), "zoom": zoom, "maxiter": maxiter}
     last = {"time": 2, "zoom": zoom / 4, "rotation": turn, "ease": "linear"}
-    scene = scene_from_data({"size": size, "fps": a_doubling, "keyframes": [first, last]})
+    scene = scene_from_data(
+        {"version": version, "size": size, "fps": a_doubling, "keyframes": [first, last]}
+    )
     return [list(frames(scene, *way)) for way in ((64, False), (samples, True), (samples, False))]
 
 
@@ -62,6 +66,7 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=4)
     parser.add_argument("--size", default="320x180")
     parser.add_argument("--frames-a-doubling", type=int, default=30)
+    parser.add_argument("--version", type=int, default=1, help="The scenes'.")
     flags = parser.parse_args()
     columns = (
         "Without, dB",
@@ -74,7 +79,9 @@ def main() -> None:
     growth = 2 ** (1 / flags.frames_a_doubling)
     with scratch():
         for name, view in VIEWS.items():
-            truth, *others = videos(view, flags.samples, flags.size, flags.frames_a_doubling)
+            truth, *others = videos(
+                view, flags.samples, flags.size, flags.frames_a_doubling, flags.version
+            )
             reused, direct = (np.array(list(map(psnr, video, truth))) for video in others)
             gains = reused - direct
             figures = gains.min(), gains.max(), abs(np.diff(gains)).max()

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.locations import LOCATIONS
 from benchmarks.measure import print_heading, print_row, scratch, timed, write_scene, zoomer
-from benchmarks.released import environments
+from benchmarks.released import RELEASE, environments
 from zoomer.encoder import ffmpeg
 from zoomer.encoder.choice import choose_format
 from zoomer.encoder.encoding import Encoding
@@ -61,15 +61,18 @@ print(time.process_time())
 
 
 def demo(folder) -> None:
-    """Each version is warmed up, and then they take turns."""
+    """The released scene in each version, and today's. Each is warmed up; then they take turns."""
     video, versions = folder / "demo.mp4", environments(folder)
-    command = sys.executable, "-P", "-c", OWN_TIME, "render", "seahorse", "-q", "-o", video
-    runs = {name: [] for name in versions}
-    for environment in versions.values():
-        timed(*command, "--size", "64x36", "--frames", "0:40", environment=environment)
+    released = folder / RELEASE / "scenes" / "seahorse.yaml"
+    ways = {name: (released, environment) for name, environment in versions.items()}
+    ways["now, version 2"] = "seahorse", versions["now"]
+    command = sys.executable, "-P", "-c", OWN_TIME, "render", "-q", "-o", video
+    runs = {name: [] for name in ways}
+    for scene, environment in ways.values():
+        timed(*command, scene, "--size", "64x36", "--frames", "0:40", environment=environment)
     for _ in range(ROUNDS):
-        for name, environment in versions.items():
-            runs[name].append(timed(*command, environment=environment, watch_memory=True))
+        for name, (scene, environment) in ways.items():
+            runs[name].append(timed(*command, scene, environment=environment, watch_memory=True))
     print_heading("Demo", "Own processor seconds", "Wall seconds", "Peak GB")
     medians = {
         name: np.median([(float(r.output.split()[-1]), r.wall, r.memory / 1e9) for r in its], 0)
@@ -78,13 +81,13 @@ def demo(folder) -> None:
     for name, figures in medians.items():
         print_row([name, *figures.tolist()])
     print_row(["ratio", *(medians["released"] / medians["now"]).tolist()])
-    alone = encoder_alone(folder)
+    alone = encoder_alone(folder, released)
     print(f"\nffmpeg alone: {alone:.1f} s. The demo takes {medians['now'][1] / alone:.2f}x that.")
 
 
-def encoder_alone(folder) -> float:
+def encoder_alone(folder, path) -> float:
     """From a file of the same frames."""
-    scene, raw, video = load_scene("seahorse"), folder / "frames.raw", folder / "alone.mp4"
+    scene, raw, video = load_scene(path), folder / "frames.raw", folder / "alone.mp4"
     chosen = choose_format(video, Encoding(), scene.size, scene.fps)
     renderer = Renderer(scene, Options(), pixel_format=chosen.pixels)
     with raw.open("wb") as file:

@@ -57,6 +57,7 @@ def test_only_the_table_and_the_explorers_address_name_a_formula():
         for folder in ("zoomer", "kernels")
         for path in (ROOT / folder).rglob("*.*")
         if not {"__pycache__", "locations"} & set(path.relative_to(ROOT).parts)
+        and path.suffix != ".jpg"
         and names.search(path.read_text("utf-8"))
     ]
     assert sorted(naming) == ["address.js", "formulas.py"]

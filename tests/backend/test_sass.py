@@ -57,8 +57,8 @@ def test_a_resampled_pixel_takes_at_most_220(tmp_path, kernel):
 
 
 def test_ordinary_counts_are_coloured_without_float64(tmp_path):
-    outputs = {"DISTANCE": 1, "STRIPES": 0, "DEFERRED_LIGHTING": 1}
-    program = variants.variant("tint", MODE=Lookup.CYCLIC, TRANSFER=1, **outputs)
+    outputs = dict.fromkeys(variants.CHOICES["tint"], 0) | {"distance": 1, "DEFERRED_LIGHTING": 1}
+    program = variants.variant("tint", **outputs | {"MODE": Lookup.CYCLIC, "TRANSFER": 1})
     lines = disassemble(program, tmp_path)["map_tint"]
     lines = lines[: lines.index("EXIT")]
     wide = [i for i, line in enumerate(lines) if re.search(r"\bD(ADD|MUL|FMA|SETP)|F64|64H", line)]

@@ -16,7 +16,7 @@ from PIL import Image
 
 from tests.encoder.media import decode_raw
 from tests.jobs.renders import FRAMES, Stop, Watcher, names_in, scene, wait_until
-from zoomer import Options, ZoomerError, render_video
+from zoomer import Options, ZoomerError, override, render_video
 from zoomer.backend import choice
 from zoomer.cache import cache_folder
 from zoomer.cluster import pool
@@ -187,6 +187,14 @@ def test_slow_segments_are_shared_out_as_raw_frames(cluster, unbroken, tmp_path,
 def test_png_frames_come_back(cluster, tmp_path):
     on_cluster(cluster, tmp_path / "%02d.png")
     drawn = list(Renderer(scene(), Options()).frames(range(FRAMES)))
+    assert np.array_equal([Image.open(tmp_path / name) for name in names_in(tmp_path)], drawn)
+
+
+def test_workers_take_over_the_fitted_palette(cluster, tmp_path, monkeypatch):
+    """Only this process has the patch, so a worker's own survey would give other colours."""
+    monkeypatch.setattr("zoomer.sampler.survey._KEYFRAME_PAIRS", 30)
+    on_cluster(cluster, tmp_path / "%02d.png", styled := override(scene(), look="neon"))
+    drawn = list(Renderer(styled, Options()).frames(range(FRAMES)))
     assert np.array_equal([Image.open(tmp_path / name) for name in names_in(tmp_path)], drawn)
 
 

@@ -226,9 +226,7 @@ def test_bloom_is_a_blur_of_the_picture_that_lightens_it(backend):
         gaps = (np.arange(length)[:, None] - np.arange(length)) / 160
         # Shrinking to 90 pixels, and enlarging again, each blur by a tent.
         blurs = ((w, np.hypot(s, 1 / 90 / np.sqrt(3))) for w, s in ((0.55, 0.012), (0.45, 0.05)))
-        weights = sum(
-            w / s * np.exp(-((gaps / s) ** 2) / 2) for w, s in blurs
-        )
+        weights = sum(w / s * np.exp(-((gaps / s) ** 2) / 2) for w, s in blurs)
         return weights / weights.sum(axis=1, keepdims=True)
 
     halo = 0.5 * blurring(160) @ plain @ blurring(192).T
@@ -241,7 +239,9 @@ def test_a_videos_frames_have_the_look_of_its_stills(look):
         SEAHORSE | {"zoom": 8e-6, "maxiter": 2000},
         {"time": 1, "zoom": 4e-6, "rotation": 70},
     ]
-    scene = scene_from_data({"size": "128x72", "samples": 9, "color": {"look": look}, "keyframes": keyframes})
+    scene = scene_from_data(
+        {"size": "128x72", "samples": 9, "color": {"look": look}, "keyframes": keyframes}
+    )
     frames = list(Renderer(scene, Options()).frames(range(30)))
     for index in (3, 17, 29):
         still = zoomer.render_image(zoomer.override(scene, samples=16), index / scene.fps)

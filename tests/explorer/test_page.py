@@ -38,7 +38,9 @@ def test_the_point_under_the_pointer_stays_put_past_1e_30(explore):
         assert explorer.point_at(520, 300) == (0, 1)
     real, imaginary, zoom = explorer.view()
     keyframe = f"{{center: [{real}, {imaginary}], zoom: {zoom}, maxiter: 400}}"
-    truth = zoomer.render_image(zoomer.parse_scene(f"size: 400x240\nkeyframes: [{keyframe}]"))
+    truth = zoomer.render_image(
+        zoomer.parse_scene(f"version: 2\nsize: 400x240\nkeyframes: [{keyframe}]")
+    )
     assert truth.std(axis=(0, 1)).max() > 10
     assert np.abs(picture_of(explorer) - truth).max() < 48
 
@@ -199,12 +201,16 @@ def test_an_ifs_from_clicks(explore, folder):
 def test_two_keyframes_render_on_the_command_line_to_the_same_views(explore, folder):
     explorer = explore(fragment="#re=-0.6&im=0&zoom=1.2&maxiter=100")
     explorer.press("j", "k", "t")
-    views, first = [explorer.view()], picture_of(explorer)
+    views = [explorer.view()]
     explorer.page.mouse.move(490, 110)
     explorer.wheel(-700)
     explorer.press("e", "k", "t")
     views.append(explorer.view())
     last = picture_of(explorer)
+    explorer.press("t")
+    explorer.page.locator("#keyframes canvas").first.click()
+    explorer.press("t")
+    first = picture_of(explorer)
     explorer.save()
     path = str(folder / "scene.yaml")
     assert [(*k.center, k.zoom) for k in load_scene(path).keyframes] == views
@@ -301,3 +307,17 @@ def test_the_panels_choices_are_saved(explore, folder):
     scene = load_scene(folder / "scene.yaml")
     assert (scene.fractal.formula, scene.fractal.power, scene.color.relief) == ("tricorn", 3, 0.5)
     assert scene.color.palette == ((0, 0, 128 / 255), (1, 215 / 255, 0))
+
+
+def test_a_look_is_picked_shown_and_saved(explore, folder):
+    explorer = explore(fragment=PLAIN)
+    explorer.press("c")
+    explorer.expect(explorer.page.locator("#looks [aria-pressed=true]")).to_have_text("enamel")
+    explorer.page.locator("#looks [value=gold]").click()
+    explorer.expect(explorer.page.locator('[data-key="color.material"]')).to_have_value("metal")
+    explorer.press("Escape")
+    shown = picture_of(explorer)
+    explorer.save()
+    assert "version: 2\ncolor:\n  look: gold\nkeyframes" in (folder / "scene.yaml").read_text()
+    scene = zoomer.override(load_scene(folder / "scene.yaml"), size="400x240")
+    assert np.abs(shown - zoomer.render_image(scene)).max() < 48

@@ -146,7 +146,7 @@ def test_refusals(opened, name, text, message):
         ("a.kfr", "StretchAmount: 0.5", "StretchAmount"),
         ("a.kfr", "Rotate: 1.2", "Rotate"),
         ("a.kfr", "GLSL: vec3\\ colour(){}", "GLSL"),
-        ("a.kfr", "ColorMethod: 7\nColors: 1,2,3,", "ColorMethod"),
+        ("a.kfr", "MultiColor: 1\nColors: 1,2,3,", "MultiColor"),
         ("a.f3.toml", "transform.stretch_amount = 20.0", "transform.stretch_amount"),
         ("a.ini", "0:05:depth = 100", "location.0:05:depth"),
         ("a.toml", "analytic_derivative = true", "analytic_derivative"),

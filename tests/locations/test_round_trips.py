@@ -127,9 +127,9 @@ def test_a_picture_renders_again_without_its_scenes_files(palette):
 
 
 def test_a_location_becomes_a_video_that_gives_back_its_dive(capsys):
-    Path("a.kfr").write_text("Re: -0.75\nIm: 0.1\nZoom: 4\nIterations: 50\nSlopes: 1")
+    Path("a.kfr").write_text("Re: -0.75\nIm: 0.1\nZoom: 4\nIterations: 50\nFlat: 1")
     assert zoomer("render a.kfr --size 32x24 --fps 1 --no-reuse -q") == 0
-    assert "warning: a.kfr:5: Slopes" in capsys.readouterr().err
+    assert "warning: a.kfr:5: Flat" in capsys.readouterr().err
     assert zoomer("import output/a.mp4") == 0
     with pytest.warns(UserWarning):
         assert parse_scene(capsys.readouterr().out).keyframes == load_scene("a.kfr").keyframes

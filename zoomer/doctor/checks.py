@@ -23,6 +23,7 @@ from zoomer.scene.fractal import IFS
 _WIDTH, _HEIGHT = 12, 8
 _RADIUS = 256
 _MARGIN = 6  # Pixels: beyond the reach of the resampling and chroma filters together.
+_LIGHTING_TOLERANCE = 2  # In 8-bit steps.
 _TOLERANCES: dict[Precision, float] = {"double": 0.001, "single": 0.05}
 
 
@@ -69,6 +70,7 @@ def checks(backend: Backend) -> Iterator[Check]:
             yield _check_counts(backend, checked, precision)
     yield _check_colours(backend, _DIRECT)
     yield _check_video(backend)
+    yield _check_lighting(backend)
     yield _check_ifs(backend)
 
 
@@ -107,6 +109,17 @@ def _check_video(backend: Backend) -> Check:
         differs = (np.dstack([frame[:64], chroma]) != tones[escaped.astype(int)]).any(axis=2)
         wrong, total = wrong + int((differs & is_calm).sum()), total + int(is_calm.sum())
     return Check("video frames", wrong, total)
+
+
+def _check_lighting(backend: Backend) -> Check:
+    """A frame that is lit from the mosaic and has a bloom, against one from its own samples."""
+    keyframes = [{"center": [1, 0], "zoom": 0.2, "maxiter": 50}, {"time": 1, "zoom": 0.15}]
+    color = {"relief": 1, "material": "metal", "bloom": 0.5}
+    scene = scene_from_data({"size": [96, 64], "color": color, "keyframes": keyframes})
+    renderers = (Renderer(scene, Options(reuse=reuse), backend=backend) for reuse in (True, False))
+    shared, own = (next(renderer.frames(range(9, 10))).astype(int) for renderer in renderers)
+    wrong = (abs(shared - own) > _LIGHTING_TOLERANCE).any(axis=2) | ~own.any(axis=2)
+    return Check("lighting", int(wrong.sum()), wrong.size)
 
 
 def _escapes(view: View, width: int, height: int) -> NDArray[np.bool_]:

@@ -1,6 +1,7 @@
 """A streaming PNG writer. Pillow's needs the whole picture, one thread, and at most 8 bits."""
 
 import itertools
+import math
 import os
 import struct
 from collections.abc import Iterable, Iterator
@@ -58,7 +59,7 @@ def _pixel_chunks(strips: Iterable[Pixels]) -> Iterator[bytes]:
 
 def _bands(strips: Iterable[Pixels]) -> Iterator[Pixels]:
     for strip in strips:
-        rows = max(1, _BAND_BYTES // strip[0].nbytes)
+        rows = max(1, _BAND_BYTES // (math.prod(strip.shape[1:]) * strip.itemsize))
         yield from (strip[top : top + rows] for top in range(0, len(strip), rows))
 
 

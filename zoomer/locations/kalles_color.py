@@ -111,7 +111,7 @@ def color_keys(scene: Scene, view: View) -> tuple[dict[str, object], bool]:
     usual_cycle = default_cycle(stand_in) if transfer else 1
     cycle = (view.cycle if color.mode in (*kept, "stripes") else None) or usual_cycle
     colors = wheel(find_palette(color.palette or DEFAULT))
-    is_analytic = not method.mode.startswith("distance") or math.isclose(color.distance_unit, pixel)
+    is_analytic = math.isclose(color.distance_unit, pixel)
     keys: dict[str, object] = {
         "ColorMethod": index,
         "IterDiv": cycle / method.scale / _WHEEL,

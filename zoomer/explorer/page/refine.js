@@ -130,7 +130,8 @@ function announce(status) {
 
 /** During a gesture a coarse pass may finish, or a stream of events would starve them all. */
 function update() {
-  const key = JSON.stringify([liveScene(state, [innerWidth, innerHeight]), devicePixelRatio]);
+  const scene = liveScene(state, [innerWidth, innerHeight]);
+  const key = JSON.stringify([scene, fitFor(state, plane().view), devicePixelRatio]);
   if (key === wanted) return;
   wanted = key;
   announce("stale");
