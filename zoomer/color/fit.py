@@ -22,6 +22,9 @@ _TURNS, _FEWEST_TURNS, _NOISE_TURNS = 0.75, 0.5, 0.1
 # is left, or all the lace would have one colour.
 _SHAPE = 0.4 * SHARES - 0.2 * np.log1p(-SHARES)
 
+# log2 of how much of a view's width is taken by the counts from each gap between quantiles on.
+_EXTENTS = 0.75 * np.log2(1 - (SHARES[1:] + SHARES[:-1]) / 2)
+
 # In turns a doubling. Faster colours would flash by, so a view gives up to half its turns for this.
 _TOP_SPEED = 0.22
 
@@ -45,7 +48,7 @@ class Curve:
     lead: float
     """The knots before the first view's lowest counts."""
     homes: Floats
-    """For each knot, log2 of the zoom at which its count fills the view."""
+    """For each knot, log2 of the zoom at which its count would fill the view."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,7 @@ def _views_between(readings: list[Reading]) -> _Views:
 
 
 def _pool(views: _Views) -> tuple[Floats, Floats, Floats]:
-    """Rising counts, with the mean turns a count and the mean depth of the samples near each."""
+    """Rising counts, with the mean turns a count and the mean extent of the samples near each."""
     gaps = np.maximum(np.diff(views.quantiles), 1e-12)
     middles = (views.quantiles[:, 1:] - gaps / 2).ravel()
     order = np.argsort(middles, kind="stable")
@@ -114,7 +117,7 @@ def _pool(views: _Views) -> tuple[Floats, Floats, Floats]:
         sums = np.convolve(ordered * weights, window, "same")
         return np.asarray(sums / np.convolve(weights, window, "same"))
 
-    return middles[order], np.exp(mean(np.log(views.turns / gaps))), mean(views.depths[:, None])
+    return middles[order], np.exp(mean(np.log(views.turns / gaps))), mean(views.depths[:, None] + _EXTENTS)
 
 
 def _pin_ends(turns: Floats, ends: Floats) -> Floats:
