@@ -41,7 +41,7 @@ COLORINGS = {
     "gradient": {"mode": "gradient"},
 }
 VIEW = {"center": [-0.1607, 1.0357], "zoom": 0.012, "rotation": 100}
-SPIRAL = {"center": [-0.74529, 0.11307], "zoom": 1.6e-4}
+SPIRAL = {"center": [-0.7453, 0.1126], "zoom": 5e-4}
 
 
 def save(scene: zoomer.Scene, name: str) -> None:

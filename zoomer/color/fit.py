@@ -117,7 +117,11 @@ def _pool(views: _Views) -> tuple[Floats, Floats, Floats]:
         sums = np.convolve(ordered * weights, window, "same")
         return np.asarray(sums / np.convolve(weights, window, "same"))
 
-    return middles[order], np.exp(mean(np.log(views.turns / gaps))), mean(views.depths[:, None] + _EXTENTS)
+    return (
+        middles[order],
+        np.exp(mean(np.log(views.turns / gaps))),
+        mean(views.depths[:, None] + _EXTENTS),
+    )
 
 
 def _pin_ends(turns: Floats, ends: Floats) -> Floats:

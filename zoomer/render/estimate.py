@@ -19,14 +19,15 @@ _COSTED_FRAMES = 400
 _TIMED_SAMPLES = 4096
 
 # From the benchmarks. They vary with the machine, so this is an estimate.
-_DISTANCE_FACTOR = 1.6
-_TEXTURE_FACTOR = 1.8
+_DISTANCE_FACTOR = 1.8
+_TEXTURE_FACTOR = 1.6
 _SECONDS_A_SAMPLE = 30e-9
 _SECONDS_AN_UNITERATED_SAMPLE = 50e-9
 
 # The nominal core. These figures decide where videos are cut, and so change their encoding.
 H264_SECONDS_A_PIXEL = 80e-9  # At the default preset.
 _SECONDS_A_PIXEL = 12e-9  # Resampling and developing.
+_SECONDS_A_LIT_PIXEL = 40e-9
 _SECONDS_A_FRAME = 1e-3
 _SECONDS_A_STEP = 0.4e-9
 _PERTURBED_BELOW = -30  # log2 of the zoom.
@@ -34,7 +35,7 @@ _PERTURBATION_FACTOR = 3
 _UNSKIPPED = 500
 _SKIPS_PAY_FROM = 2000
 
-_TEXEL_BYTES = 10  # With the unused margins of the mosaics.
+_TEXEL_BYTES, _LIT_TEXEL_BYTES = 10, 25  # With the unused margins of the mosaics.
 _BYTES_A_PIXEL = 250  # The film, frames on their way, and the encoder's.
 _BASE_BYTES = 120e6
 
@@ -62,13 +63,15 @@ def estimate(plan: Plan, prober: Prober, frames: range, *, reuse: bool) -> Estim
     factor = (_DISTANCE_FACTOR if outputs.distance else 1) * (
         _TEXTURE_FACTOR if outputs.stripes or outputs.trap else 1
     )
+    a_pixel = _SECONDS_A_LIT_PIXEL if outputs.distance else _SECONDS_A_PIXEL
     timed, nominal = (
         samples * factor * np.exp(np.interp(everyone, probed, np.log(times)))
-        + (pixels * _SECONDS_A_PIXEL + _SECONDS_A_FRAME)
+        + (pixels * a_pixel + _SECONDS_A_FRAME)
         for times in zip(*(_sample_times(plan, prober, frame) for frame in probed), strict=True)
     )
     timed += pixels * H264_SECONDS_A_PIXEL
-    sample_bytes = outputs.block.itemsize / outputs.block["count"].shape[0] ** 2 + _TEXEL_BYTES
+    texel_bytes = _LIT_TEXEL_BYTES if outputs.distance else _TEXEL_BYTES
+    sample_bytes = outputs.block.itemsize / outputs.block["count"].shape[0] ** 2 + texel_bytes
     held = max(cost.held for cost in costs) * sample_bytes
     memory = _BASE_BYTES + held + pixels * _BYTES_A_PIXEL
     return Estimate(float(samples.sum()), np.cumsum(timed) / usable_cores(), nominal, memory)

@@ -38,6 +38,7 @@ def conflicts(data: Keys) -> Iterator[Problem]:
     if formula := _if_readable(FORMULA.read, fractal.get("formula", DEFAULT_FORMULA.name)):
         yield from FAMILIES[formula].conflicts(fractal, keyframes)
     yield from _mode_conflicts(color)
+    yield from _rival_conflicts("fit_to", scene.get("fit_to"))
     if listed:
         yield from _view_conflicts(keyframes)
         yield from _time_conflicts(
@@ -84,9 +85,13 @@ def _mode_conflicts(color: Keys) -> Iterator[Problem]:
 def _view_conflicts(keyframes: list[Keys]) -> Iterator[Problem]:
     if not keyframes:
         yield Problem(("keyframes",), "needs at least one entry, such as '- {center: [-0.75, 0]}'")
-    for index, keyframe in enumerate(keyframes):
-        for key, rival in rivals(keyframe):
-            yield Problem(("keyframes", index, rival), f"cannot go with {key}; keep one of them")
+    yield from _rival_conflicts("keyframes", keyframes)
+
+
+def _rival_conflicts(path: str, keyframes: object) -> Iterator[Problem]:
+    for index, keyframe in enumerate(keyframes if isinstance(keyframes, list | tuple) else ()):
+        for key, rival in rivals(_non_empty(keyframe)):
+            yield Problem((path, index, rival), f"cannot go with {key}; keep one of them")
 
 
 def _time_conflicts(keyframes: list[Keys], fps: object) -> Iterator[Problem]:
