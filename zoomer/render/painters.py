@@ -9,6 +9,7 @@ from zoomer.backend import Backend
 from zoomer.color.coloring import Coloring
 from zoomer.color.film import Film, frame_program
 from zoomer.color.modes import outputs_for
+from zoomer.lazy import lazy
 from zoomer.pixels import PixelFormat
 from zoomer.planner import Plan, View
 from zoomer.progress import Progress
@@ -118,7 +119,7 @@ class EscapeTimePainter(Painter):
         self.engine.prepare(grid_of(self.engine, screen, maxiter=0))
         self._context.backend.prepare([frame_program(alpha=self._context.format.has_alpha)])
 
-    @cached_property
+    @lazy
     def _coloring(self) -> Coloring:
         context = self._context
         scene, bit_depth = context.plan.scene, context.format.bit_depth

@@ -4,12 +4,12 @@ import heapq
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomer.lazy import lazy
 from zoomer.planner import Camera, Plan, View, apart, log2
 from zoomer.sampler.probe import Probe, Prober
 from zoomer.scene import LIMITS, Scene, family_of
@@ -62,7 +62,7 @@ class Survey:
     def last_counts(self) -> NDArray[np.float64]:
         return self._counts_of(self._plan.camera.at(self._plan.camera.duration))
 
-    @cached_property
+    @lazy
     def readings(self) -> list[Reading]:
         """In the path's order, and closest together where the counts change their pace. Another
         survey of the same path may take them over."""
