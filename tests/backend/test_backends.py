@@ -12,7 +12,7 @@ from zoomer.progress import Progress
 
 
 def test_agrees_with_exact_values(backend):
-    assert [check.wrong for check in checks(backend)] == [0] * 7
+    assert [check.wrong for check in checks(backend)] == [0] * 8
 
 
 def test_writes_and_reads_parts_of_a_buffer(backend):
