@@ -17,9 +17,18 @@ import OpenEXR
 
 import zoomer
 from benchmarks.peers import _wisdom
+from zoomer.formulas import FORMULAS
 from zoomer.locations import export_view
 
 SEAHORSE = "center: [-0.7436438870371587, 0.1318259042053120], zoom: 2e-3"
+SKEWED = "rotation: 50, stretch: 2.5, stretch_angle: -20"
+ASIDE = "center: [-0.4, -0.3], zoom: 1, rotation: 10"
+
+
+def _formula(text: str) -> str:
+    return f"fractal: {{formula: {text}}}"
+
+
 VIEWS = {
     "upright": ("", SEAHORSE),
     "rotated": ("", f"{SEAHORSE}, rotation: 30"),
@@ -30,6 +39,15 @@ VIEWS = {
     "cubic ship": ("fractal: {formula: burning-ship, power: 3}", "center: [0.3, 0.2], zoom: 1.5"),
     "tricorn": ("fractal: {formula: tricorn}", "center: [0.4, 0.6], zoom: 0.8, rotation: 20"),
     "cubic tricorn": ("fractal: {formula: tricorn, power: 3}", "center: [0.6, 0.3], zoom: 0.8"),
+    "stretched": ("", f"{SEAHORSE}, stretch: 3"),
+    "stretched aslant": ("", f"{SEAHORSE}, stretch: 3, stretch_angle: 25"),
+    "stretched, rotated": ("", f"{SEAHORSE}, {SKEWED}"),
+    "the same, mirrored": ("mirror: true", f"{SEAHORSE}, {SKEWED}"),
+    "mirrored, aslant": ("mirror: true", f"{SEAHORSE}, stretch: 3, stretch_angle: 25"),
+    "hybrid": (_formula("[mandelbrot, burning-ship, mandelbrot]"), ASIDE),
+    "mixed powers": (_formula("[buffalo, {formula: perpendicular-ship, power: 3}]"), ASIDE),
+    **{name: (_formula(name), ASIDE) for name in list(FORMULAS)[3:]},
+    **{f"{name}^5": (_formula(f"{name}, power: 5"), ASIDE) for name in list(FORMULAS)[3:]},
 }
 MAXITER = 500
 AGREES = 0.9
@@ -66,11 +84,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
     binary, agreed = parser.parse_args().binary, []
-    print(f"{'view':18} as drawn  best other")
+    print(f"{'view':27} as drawn  best other")
     for name, (settings, view) in VIEWS.items():
         drawn, other = compare(binary, settings, view)
         agreed.append(drawn > max(AGREES, other))
-        print(f"{name:18} {drawn:8.3f}  {other:10.3f}  {'agrees' if agreed[-1] else 'DIFFERS'}")
+        print(f"{name:27} {drawn:8.3f}  {other:10.3f}  {'agrees' if agreed[-1] else 'DIFFERS'}")
     sys.exit(not all(agreed))
 
 

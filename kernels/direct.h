@@ -34,17 +34,24 @@ INLINE Mask known_interior(const Job& job, Complex<Real> c) {
   return HAS_KNOWN_COMPONENTS && job.deferred ? is_in_known_component(c) : Mask(false);
 }
 
-// Iterates with no test until the end. Escaping lanes overflow harmlessly.
+// Iterates with no test until the end. Escaping lanes overflow harmlessly. A hybrid takes whole
+// cycles, so it has to look at every point of an orbit that may come back.
 INLINE Burst burst(const Job& job, Orbit& orbit, int steps) {
+  constexpr int GROUP = HYBRID ? RULES : 4;
   const Real unit = pow2(job.exponent);
   Point<Real> point = orbit.point;
-  for (int i = steps % 4; i; --i) point = next_point(point, orbit.c, unit);
-  NO_UNROLL for (int i = steps / 4; i; --i) {
-    UNROLL for (int k = 0; k < 4; ++k) point = next_point(point, orbit.c, unit);
+  Mask has_left(false);
+  for (int i = HYBRID ? 0 : steps % GROUP; i; --i)
+    point = next_point(rule_at(0), point, orbit.c, unit);
+  NO_UNROLL for (int i = steps / GROUP; i; --i) {
+    UNROLL for (int k = 0; k < GROUP; ++k) {
+      point = next_point(rule_at(k), point, orbit.c, unit);
+      if (HYBRID && !job.deferred) has_left = has_left || !(norm(point.z) <= job.handover);
+    }
   }
   extend_trail(point, steps);
 
-  const Mask escaped = !(norm(point.z) <= job.handover);
+  const Mask escaped = has_left || !(norm(point.z) <= job.handover);
   const Mask level = point.z.x == orbit.checkpoint.x;
   if (!any(escaped || level)) {
     orbit.point = point;

@@ -30,7 +30,7 @@ struct Walker {
   }
 
   INLINE void move(const Job& job, i64, real) {
-    orbit.point = next_point(orbit.point, orbit.c, Real(0));
+    orbit.point = next_point(rule_at(phase_of(taken)), orbit.point, orbit.c, Real(0));
     lanes = lanes && norm(orbit.point.z) <= job.handover;
     ++taken;
   }

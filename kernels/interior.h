@@ -83,11 +83,14 @@ INLINE Mask find_cycle(const Job& job, Walker walker, Mask lanes, Cycle& cycle) 
   for (int moves = Walker::MOST_MOVES; moves-- > 0 && walker.steps() <= job.maxiter;) {
     const Scaled<Complex<Real>> z = walker.point(job);
     const Real size = log2_squared(z);
-    const Mask is_record = walker.live() && size < closest;
-    closest = min(closest, size);
+    // A hybrid's period is whole cycles. Its orbit may pass 0 at another phase, so any record
+    // counts.
+    const bool may_return = !phase_of(walker.steps());
+    const Mask is_record = walker.live() && size < closest && Mask(may_return);
+    if (may_return) closest = min(closest, size);
     if (any(is_record)) {
       const Real in_plane = fma(log2_squared(walker.slope()), Real(real(1) / (POWER - 1)), size);
-      const Mask likely = is_record && in_plane < 2 * PLANE_RADIUS;
+      const Mask likely = is_record && (Mask(HYBRID) || in_plane < 2 * PLANE_RADIUS);
       const Real squared = squared_multiplier(job, walker, z, likely, deferred, moves);
       const Mask found = squared < real(1);
       cycle.period = select(found, Real(real(walker.steps())), cycle.period);

@@ -18,6 +18,8 @@ struct Job {
   const Exact* exact;
   const Reach* reach;
   const Skip* skips;
+  const i32* zeros;    // For each phase of a hybrid, where its critical orbit begins.
+  const float* leads;  // For each phase: see `lead_of` in finish.h.
   i64* tally;  // May be null. Perturbation on the CPU adds its work, in plain steps of one lane.
   i64 maxiter;
   double anchor_x;  // The reference's place in the plane, rounded.
@@ -28,9 +30,12 @@ struct Job {
   double right_y;
   double down_x;
   double down_y;
-  double radius;       // The escape radius.
+  double stretch[4];  // The images of 1 and i, from the unsheared picture to the plane.
+  double anisotropy;  // Of `right` and `down`: the longest step between samples, over the shortest.
+  double radius;      // The escape radius.
   float least_excess;  // count - smooth for a sample that lands on the escape circle.
-  real handover;       // The squared radius past which `finish` takes over.
+  float inverse_log_power;
+  real handover;  // The squared radius past which `finish` takes over.
   real exponent;
   real c_x;  // The reference's constant, as the sum of two numbers.
   real c_y;
@@ -42,7 +47,8 @@ struct Job {
   i32 deferred;      // Whether an orbit past `handover` stays there, so that tests may be left out.
   i32 seeks_cycles;  // See cpu/cycles.h.
   i32 patch_count;
-  i32 first;  // Where in the tables the samples' orbits begin. The critical orbit begins at 0.
+  i32 first;  // Where in the tables the samples' orbits begin. The critical orbit of phase 0 begins
+              // at 0.
 };
 
 // A sample's place relative to the anchor, in units of 2^exponent.

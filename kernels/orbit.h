@@ -14,6 +14,12 @@ struct Exact {
   real x;
   real y;
   real gap;  // |Z|^2 - handover
+#if AFTER
+  real raised_x;  // The parts of raised(Z), each to full precision.
+  real raised_y;
+  float raised_x_exponent;
+  float raised_y_exponent;
+#endif
   float x_exponent;
   float y_exponent;
   float gap_exponent;
@@ -53,7 +59,19 @@ struct Step {
   real y;
   real guard;  // A sample with |Z + z|^2 below this has to be rebased.
   real floor;  // With z below this a skip may hold, or a thread needs the full range.
+#if AFTER
+  real raised[4];  // Its parts, and room to keep the table aligned.
+#endif
 };
+
+template <class V>
+INLINE Complex<V> raised_at(const Step& step) {
+#if AFTER
+  return {V(step.raised[0]), V(step.raised[1])};
+#else
+  return {V(0), V(0)};
+#endif
+}
 
 INLINE Scaled<Complex<real>> scaled_from(const Exact& Z) {
   if (!HAS_ABS) return {{Z.x, Z.y}, Z.x_exponent};

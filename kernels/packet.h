@@ -30,8 +30,18 @@ struct Packet {
 // it few enough digits: |Z + z|^2 < MAY_REBASE |z|^2.
 constexpr real MAY_REBASE = SINGLE ? 4 : 256;
 
+// A packet counts its steps from a multiple of RULES, so they give its phase.
+INLINE Rule rule_of(const Packet& packet) { return rule_at(phase_of(packet.steps)); }
+
+// Where the critical orbit begins that a sample goes on with from this phase.
+INLINE int zero_index(const Job& job, int phase) { return HYBRID ? job.zeros[phase] : 0; }
+
+INLINE bool is_at_zero(const Job& job, const Packet& packet) {
+  return packet.m == zero_index(job, phase_of(packet.steps));
+}
+
 INLINE Exact reference_of(const Job& job, const Packet& packet) {
-  return packet.replay.left ? packet.replay.point(job) : job.exact[packet.m];
+  return packet.replay.left ? packet.replay.point(job, rule_of(packet)) : job.exact[packet.m];
 }
 
 INLINE Block<Complex<Real>> zero() { return {{0, 0}, ZERO_EXPONENT}; }
@@ -125,27 +135,37 @@ INLINE AlignedSum aligned_sum(const Exact& exact, Block<Complex<Real>> delta) {
   return {Z, z, Z + z, e};
 }
 
-// f(Z + z) - f(Z) at the exponent of z, where a part of Z that dwarfs z needs only its sign.
-INLINE Block<Complex<Real>> scaled_fold_difference(const Exact& Z, Block<Complex<Real>> z) {
-  constexpr real DWARFS = 8;  // In bits. Above any part of z; more is harmless.
-  const auto near_z = [&](real part, float exponent) {
-    return pow2(min(real(exponent) - z.e, DWARFS)) * part;
+// A point of the reference at exponent e, where a part that dwarfs all there needs only its sign.
+INLINE Complex<Real> seen_at(real e, real x, float x_exponent, real y, float y_exponent) {
+  constexpr real DWARFS = 8;  // In bits. Above any normalised part; more is harmless.
+  const auto part = [&](real mantissa, float exponent) {
+    return pow2(min(real(exponent) - e, DWARFS)) * mantissa;
   };
-  const Complex<Real> seen{near_z(Z.x, Z.x_exponent), near_z(Z.y, Z.y_exponent)};
-  return {fold_difference(seen, z.m), z.e};
+  return {part(x, x_exponent), part(y, y_exponent)};
 }
 
 // One step at full range.
 INLINE void scaled_step(const Job& job, Packet& packet, const Exact& Z) {
   Delta& delta = packet.delta;
+  const Rule rule = rule_of(packet);
   const AlignedSum at = aligned_sum(Z, delta.z);
-  const Block<Complex<Real>> slope{secant(at.Z, at.w), at.e * real(POWER - 1)};
-  const auto moved = slope * scaled_fold_difference(Z, delta.z);
+  const Complex<Real> seen = seen_at(delta.z.e, Z.x, Z.x_exponent, Z.y, Z.y_exponent);
+  const Block<Complex<Real>> slope{secant(rule, at.Z, at.w), at.e * real(rule.power - 1)};
+  auto moved =
+      slope * Block<Complex<Real>>{fold_difference(rule.before, seen, delta.z.m), delta.z.e};
+  Sides<Real> sides{seen + delta.z.m};
+#if AFTER
+  moved = normalized(moved);
+  const Complex<Real> power =
+      seen_at(moved.e, Z.raised_x, Z.raised_x_exponent, Z.raised_y, Z.raised_y_exponent);
+  sides.after = power + moved.m;
+  moved.m = fold_difference(rule.after, power, moved.m);
+#endif
   delta.z = normalized(JULIA ? moved : moved + delta.c);
 
   // One exact hit of the critical point does not make another orbit interior.
-  const Linear<Real> tangent = derivative(at.w);
-  const auto counts = CRITICAL ? Mask(true) : norm(at.w) > real(0);
+  const Linear<Real> tangent = derivative(rule, at.w, sides);
+  const auto counts = ONE_CRITICAL_ORBIT ? Mask(true) : norm(at.w) > real(0);
   delta.gain = delta.gain.times(select(counts, squared_stretch(tangent), Real(1)),
                                 select(counts, Real(slope.e + slope.e), Real(0)));
 #if DISTANCE
@@ -158,6 +178,6 @@ INLINE void scaled_step(const Job& job, Packet& packet, const Exact& Z) {
 #endif
   if (Z.span > 1) packet.replay = Replay::from(Z);
   if (Z.span > 1 || !packet.replay.left) ++packet.m;
-  if (packet.replay.left) packet.replay.advance(job);
+  if (packet.replay.left) packet.replay.advance(job, rule);
   ++packet.steps;
 }

@@ -18,6 +18,7 @@ constexpr int PERIODS_A_PRODUCT = SINGLE ? 1 : 4;
 // of C: a period is one direct step.
 struct PeriodMap {
   const Skip* skip;
+  Rule rule;
   real e;
   real a_factor;  // From the skip's mantissas for z to those for t and u.
   real t_factor;  // From t to the skip's own unit.
@@ -64,7 +65,8 @@ INLINE bool is_in_plane(const Job& job, const Skip& skip, const Delta& delta) {
   // Below 1, so that no sample escapes at a return.
   const bool is_near = max(end.x_exponent, end.y_exponent) <= min(top, real(-1));
   const bool c_is_small = delta.c.e + max(skip.b_exponent, skip.a_exponent) <= top;
-  return job.deferred && delta.z.e < top - 1 && is_near && c_is_small;
+  const bool repeats = !MIXED_POWERS && !phase_of(skip.steps + 1);
+  return job.deferred && repeats && delta.z.e < top - 1 && is_near && c_is_small;
 }
 
 // Rebasing loses what u^POWER falls short of the return. At power 2, the sample's place loses only
@@ -83,7 +85,7 @@ INLINE PeriodMap period_map(const Job& job, const Packet& packet, int index) {
   const Reach reach = job.reach[index];
   const Block<Complex<Real>> c = packet.delta.c;
   const real e = plane_exponent(skip);
-  PeriodMap map{&skip, e, pow2(skip.a_exponent + (POWER - 1) * e),
+  PeriodMap map{&skip, rule_of(packet), e, pow2(skip.a_exponent + (POWER - 1) * e),
                 pow2(min(POWER * e - reach.z, real(-LEAST_POWER)))};
 
   // The largest exponent of u^POWER: `holds` has to allow a t of one more.
@@ -129,8 +131,8 @@ INLINE Mask is_known_interior(const PeriodMap& map) {
 template <bool is_quadratic>
 INLINE Complex<Real> take_period(const PeriodMap& map, Complex<Real> u, Real squared,
                                  Delta& delta) {
-  Complex<Real> next = step(u, is_quadratic ? map.C : map.c);
-  Linear<Real> tangent = derivative(u);
+  Complex<Real> next = step(map.rule, u, is_quadratic ? map.C : map.c);
+  Linear<Real> tangent = derivative(map.rule, u);
   if constexpr (!is_quadratic) {
     Linear<Real> a = map.a, slope = map.a;
 #if ANALYTIC

@@ -3,7 +3,7 @@
 // A Sink hears of the lanes that leave a packet:
 //   escaped(lanes, point, steps)   they escape shortly after `point`, which was reached at `steps`
 //   interior(lanes)                they never escape
-//   park(lanes, delta, steps)      they go on from index 0 in another packet (never with one lane)
+//   park(lanes, delta, steps)      they go on from 0 in another packet (never with one lane)
 //   hand_over(lanes, point, |z|^2, steps)   they go on by direct steps: see cpu/tail.h
 // and it answers:
 //   wants_regrouping()   whether so many have left that the rest had better be parked
@@ -42,9 +42,10 @@ INLINE void retire_escaped(const Job& job, Packet& packet, const Exact& Z, Sink&
 template <class Sink>
 INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
   Magnitude<Real>& gain = packet.delta.gain;
-  if (!CRITICAL) gain.e = min(gain.e, Real(0));
+  if (!ONE_CRITICAL_ORBIT) gain.e = min(gain.e, Real(0));
   // The gain is lowest just after the step from 0, which multiplies it by at most this.
-  const real next = CRITICAL && !packet.m ? 2 * (POWER - 1) * (packet.delta.z.e + 2) + 6 : 0;
+  const real next =
+      ONE_CRITICAL_ORBIT && !packet.m ? 2 * (POWER - 1) * (packet.delta.z.e + 2) + 6 : 0;
   const real bound = caught_below(sink.oldest(packet.steps) + 1, job.dip) - min(next, real(0));
   const Mask caught = packet.live && gain.e < bound;
   if (!any(caught)) return;
@@ -68,20 +69,21 @@ INLINE void hand_over_large(const Job& job, Packet& packet, const Exact& Z, Sink
 
 // A lane must go once it is larger than w or Z. Where points may have been pruned, z and c both
 // have to be smaller still: the skip that replaces those points holds for all such lanes.
-INLINE Mask must_rebase(const Exact& Z, const AlignedSum& at, const Delta& delta) {
+INLINE Mask must_rebase(const Exact& Z, const AlignedSum& at, const Packet& packet) {
   if (!Z.rebases_early) return min(norm(at.w), norm(at.Z)) < norm(at.z);
-  const Mask yields_to_c = is_below({at.w, at.e}, floor(delta.c.e * (real(1) / POWER)));
+  const Mask yields_to_c =
+      is_below({at.w, at.e}, floor(packet.delta.c.e * (real(1) / rule_of(packet).power)));
   return norm(at.w) < norm(at.z) * real(4) || yields_to_c;
 }
 
 // Moves the lanes that need it to the start of the critical orbit.
 template <class Sink>
-INLINE void rebase(Packet& packet, const Exact& Z, Sink& sink) {
+INLINE void rebase(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
   const bool regroup = sink.wants_regrouping(), ended = Z.span == LAST;
   // Once the large lanes have gone, the small ones are seen at their own exponent.
   for (bool is_wide = true; is_wide && any(packet.live);) {
     const AlignedSum at = aligned_sum(Z, packet.delta.z);
-    const Mask must = packet.live && must_rebase(Z, at, packet.delta);
+    const Mask must = packet.live && must_rebase(Z, at, packet);
     if (!ended && !regroup && !any(must)) return;
 
     const Mask may = must || (packet.live && norm(at.w) < norm(at.z) * MAY_REBASE);
@@ -93,7 +95,8 @@ INLINE void rebase(Packet& packet, const Exact& Z, Sink& sink) {
     rebased.z = {select(moving, at.w, {0, 0}), at.e};
     if (together && !regroup) {
       packet.delta.z = normalized(rebased.z);
-      packet.m = packet.replay.left = 0;
+      packet.m = zero_index(job, phase_of(packet.steps));
+      packet.replay.left = 0;
       return;
     }
     is_wide = at.e > max(Z.x_exponent, Z.y_exponent);
@@ -109,14 +112,15 @@ constexpr int FURTHER_SKIPS = 8;
 // The step from 0 raises the lanes' ratios to the power. Those that are much smaller wait.
 template <class Sink>
 INLINE void park_small_lanes(const Job& job, Packet& packet, int skip, Sink& sink) {
-  const Exact& start = job.exact[1];
+  const Exact& start = job.exact[packet.m + 1];
+  const int power = rule_of(packet).power;
   const Delta& delta = packet.delta;
-  real small = delta.z.e - floor(BLOCK_RANGE / POWER);
+  real small = delta.z.e - floor(BLOCK_RANGE / power);
   const int further = (skip < 0 ? start.first_skip : skip) + FURTHER_SKIPS;
   // Skips beyond maxiter have no say: they depend on how much of the orbit has been computed.
   if (further < start.first_skip + start.skip_count && job.skips[further].steps <= job.maxiter) {
     const Reach reach = job.reach[further];
-    const real limit = floor((reach.z - 1) * (real(1) / POWER));
+    const real limit = floor((reach.z - 1) * (real(1) / power));
     if (holds(reach, {float(delta.c.e + 1), float(delta.c.e)})) small = max(small, limit);
   }
   const Mask waiting = packet.live && is_below(delta.z, small);
@@ -125,7 +129,7 @@ INLINE void park_small_lanes(const Job& job, Packet& packet, int skip, Sink& sin
   drop(packet, waiting);
 }
 
-// What there is to decide at index 0. Returns the periods taken.
+// What there is to decide at the start of a critical orbit. Returns the periods taken.
 template <class Sink>
 INLINE int start_from_zero(const Job& job, Packet& packet, Sink& sink) {
   if (sink.wants_regrouping()) {
@@ -134,8 +138,8 @@ INLINE int start_from_zero(const Job& job, Packet& packet, Sink& sink) {
     return 0;
   }
   const float z_size = packet.delta.z.e, c_size = packet.delta.c.e;
-  const Reach size{max(POWER * (z_size + 1), c_size) + 1, c_size};
-  const int index = longest_skip(job, job.exact[1], size);
+  const Reach size{max(rule_of(packet).power * (z_size + 1), c_size) + 1, c_size};
+  const int index = longest_skip(job, job.exact[packet.m + 1], size);
   if (WIDTH > 1) park_small_lanes(job, packet, index, sink);
   if (index < 0 || !is_in_plane(job, job.skips[index], packet.delta)) return 0;
   PeriodMap map = period_map(job, packet, index);
@@ -155,13 +159,13 @@ INLINE int advance(const Job& job, Packet& packet, Sink& sink) {
   retire_interior(job, packet, sink);
   if (!any(packet.live)) return 1;
   const int work = SCALED_COST * (1 + skip_ahead(job, packet));
-  if (packet.m) {
+  if (!is_at_zero(job, packet)) {
     const Exact Z = reference_of(job, packet);
     retire_escaped(job, packet, Z, sink);
     if (sink.wants_tails()) hand_over_large(job, packet, Z, sink);
-    rebase(packet, Z, sink);
+    rebase(job, packet, Z, sink);
   }
-  if (!packet.m && any(packet.live)) {
+  if (is_at_zero(job, packet) && any(packet.live)) {
     if (const int periods = start_from_zero(job, packet, sink)) return work + periods;
   }
   if (!any(packet.live)) return work;

@@ -41,7 +41,7 @@ struct Walker {
       take_skip(job, packet, index);
       packet.delta.z = normalized(packet.delta.z);
     } else {
-      if (packet.m) rebase(packet, reference_of(job, packet), *this);
+      if (!is_at_zero(job, packet)) rebase(job, packet, reference_of(job, packet), *this);
       scaled_step(job, packet, reference_of(job, packet));
     }
     stop(!(norm(unscaled(point(job))) <= job.handover));

@@ -56,38 +56,55 @@ INLINE Real unit_of_c(const Job& job, const Delta& delta) {
 
 INLINE Complex<Real> reference_at(const Step& step) { return {step.x, step.y}; }
 
-// A point, and the product of |w|^2 over the steps that led to it.
+// A point, and the product over the steps that led to it of |w|^2, or with mixed powers of the
+// squared slope.
 struct PlainState {
   Point<Real> point;
   Real product;
 };
 
-// z -> slope * difference + c, from the point w = Z + z, whose squared size is given.
-INLINE void plain_step(PlainState& state, Complex<Real> w, Real squared, Complex<Real> slope,
-                       Complex<Real> difference, Complex<Real> c, Real unit) {
-  state.product = state.product * squared;
-  follow(state.point, w, unit);
-  state.point.z = multiply_add(slope, difference, c);
+// What a step makes of a sample at w = Z + z.
+struct Secant {
+  Complex<Real> w;
+  Real squared;                     // Of w.
+  Complex<Real> slope, difference;  // Their product is raised(w) - raised(Z).
+  Complex<Real> raised;             // Of Z.
+};
+
+INLINE void plain_step(PlainState& state, Rule rule, Secant at, Complex<Real> c, Real unit) {
+  state.product = state.product * (MIXED_POWERS ? squared_slope(rule, at.squared) : at.squared);
+  const Complex<Real> moved = at.slope * at.difference;
+  differentiate(state.point, derivative(rule, at.w, {at.w, at.raised + moved}), unit);
+  mark_texture(state.point, at.w);
+  state.point.z = rule.after ? fold_difference(rule.after, at.raised, moved) + c
+                             : multiply_add(at.slope, at.difference, c);
 }
 
 // Takes the steps, unless one would lose digits: then it returns how many came before that one,
 // and `state` is invalid. Testing after the fact spares the registers that the old z would need.
-INLINE int run(const Step* from, int steps, PlainState& state, Complex<Real> c, Real unit) {
-  NO_UNROLL for (int i = 0; i < steps; ++i) {
+INLINE int run(const Step* from, int steps, int phase, PlainState& state, Complex<Real> c,
+               Real unit) {
+  NO_UNROLL for (int i = 0; i < steps; ++i, phase = next_phase(phase)) {
+    const Rule rule = rule_at(phase);
     const Complex<Real> Z = reference_at(from[i]), w = Z + state.point.z;
     const Real squared = norm(w);
-    plain_step(state, w, squared, secant(Z, w), fold_difference(Z, state.point.z), c, unit);
+    const Secant at{w, squared, secant(rule, Z, w), fold_difference(rule.before, Z, state.point.z),
+                    raised_at<Real>(from[i])};
+    plain_step(state, rule, at, c, unit);
     if (any_below(squared, from[i].guard)) return i;
   }
   return steps;
 }
 
+// How often the gain has a state's product as a factor.
+constexpr int DEGREE = MIXED_POWERS ? 1 : POWER - 1;
+
 // Each step multiplies the gain by POWER^2 |w|^(2 POWER - 2).
 INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
-  const real bits = steps * 2 * log2(real(POWER)), whole = nearest(bits);
+  const real bits = MIXED_POWERS ? 0 : steps * 2 * log2(real(POWER)), whole = nearest(bits);
   Real mantissa = POWER & (POWER - 1) ? exp2(bits - whole) : 1;
-  UNROLL for (int k = 1; k < POWER; ++k) mantissa = mantissa * mantissa_of(product);
-  gain = gain.times(mantissa, fma(exponent_of(product), Real(POWER - 1), Real(whole)));
+  UNROLL for (int k = 0; k < DEGREE; ++k) mantissa = mantissa * mantissa_of(product);
+  gain = gain.times(mantissa, fma(exponent_of(product), Real(DEGREE), Real(whole)));
 }
 
 #ifdef ONE_LANE
@@ -104,13 +121,21 @@ INLINE int take_replayed_steps(const Job& job, Packet& packet, int most) {
     Replay ahead = packet.replay;
     Step steps[RUN];
     int count = 0;
-    for (; count < RUN && ahead.left; ahead.advance(job)) {
+    const int first = phase_of(packet.steps + taken);
+    for (int phase = first; count < RUN && ahead.left; phase = next_phase(phase)) {
+      const Rule rule = rule_at(phase);
       const Complex<real> Z = ahead.rounded();
-      if (squared_slope(norm(Z)) < pow2(2 * LEAST_SLOPE)) break;
-      steps[count++] = {Z.x, Z.y, real(STRICT_GUARD) * norm(Z)};
+      if (squared_slope(rule, norm(Z)) < pow2(2 * LEAST_SLOPE)) break;
+      steps[count] = {Z.x, Z.y, real(STRICT_GUARD) * norm(Z)};
+#if AFTER
+      const Complex<real> power = ahead.rounded_raised(rule);
+      steps[count].raised[0] = power.x, steps[count].raised[1] = power.y;
+#endif
+      ++count;
+      ahead.advance(job, rule);
     }
     PlainState moved = state;
-    if (!count || run(steps, count, moved, c, unit) < count) break;
+    if (!count || run(steps, count, first, moved, c, unit) < count) break;
     const Complex<Real> z = moved.point.z, w = spread<Real>(ahead.rounded()) + z;
     if (any(packet.live && (!(norm(w) <= job.handover) || norm(z) < pow2(2 * TINY)))) break;
     add_gain(packet.delta.gain, moved.product, count);
@@ -136,8 +161,10 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
     const PlainState before = state;
     const Step* const from = at;
     const int planned = job.runs[from - job.steps];
+    const int phase = phase_of(packet.steps + (from - start));
     int steps = planned;
-    for (int safe; (safe = run(from, steps, state, c, unit)) < steps; steps = safe) state = before;
+    for (int safe; (safe = run(from, steps, phase, state, c, unit)) < steps; steps = safe)
+      state = before;
     at += steps;
     more =
         steps == planned && job.runs[at - job.steps] && at - start < sink.stride(MOST_PLAIN_STEPS);

@@ -4,8 +4,8 @@
 
 // Returns the steps taken. tests/backend/test_sass.py holds a step to 24 instructions.
 template <bool heeds_floors>
-INLINE int run_scalar(const Job& job, int& m, PlainState& state, Complex<real> c, real unit,
-                      int& exponent) {
+INLINE int run_scalar(const Job& job, int& m, int phase, PlainState& state, Complex<real> c,
+                      real unit, int& exponent) {
   constexpr int UNROLLED = 8;
   // Above power 2, a w that Z + z leaves by cancellation may be too small to raise.
   const real least_squared = pow2(real(int(LEAST_RESULT * 2 / POWER)));
@@ -22,13 +22,16 @@ INLINE int run_scalar(const Job& job, int& m, PlainState& state, Complex<real> c
       if (heeds_floors && POWER > 2 && squared < least_squared) goto stopped;
 
       const bool rebases = squared < at.guard;
-      if (rebases) m = -i;
+      if (rebases) m = zero_index(job, phase) - i;
+      const Rule rule = rule_at(phase);
       const real kept = rebases ? 0 : 1;  // Of Z. At power 2, multiplying by it costs nothing.
-      const Complex<real> F = fold(Z), f = fold(w);
+      const Complex<real> F = fold(rule.before, Z), f = fold(rule.before, w);
       const Complex<real> slope = POWER == 2
                                       ? Complex<real>{fma(F.x, kept, f.x), fma(F.y, kept, f.y)}
-                                      : secant(Z * kept, w);
-      plain_step(state, w, squared, slope, select(rebases, f, fold_difference(Z, z)), c, unit);
+                                      : secant(rule, Z * kept, w);
+      const Complex<real> difference = select(rebases, f, fold_difference(rule.before, Z, z));
+      plain_step(state, rule, {w, squared, slope, difference, raised_at<real>(at) * kept}, c, unit);
+      phase = next_phase(phase);
     }
     // Float32 holds the product of a few steps only.
     exponent += int(as_bits(state.product) >> Layout<real>::digits);
@@ -47,11 +50,12 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
   PlainState state{plain(delta), 1};
   const Complex<real> c = unscaled(delta.c);
   const real unit = unit_of_c(job, delta);
+  const int phase = phase_of(packet.steps);
   int exponent = 0;  // Of the state's product.
   // With a large c no skip holds, however small z is, and whatever underflows is lost beside c.
   const int steps = delta.c.e > job.large_c
-                        ? run_scalar<false>(job, packet.m, state, c, unit, exponent)
-                        : run_scalar<true>(job, packet.m, state, c, unit, exponent);
+                        ? run_scalar<false>(job, packet.m, phase, state, c, unit, exponent)
+                        : run_scalar<true>(job, packet.m, phase, state, c, unit, exponent);
   packet.steps += steps;
   const Complex<real> w = reference_at(job.steps[packet.m]) + state.point.z;
   const bool is_dense = job.steps[packet.m].x < Layout<real>::largest;
@@ -60,7 +64,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
     packet.live = false;
   } else if (steps) {
     add_gain(delta.gain, state.product, steps);
-    delta.gain.e += exponent * (POWER - 1);
+    delta.gain.e += exponent * DEGREE;
     store_plain(delta, state.point);
   }
   return steps;

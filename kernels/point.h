@@ -23,22 +23,20 @@ struct Point {
 #endif
 };
 
-// Carries the derivative over a step from w. `unit` is a unit of c at the scale of d.
+// Carries the derivative over a step of this slope. `unit` is a unit of c at the scale of d.
 template <class V>
-INLINE void differentiate(Point<V>& point, Complex<V> w, V unit) {
+INLINE void differentiate(Point<V>& point, Linear<V> a, V unit) {
 #if DISTANCE && ANALYTIC && !JULIA
-  const Complex<V> a = derivative(w), d = point.d;
+  const Complex<V> d = point.d;
   point.d = {fma(a.x, d.x, fma(-a.y, d.y, unit)), fma(a.x, d.y, a.y * d.x)};
 #elif DISTANCE
-  point.d = derivative(w) * point.d;
+  point.d = a * point.d;
   if (!JULIA) point.d = point.d + Linear<V>::diagonal(unit);
 #endif
 }
 
-// Carries all the optional outputs.
 template <class V>
-INLINE void follow(Point<V>& point, Complex<V> w, V unit) {
-  differentiate(point, w, unit);
+INLINE void mark_texture(Point<V>& point, Complex<V> w) {
 #if TEXTURED
   point.texture = visit(point.texture, w, w);
 #endif
@@ -46,9 +44,9 @@ INLINE void follow(Point<V>& point, Complex<V> w, V unit) {
 
 // It leaves the texture behind, so a run of these ends with `extend_trail`.
 template <class V>
-INLINE Point<V> next_point(Point<V> point, Complex<V> c, V unit) {
-  differentiate(point, point.z, unit);
-  point.z = step(point.z, c);
+INLINE Point<V> next_point(Rule rule, Point<V> point, Complex<V> c, V unit) {
+  differentiate(point, derivative(rule, point.z), unit);
+  point.z = step(rule, point.z, c);
   return point;
 }
 
@@ -70,7 +68,8 @@ INLINE void extend_trail(Point<Real>& point, int steps) {
 #endif
 }
 
-// Takes the trail's steps again, which gives the same points. The lanes all end together.
+// Takes the trail's steps again, which gives the same points. The lanes all end together, and
+// a trail ends at phase 0.
 template <class M>
 INLINE void catch_up(Point<Real>& point, Complex<Real> c, M lanes) {
 #if TEXTURED
@@ -78,16 +77,18 @@ INLINE void catch_up(Point<Real>& point, Complex<Real> c, M lanes) {
   Complex<Real> z = point.trail.older;
   point.texture = select(age >= real(MEMORY), Texture<Real>{}, point.texture);
   real left = largest(age);
-  NO_UNROLL for (; left > MEMORY; --left) z = select(age >= left, step(z, c), z);
+  const auto next = [&]()
+                        INLINED { return step(rule_at(phase_of(RULES * 1024 - int(left))), z, c); };
+  NO_UNROLL for (; left > MEMORY; --left) z = select(age >= left, next(), z);
   // A young orbit's lane waits, and makes no mark, until its own steps begin.
   const real youngest = -largest(select(lanes, -age, Real(-MEMORY)));
   NO_UNROLL for (; left > youngest; --left) {
     point.texture = select(age >= left, visit(point.texture, z, z), point.texture);
-    z = select(age >= left, step(z, c), z);
+    z = select(age >= left, next(), z);
   }
   NO_UNROLL for (; left > 0; --left) {
     point.texture = visit(point.texture, z, z);
-    z = step(z, c);
+    z = next();
   }
 #endif
 }

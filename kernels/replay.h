@@ -46,15 +46,20 @@ struct Replay {
             first.span};
   }
 
-  INLINE void advance(const Job& job) {
-    Z = step(Z, {wide_from(job.c_x, job.c_low_x), wide_from(job.c_y, job.c_low_y)});
+  INLINE void advance(const Job& job, Rule rule) {
+    Z = step(rule, Z, {wide_from(job.c_x, job.c_low_x), wide_from(job.c_y, job.c_low_y)});
     --left;
   }
 
   INLINE Complex<real> rounded() const { return {real(Z.x), real(Z.y)}; }
 
+  INLINE Complex<real> rounded_raised(Rule rule) const {
+    const Complex<Wide> power = raised(rule, Z);
+    return {real(power.x), real(power.y)};
+  }
+
   // A leaf has no point near 0, a fold or the escape circle, so these few bits will do.
-  INLINE Exact point(const Job& job) const {
+  INLINE Exact point(const Job& job, Rule rule) const {
     const auto split = [](real value, real size, float& exponent) INLINED {
       const real e = exponent_of(size);
       exponent = e;
@@ -66,6 +71,11 @@ struct Replay {
     exact.x = split(m.x, HAS_ABS ? m.x : largest_entry(m), exact.x_exponent);
     exact.y = split(m.y, HAS_ABS ? m.y : largest_entry(m), exact.y_exponent);
     exact.gap = split(gap, gap, exact.gap_exponent);
+#if AFTER
+    const Complex<real> power = rounded_raised(rule);
+    exact.raised_x = split(power.x, power.x, exact.raised_x_exponent);
+    exact.raised_y = split(power.y, power.y, exact.raised_y_exponent);
+#endif
     exact.span = 1;
     return exact;
   }

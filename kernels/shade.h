@@ -13,6 +13,8 @@ struct Shading {
   float stripe_shift;    // In turns.
   float distance_shift;  // In turns for each halving.
   float distance_unit;
+  float residual[4];  // The view's stretch beyond that of the samples: the images of 1 and i.
+  i32 has_residual;
   float stripe_depth;
   float trap_color[3];  // As a root.
   float wavelength_factor;
@@ -50,6 +52,13 @@ INLINE Single distance_turns(const Shading& shading, Surface& surface, Single ho
   return log2(distance) * -shading.distance_shift;
 }
 
+// An offset lies along a gradient, which goes by the transpose, and is as long as its inverse.
+INLINE void restretch(const float* map, Single& x, Single& y) {
+  const Single u = fma(x, Single(map[0]), y * map[1]), v = fma(x, Single(map[2]), y * map[3]);
+  const Single ratio = fma(x, x, y * y) / fma(u, u, fma(v, v, Single(NO_DISTANCE * NO_DISTANCE)));
+  x = u * ratio, y = v * ratio;
+}
+
 // Stripes are grooves that run towards the set: they turn the slope aside, and darken it.
 INLINE void engrave(Surface& surface, Single stripe, float depth) {
   const Single turned = fma(stripe, Single(0.3f * depth), surface.direction);
@@ -72,7 +81,8 @@ INLINE Rgb interior_root(const Shading& shading, Rgb flat, Single period, Single
 INLINE Surface surface_of(const Shading& shading, SampleBlock samples, int index, float unit) {
   Surface surface{{}, -1, 1, 0};
   if (DISTANCE) {
-    const Single x = load(samples.offset_x() + index), y = load(samples.offset_y() + index);
+    Single x = load(samples.offset_x() + index), y = load(samples.offset_y() + index);
+    if (shading.has_residual) restretch(shading.residual, x, y);
     surface.distance = sqrt(fma(x, x, y * y)) * unit;
     surface.direction = select(surface.distance < NO_DISTANCE, Single(-1), turns_towards(x, y));
   }

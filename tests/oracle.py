@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
+from itertools import cycle, islice
 
 import gmpy2
 import numpy as np
@@ -12,11 +13,53 @@ from zoomer.options import Options
 from zoomer.render.renderer import Renderer
 from zoomer.scene import scene_from_data
 
-FOLDS = {
-    "mandelbrot": lambda z: z,
-    "burning-ship": lambda z: mpc(abs(z.real), abs(z.imag)),
-    "tricorn": lambda z: z.conjugate(),
+# What is done to x and y before the power, and after it.
+FORMULAS = {
+    "mandelbrot": ("x y", "x y"),
+    "burning-ship": ("|x| |y|", "x y"),
+    "tricorn": ("x -y", "x y"),
+    "heart": ("|x| y", "x y"),
+    "perpendicular-mandelbrot": ("|x| -y", "x y"),
+    "perpendicular-ship": ("x -|y|", "x y"),
+    "celtic": ("x y", "|x| y"),
+    "celtic-tricorn": ("x -y", "|x| y"),
+    "celtic-heart": ("|x| y", "|x| y"),
+    "perpendicular-celtic": ("|x| -y", "|x| y"),
+    "perpendicular-buffalo": ("x -|y|", "|x| y"),
+    "buffalo": ("x y", "|x| |y|"),
 }
+
+
+def _fold(notation):
+    (abs_x, sign_x), (abs_y, sign_y) = (("|" in t, 1 - 2 * ("-" in t)) for t in notation.split())
+    if notation == "x y":
+        return lambda z: z
+    return lambda z: mpc(
+        sign_x * (abs(z.real) if abs_x else z.real), sign_y * (abs(z.imag) if abs_y else z.imag)
+    )
+
+
+def steps_of(fractal):
+    """Each one's formula and power."""
+    formula = fractal.get("formula", "mandelbrot")
+    entries = formula if isinstance(formula, list) else [formula]
+    entries = [each if isinstance(each, dict) else {"formula": each} for each in entries]
+    return [(each["formula"], each.get("power", fractal.get("power", 2))) for each in entries]
+
+
+def iterate(fractal, c, z=0):
+    """z[1], z[2] and so on without end."""
+    steps = [(*map(_fold, FORMULAS[name]), power) for name, power in steps_of(fractal)]
+    z = mpc(z)
+    for before, after, power in cycle(steps):
+        z = base = before(z)
+        for _ in range(power - 1):
+            z *= base
+        yield (z := after(z) + c)
+
+
+def first_points(fractal, c, count):
+    return list(islice(iterate(fractal, c), count))
 
 
 _EXACT = {}
@@ -30,9 +73,12 @@ class Case:
     fractal: dict = field(default_factory=dict)
     rotation: float = 0
     size: tuple[int, int] = (12, 8)
+    stretch: float = 1
+    stretch_angle: float = 0
 
     def scene(self, **more):
-        keyframe = {key: getattr(self, key) for key in ("zoom", "maxiter", "rotation")}
+        names = "zoom", "maxiter", "rotation", "stretch", "stretch_angle"
+        keyframe = {name: getattr(self, name) for name in names}
         keyframe["center"] = list(self.center)
         data = {"size": list(self.size), "fractal": self.fractal, "keyframes": [keyframe]}
         return scene_from_data(data | more)
@@ -45,7 +91,8 @@ class Case:
         depth = max(0, -int(gmpy2.log2(mpfr(self.zoom))))
         # A pass near the critical point raises a sample's offset to the power.
         critical = "julia" in self.fractal or "start" in self.fractal
-        return 160 + depth * (self.fractal.get("power", 2) if critical else 1)
+        power = max(power for _, power in steps_of(self.fractal)) if critical else 1
+        return 160 + (depth + int(abs(math.log2(self.stretch)))) * power
 
     def exact(self, x, y):
         """(count, smooth) at a pixel, whose coordinates may be fractions; (0, NaN) inside."""
@@ -57,8 +104,13 @@ class Case:
     def place(self, x, y):
         width, height = self.size
         offset = mpc(x + 0.5 - width / 2, height / 2 - y - 0.5) / (min(width, height) / 2)
-        turn = gmpy2.exp(mpc(0, gmpy2.const_pi() * self.rotation / 180))
-        return _complex(self.center) + mpfr(self.zoom) * turn * offset
+        turn, along = (
+            gmpy2.exp(mpc(0, gmpy2.const_pi() * degrees / 180))
+            for degrees in (self.rotation, self.stretch_angle)
+        )
+        offset *= turn / along
+        offset = along * mpc(offset.real * self.stretch, offset.imag / self.stretch)
+        return _complex(self.center) + mpfr(self.zoom) * offset
 
     def orbit(self, x, y):
         """Rounded, up to the point that escapes."""
@@ -70,7 +122,10 @@ class Case:
             ((n, z),) = deque(enumerate(self._points(x, y)), maxlen=1)
             if not n or gmpy2.norm(z) <= self._limit():
                 return 0, math.nan
-            return n, n - math.log(float(gmpy2.log2(abs(z))), self.fractal.get("power", 2))
+            # log |z| grows by each step's power in turn, so time is counted in their logarithms.
+            logs = [math.log(power) for _, power in steps_of(self.fractal)]
+            grown = n // len(logs) * sum(logs) + sum(logs[: n % len(logs)])
+            return n, (grown - math.log(float(gmpy2.log2(abs(z))))) * len(logs) / sum(logs)
 
     def _limit(self):
         return mpfr(self.fractal.get("escape_radius", 256)) ** 2
@@ -80,14 +135,10 @@ class Case:
         z, c = _complex(fractal.get("start", (0, 0))), self.place(x, y)
         if "julia" in fractal:
             z, c = c, _complex(fractal["julia"])
-        fold, power = FOLDS[fractal.get("formula", "mandelbrot")], fractal.get("power", 2)
         yield z
-        for _ in range(self.maxiter):
-            z = base = fold(z)
-            for _ in range(power - 1):
-                z *= base
-            yield (z := z + c)
-            if gmpy2.norm(z) > limit:
+        for point in islice(iterate(fractal, c, z), self.maxiter):
+            yield point
+            if gmpy2.norm(point) > limit:
                 return
 
     def wrong_pixels(self, smooth, tolerance, slip, pixels=None):

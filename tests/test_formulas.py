@@ -2,25 +2,23 @@
 
 import numpy as np
 import pytest
-from gmpy2 import mpc, mpq
+from gmpy2 import mpq
 
 from tests import oracle
 from tests.oracle import Case
 from zoomer.formulas import FORMULAS, Fold, Formula, Framing
 from zoomer.orbits.follow import step
-from zoomer.scene.families import FAMILIES, EscapeTime
 
-NAME = "perpendicular"
+NAME = "new-row"
 WHOLE = Framing(("0", "0"), "2")
 
 
 @pytest.fixture(autouse=True)
 def new_row(monkeypatch):
-    """x, -|y|: neither part is folded as in any shipped formula's pair."""
-    row = Formula(NAME, "New", (Fold.KEEP, Fold.ABS | Fold.NEGATE), "f(z)", WHOLE, WHOLE)
+    """No shipped formula takes the absolute value of y alone after the power."""
+    row = Formula(NAME, Fold.ABS_X, Fold.ABS_Y | Fold.NEGATE_Y, WHOLE)
     monkeypatch.setitem(FORMULAS, NAME, row)
-    monkeypatch.setitem(FAMILIES, NAME, EscapeTime)
-    monkeypatch.setitem(oracle.FOLDS, NAME, lambda z: mpc(z.real, -abs(z.imag)))
+    monkeypatch.setitem(oracle.FORMULAS, NAME, ("|x| y", "x -|y|"))
 
 
 class NewCase(Case):
@@ -43,4 +41,4 @@ def test_its_pixels_are_exact(backend, view):
 def test_its_orbit_is_exact():
     fractal = NewCase(("0", "0"), "1", 1, {"formula": NAME}).scene().fractal
     for y in 3, -3:
-        assert step(fractal, (mpq(2), mpq(y)), (mpq(1), mpq(1))) == (-4, -11)
+        assert step(fractal.rules[0], (mpq(2), mpq(y)), (mpq(1), mpq(1))) == (-4, -11)

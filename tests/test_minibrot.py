@@ -6,7 +6,7 @@ import pytest
 
 import zoomer
 from benchmarks.locations import HARD_LOCATIONS
-from tests.oracle import FOLDS, Case
+from tests.oracle import Case, first_points
 from zoomer.cli import run
 from zoomer.minibrot import find_minibrot
 from zoomer.planner import Camera
@@ -36,12 +36,9 @@ def test_the_best_known_one():
 )
 def test_the_centre_has_the_period_and_lies_nearby(case):
     found = found_near(case)
-    fold, power = FOLDS[case.fractal.get("formula", "mandelbrot")], case.fractal.get("power", 2)
     with gmpy2.context(precision=2000):
-        c, z, sizes = gmpy2.mpc(*map(gmpy2.mpfr, found.center)), gmpy2.mpc(0), []
-        for _ in range(found.period):
-            z = fold(z) ** power + c
-            sizes.append(abs(z))
+        c = gmpy2.mpc(*map(gmpy2.mpfr, found.center))
+        sizes = [abs(z) for z in first_points(case.fractal, c, found.period)]
         assert sizes[-1] < 1e-9 * min(sizes[:-1])
         assert abs(c - gmpy2.mpc(*map(gmpy2.mpfr, case.center))) < 4 * gmpy2.mpfr(case.zoom)
 

@@ -5,17 +5,20 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpc, mpfr, mpq
 
+from zoomer.backend import Arguments
 from zoomer.errors import InputError, ZoomerError
 from zoomer.planner import View, log2
+from zoomer.planner.linear import LinearMap
 from zoomer.progress import Progress
 from zoomer.reference import DynamicalSystem
 from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stepper, Stop
-from zoomer.scene import Fractal, Point, family_of
+from zoomer.scene import LIMITS, Fractal, Point, family_of
 
 _GUARD_BITS = 128
 _GUARD_DIGITS = 12
@@ -44,6 +47,15 @@ class Minibrot:
     """Relative to the whole set."""
     rotation: float
     """The camera's, at which it stands as the whole set does."""
+    stretch: float = 1
+    """With `stretch_angle`, the one under which it has the whole set's shape."""
+    stretch_angle: float = 0
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """Of a keyframe that shows it."""
+        names = "center", "zoom", "rotation", "stretch", "stretch_angle"
+        return {name: getattr(self, name) for name in names}
 
     @property
     def zoom(self) -> mpq:
@@ -56,8 +68,9 @@ class _End(NamedTuple):
     z: mpc
     by_x: mpc  # dz / d Re c
     by_y: mpc
-    size: mpc
-    """Of a minibrot here, as a complex factor from the whole set."""
+    size: mpfr
+    """Of a minibrot here, as a factor from the whole set."""
+    shape: LinearMap
     is_apart: bool
     """False for a bulb, or a lower period's nucleus."""
 
@@ -113,7 +126,8 @@ class _Finder:
         while stepper.stop <= Stop.COVERED and (n := stepper.trace.n) < self._longest:
             self._progress.advance(_SCAN, n, self._longest)
             stepper.advance(self._longest - n)
-            if stepper.stop == Stop.COVERED and stepper.trace.n > 1:
+            has_cycled = stepper.trace.n % len(self._system.rules) == 0
+            if stepper.stop == Stop.COVERED and stepper.trace.n > 1 and has_cycled:
                 self._progress.advance(_SCAN, 1, 1)
                 yield stepper.trace.n
         self._progress.advance(_SCAN, 1, 1)
@@ -135,13 +149,13 @@ class _Finder:
                 goal = min(_bits_of(end.size), first) - _NUCLEUS_BITS
                 error = max(_bits_of(step), accuracy - _NUCLEUS_BITS / 2)
                 if error < goal and abs(c - start) < 8 * radius:
-                    return _round_off(c, period, end.size) if end.is_apart else None
+                    return _round_off(c, period, end) if end.is_apart else None
             gained, attempts = max(first - error, 0), attempts + 1
         return None
 
     def _correction(self, c: mpc, end: _End, before: tuple[mpc, mpc] | None) -> mpc:
         """The derivative has only a float's digits. A secant has more, once the two agree."""
-        if before and self._system.formula.is_analytic and c != before[0]:
+        if before and self._system.is_analytic and c != before[0]:
             secant = (end.z - before[1]) / (c - before[0])
             if abs(secant / end.by_x - 1) < _SECANT_AGREES:
                 return end.z / secant
@@ -158,20 +172,30 @@ class _Finder:
                 self._progress.advance(_TASK, share, 1)
                 if stepper.stop:
                     return None
-        degree = self._system.power - 1
+        degree = self._system.rules[0].power - 1
         scale = gmpy2.exp2(trace.image_exponent - accuracy)
         by_x, by_y = mpc(*trace.image[:2]) * scale, mpc(*trace.image[2:]) * scale
         multiplier = mpc(*trace.multiplier[:2]) * gmpy2.exp2(trace.multiplier_exponent)
         with gmpy2.context():  # A size needs few digits.
-            if self._system.formula.is_analytic:
-                size = 1 / (by_x * multiplier ** (mpfr(1) / degree))
+            if self._system.is_analytic:
+                factor = 1 / (by_x * multiplier ** (mpfr(1) / degree))
+                size, shape = abs(factor), LinearMap(complex(factor / abs(factor)))
             else:
-                stretch = gmpy2.sqrt(abs((by_x.conjugate() * by_y).imag))
-                size = mpc(1 / (stretch * abs(multiplier) ** (mpfr(1) / degree)))
-        if self._system.formula.is_analytic:
+                gain = gmpy2.sqrt(abs((by_x.conjugate() * by_y).imag))
+                size, shape = 1 / (gain * abs(multiplier) ** (mpfr(1) / degree)), self._shape(trace)
+        if self._system.is_analytic:
             by_y = by_x * 1j
         is_apart = nearest * degree + _bits_of(multiplier) >= math.log2(_APART)
-        return _End(mpc(*map(mpfr, stepper.z)), by_x, by_y, size, is_apart)
+        return _End(mpc(*map(mpfr, stepper.z)), by_x, by_y, size, shape, is_apart)
+
+    def _shape(self, trace: Arguments) -> LinearMap:
+        """The change of c that moves the return as far as each change of z[1] does."""
+        image, multiplier = (np.reshape(each, (2, 2)).T for each in (trace.image, trace.multiplier))
+        adjugate = image[::-1, ::-1].T * [[1, -1], [-1, 1]] * np.sign(np.linalg.det(image))
+        x, y = (complex(*column) for column in (adjugate @ multiplier).T)
+        shape = LinearMap.from_columns(x, y, LIMITS.stretch)
+        is_upright = any(rule.formula.has_abs for rule in self._system.rules)
+        return shape if is_upright else shape.stretch_part()
 
 
 def _bits_of(value: mpc | mpfr) -> float:
@@ -179,14 +203,17 @@ def _bits_of(value: mpc | mpfr) -> float:
         return float(gmpy2.log2(abs(value)))
 
 
-def _round_off(nucleus: mpc, period: int, size: mpc) -> Minibrot:
-    leading = math.floor(gmpy2.log10(abs(size)))
+def _round_off(nucleus: mpc, period: int, end: _End) -> Minibrot:
+    leading, shape = math.floor(gmpy2.log10(end.size)), end.shape
 
     def decimal(value: mpfr, digits: int) -> mpq:
         unit = mpq(10) ** (leading - digits)
         return (mpq(value) / unit + mpq(1, 2)) // 1 * unit
 
     center = decimal(nucleus.real, _GUARD_DIGITS), decimal(nucleus.imag, _GUARD_DIGITS)
+    stretch = float(f"{shape.factor:.4g}")
+    # The thin direction is as narrow as the stretch's square is large.
+    angle = round(shape.angle, 2 + math.ceil(2 * math.log10(stretch))) + 0.0 if stretch > 1 else 0
     return Minibrot(
-        center, period, decimal(abs(size), 2), round(math.degrees(gmpy2.phase(size)), 1) + 0.0
+        center, period, decimal(end.size, 2), round(shape.turn, 1) + 0.0, stretch, angle
     )

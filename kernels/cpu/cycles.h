@@ -12,7 +12,9 @@
 struct Image {
   Complex<Real> z, slope;
 
-  INLINE Image next(Complex<Real> c) const { return {step(z, c), derivative(z) * slope}; }
+  INLINE Image next(Complex<Real> c) const {
+    return {step(rule_at(0), z, c), derivative(rule_at(0), z) * slope};
+  }
 };
 
 // Whether `period` steps map some disc about z into itself, rounding errors included.
@@ -28,7 +30,7 @@ INLINE Mask has_trapping_disc(Complex<Real> z, Complex<Real> c, int period) {
     curvature = curvature + gain * real(POWER - 1) / size;
     gain = gain * slope;
     error = fma(error, slope, Real(STEP_ERROR));
-    image = step(image, c);
+    image = step(rule_at(0), image, c);
     is_bounded = is_bounded && norm(image) <= real(4) && gain > real(SINGLE ? 0x1p-100 : 0x1p-900);
   }
   // The bound is a quarter of the square. The rest is a margin for the errors of these sums.

@@ -33,7 +33,7 @@ struct DirectWavefront {
     Mask live = band.wanted(samples) && !interior;
     Double reached = select(interior, Double(PROVED_INTERIOR), Double(RAN_OUT));
     Point<Real>& last_inside = band.last_inside[first / WIDTH] = orbit.point;
-    const int steps = job.deferred ? 12 : 1,
+    const int steps = whole_cycles(job.deferred ? 12 : 1),
               last = job.maxiter < LAST_IN_PLACE ? job.maxiter : LAST_IN_PLACE;
     int n = 0;
     for (int idle = 0, busy; (busy = __builtin_popcountll(lane_bits(live)));) {
@@ -110,7 +110,7 @@ struct DirectWavefront {
     for (i64 n = 0, checkpoint_due = 0, search_due = FIRST_SEARCH;
          size && n < job.maxiter && !cancelled(work);) {
       // `finish` repeats an escaping sample's last burst, so young orbits take short ones.
-      const int steps = !job.deferred ? 1 : n < 256 ? 16 : 32;
+      const int steps = whole_cycles(!job.deferred ? 1 : n < 256 ? 16 : 32);
       burst_all(job, n, steps);
       fill_holes();
       n += steps;

@@ -3,9 +3,13 @@
 #include "cpu/limbs.h"
 #include "cpu/rounded.h"
 
-template <int bits, class Size>
-INLINE void fold_limbs(u64* a, Size n) {
-  if (bits) negate_if(a, n, (bits & FOLD_ABS ? sign_mask(a, n) : 0) ^ -u64(bits / FOLD_NEGATE));
+template <class Size>
+INLINE void fold_limbs(int bits, FixedPoint z, Size n) {
+  const auto fold_one = [&](int own, u64* a) INLINED {
+    if (own) negate_if(a, n, (own & FOLD_ABS ? sign_mask(a, n) : 0) ^ -u64(own / FOLD_NEGATE));
+  };
+  fold_one(bits & (FOLD_ABS | FOLD_NEGATE), z.x);
+  fold_one(bits >> Y_BITS, z.y);
 }
 
 // z^n, in the arithmetic's temporary.
@@ -21,13 +25,26 @@ INLINE FixedPoint raise_fixed(Arithmetic& math, FixedPoint z) {
   return math.temporary();
 }
 
+// `raised`, in the arithmetic's temporary. It leaves z folded.
 template <class Arithmetic>
-INLINE void fixed_step(Arithmetic& math, FixedPoint z, FixedPoint c) {
-  fold_limbs<FOLD_X>(z.x, math.size);
-  fold_limbs<FOLD_Y>(z.y, math.size);
-  const FixedPoint raised = raise_fixed<POWER>(math, z);
-  math.add(z.x, raised.x, c.x);
-  math.add(z.y, raised.y, c.y);
+INLINE FixedPoint raised_fixed(Arithmetic& math, Rule rule, FixedPoint z) {
+  fold_limbs(rule.before, z, math.size);
+  const FixedPoint power = raise_fixed<MIXED_POWERS ? 2 : POWER>(math, z);
+  NO_UNROLL for (int k = 2; MIXED_POWERS && k < rule.power; ++k) math.multiply(power, power, z);
+  return power;
+}
+
+template <class Arithmetic>
+INLINE void fixed_step(Arithmetic& math, Rule rule, FixedPoint z, FixedPoint c) {
+  const FixedPoint power = raised_fixed(math, rule, z);
+  fold_limbs(rule.after, power, math.size);
+  math.add(z.x, power.x, c.x);
+  math.add(z.y, power.y, c.y);
+}
+
+INLINE void shift_up(u64* to, const u64* from, int n, int bits) {
+  const auto limb = [&](int i) { return i >= bits / 64 ? from[i - bits / 64] : 0; };
+  for (int i = 0; i < n; ++i) to[i] = limb(i) << bits % 64 | limb(i - 1) >> 1 >> (63 - bits % 64);
 }
 
 // For a number below 2^15. Besides the final rounding, the error is below 2^-111.

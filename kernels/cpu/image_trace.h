@@ -55,16 +55,16 @@ struct Tracer {
   }
 
   // False if it has to settle before the step is taken.
-  INLINE bool follow(Complex<double> Z) {
-    const Linear<double> A = derivative(Z);
+  INLINE bool follow(Complex<double> Z, Rule rule) {
+    const Linear<double> A = derivative(rule, Z);
     image = A * image + Linear<double>::diagonal(unit);
     multiplier = A * multiplier;
     const double size = norm(image), gain = norm(multiplier);
     return min(size - lowest, gain - 0x1p-32) > 0 && max(size, gain) < 0x1p64;
   }
 
-  INLINE void follow(Number Z) {
-    const Map A = derivative_at(Z);
+  INLINE void follow(const RoundedPoint& point, Rule rule) {
+    const Map A = derivative_at(point, rule);
     set(A * Map{image, trace.image_exponent} + identity(trace.c_radius),
         A * Map{multiplier, trace.multiplier_exponent});
   }

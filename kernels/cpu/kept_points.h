@@ -29,25 +29,25 @@ struct Tables {
 // however far past maxiter the tables go. See _BEYOND in zoomer/reference/reference.py.
 constexpr int LOOKAHEAD = 256;
 
-// log2 of the factor by which the step from Z multiplies a small z.
-INLINE double log2_slope(Number Z) { return (POWER - 1) * log2_size(Z) + log2(float(POWER)); }
-
 // The least size of z from which a thread may take the step in plain numbers.
-INLINE real thread_floor(const Tables& t, Number Z) {
+INLINE real thread_floor(const Tables& t, Number Z, Rule rule) {
   if (!t.deferred) return __builtin_inf();
-  const double least = min(LEAST_RESULT - log2_slope(Z), double(LEAST_RESULT) / POWER);
+  const double least = min(LEAST_RESULT - log2_slope(Z, rule), double(LEAST_RESULT) / rule.power);
   return pow2(real(floor(max(least, double(TINY)))));
 }
 
 INLINE Exact exact_from(const RoundedPoint& Z) {
   const Number aligned = number_from(Z);
   const Complex<double> m = HAS_ABS ? Complex<double>{Z.x, Z.y} : aligned.m;
-  Exact exact{real(m.x),
-              real(m.y),
-              real(Z.gap),
-              float(HAS_ABS ? exponent_or_nothing(Z.x, Z.x_exponent) : aligned.e),
-              float(HAS_ABS ? exponent_or_nothing(Z.y, Z.y_exponent) : aligned.e),
-              float(exponent_or_nothing(Z.gap, Z.gap_exponent))};
+  Exact exact{real(m.x), real(m.y), real(Z.gap)};
+  exact.x_exponent = HAS_ABS ? exponent_or_nothing(Z.x, Z.x_exponent) : aligned.e;
+  exact.y_exponent = HAS_ABS ? exponent_or_nothing(Z.y, Z.y_exponent) : aligned.e;
+  exact.gap_exponent = exponent_or_nothing(Z.gap, Z.gap_exponent);
+#if AFTER
+  exact.raised_x = Z.raised_x, exact.raised_y = Z.raised_y;
+  exact.raised_x_exponent = exponent_or_nothing(Z.raised_x, Z.raised_x_exponent);
+  exact.raised_y_exponent = exponent_or_nothing(Z.raised_y, Z.raised_y_exponent);
+#endif
   exact.x_low = m.x - exact.x;
   exact.y_low = m.y - exact.y;
   exact.span = 1;
@@ -60,15 +60,22 @@ INLINE void make_sparse(Tables& t, int m) {
   if (t.for_threads) t.steps[m].x = __builtin_inf();
 }
 
-__attribute__((noinline)) void keep(Tables& t, const RoundedPoint& point, bool is_dense) {
+__attribute__((noinline)) void keep(Tables& t, const RoundedPoint& point, Rule rule,
+                                    bool is_dense) {
   const Number Z = number_from(point);
   const Complex<double> plain = unscaled(Z);
-  const double slope = log2_slope(Z);
+  const double slope = log2_slope(Z, rule);
   const double share = SINGLE || slope < SKIPS_FOLLOW ? STRICT_GUARD : LAX_GUARD;
   t.exact[t.count] = exact_from(point);
   t.runs[t.count] = t.deferred && slope > LEAST_SLOPE;
   t.steps[t.count++] = {real(plain.x), real(plain.y), real(share * norm(plain)),
-                        t.for_threads ? thread_floor(t, Z) : 0};
+                        t.for_threads ? thread_floor(t, Z, rule) : 0};
+#if AFTER
+  real* const power = t.steps[t.count - 1].raised;
+  power[0] = point.raised_x * pow2(double(point.raised_x_exponent));
+  power[1] = point.raised_y * pow2(double(point.raised_y_exponent));
+  power[2] = power[3] = 0;
+#endif
   if (!is_dense) make_sparse(t, t.count - 1);
 }
 

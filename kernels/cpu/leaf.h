@@ -28,29 +28,29 @@ struct Leaf {
   int steps = 0;
 
   // Takes the step from Z, unless that point has to be a cut.
-  INLINE bool extend(Complex<double> Z, double handover) {
-    const double squared = norm(Z), gap = handover - squared, fold = squared_fold_distance(Z);
+  INLINE bool extend(Complex<double> Z, Rule rule, double handover) {
+    const double squared = norm(Z), gap = handover - squared, fold = squared_fold_distance(Z, rule);
     const double a = norm(A[0]), b = norm(B);
     const double margin = min(min(squared, fold), gap * abs(gap) * 0.25 / handover);
     if (!(a + b + drift < margin * MOST_DRIFT && a > 0x1p-200)) return false;
 
-    const double bend = (POWER - 1) * (POWER - 1) * 0.25 / squared;
+    const double bend = (rule.power - 1) * (rule.power - 1) * 0.25 / squared;
     nonlinear.z += ORDER > 1 ? a * bend * (a * bend) : sqrt(a * bend);
     nonlinear.c += ORDER > 1 ? b * bend : sqrt(b * bend);
     double barrier = max(squared, 1.0) * pow2(2 * CIRCLE_MARGIN) / (gap * gap);
-    if (HAS_ABS) barrier = max(barrier, pow2(2 * FOLD_MARGIN) / fold);
+    if (HAS_ABS || AFTER) barrier = max(barrier, pow2(2 * FOLD_MARGIN) / fold);
     clearance = {max(clearance.z, a * barrier), max(clearance.c, b * barrier)};
 
-    compose_step(Z);
-    drift = fma(drift, squared_slope(squared), 1.0);
+    compose_step(Z, rule);
+    drift = fma(drift, squared_slope(rule, squared), 1.0);
     imprint.extend(Z, Z);
     ++steps;
     return true;
   }
 
   // `compose` with a single step, whose zeros are left out.
-  INLINE void compose_step(Complex<double> Z) {
-    const Linear<double> slope = derivative(Z);
+  INLINE void compose_step(Complex<double> Z, Rule rule) {
+    const Linear<double> slope = derivative(rule, Z);
 #if ANALYTIC
     const Complex<double> a = A[0], twice = a + a, squared = square(a);
     A[3] = add_term<2>(slope * A[3], Z, multiply_add(twice, A[2], square(A[1])));

@@ -15,7 +15,7 @@ constexpr int EVEN_LIMBS = 8;
 
 struct Stepper {
   ImageTrace* trace;
-  u64* numbers;  // Of `width` limbs each: z, c, `handover`, and room for two more.
+  u64* numbers;  // Of `width` limbs each: z, c, `handover`, and room for four more.
   Waypoint* waypoints;
   Term* terms;  // These three as in LongArithmetic.
   const Term* roots;
@@ -27,6 +27,7 @@ struct Stepper {
   i32 limbs;  // Of z, in use.
   i32 count;  // In: the most points, the first included. Out: those there are.
   i32 waypoint_count;
+  i32 phase;  // Of the orbit's point 0.
 };
 
 // One call's work: a Stretch.
@@ -43,6 +44,8 @@ struct StretchWriter {
   }
   INLINE FixedPoint z() const { return {number(0, s.limbs), number(1, s.limbs)}; }
   INLINE FixedPoint c() const { return {number(2, s.limbs), number(3, s.limbs)}; }
+
+  INLINE int phase() const { return phase_of(s.phase + tracer.trace.n); }
 
   INLINE LongArithmetic long_arithmetic() const {
     return {s.limbs, s.numbers + 5 * s.width, s.terms, s.roots, s.mailbox};
@@ -65,7 +68,24 @@ struct StretchWriter {
     point.gap = split(squared - s.handover, 0, point.gap_exponent);
     if (Drift::is_near_circle(squared, s.handover)) point.gap = exact_gap(point.gap_exponent);
     point.index = index;
+    set_raised(point, rule_at(phase()));
+    if (AFTER && is_beside_after(number_from(point).m, rule_at(phase()))) set_exact_raised(point);
     return point;
+  }
+
+  // A small z is scaled up first, or its power would fall below the last limb.
+  __attribute__((noinline)) void set_exact_raised(RoundedPoint& point) const {
+#if AFTER
+    const int bits = clamp(-number_from(point).e, 0, 64 * s.limbs), power = rule_at(phase()).power;
+    const FixedPoint scaled{number(7, s.limbs), number(8, s.limbs)};
+    shift_up(scaled.x, z().x, s.limbs, bits);
+    shift_up(scaled.y, z().y, s.limbs, bits);
+    LongArithmetic math = long_arithmetic();
+    const FixedPoint result = raised_fixed(math, rule_at(phase()), scaled);
+    point.raised_x = round_limbs(result.x, s.limbs, point.raised_x_exponent);
+    point.raised_y = round_limbs(result.y, s.limbs, point.raised_y_exponent);
+    point.raised_x_exponent -= power * bits, point.raised_y_exponent -= power * bits;
+#endif
   }
 
   __attribute__((noinline)) double exact_gap(i32& exponent) const {
@@ -95,15 +115,16 @@ struct StretchWriter {
     const int n = math.size, first = index;
     const double handover = s.handover, bound = s.bound;
     bool is_ahead = false;
-    int i = first;
+    int i = first, now = phase();
     while (!is_ahead) {
-      fixed_step(math, z, c);
+      fixed_step(math, rule_at(now), z, c);
+      const Rule rule = rule_at(now = next_phase(now));
       const bool is_large = (z.x[n - 1] + 0x4000 | z.y[n - 1] + 0x4000) >> 15;
       const Complex<double> Z{leading_part(z.x, n), leading_part(z.y, n)};
       if (++i == last || is_large || largest_entry(Z) > bound) break;
-      if (drifted.spoils(Z, handover) || !following.is_ordinary(norm(Z))) break;
-      drifted.step_from(norm(Z));
-      is_ahead = !following.follow(Z);
+      if (drifted.spoils(Z, rule, handover) || !following.is_ordinary(norm(Z))) break;
+      drifted.step_from(norm(Z), rule);
+      is_ahead = !following.follow(Z, rule);
     }
     __builtin_memcpy(&tracer, &following, sizeof tracer);
     drift = drifted;
@@ -144,12 +165,12 @@ struct StretchWriter {
   }
 
   // Looks at the latest point in full. False if the stretch ends there.
-  INLINE bool visit(Number& Z) {
+  INLINE bool visit(RoundedPoint& point) {
     ImageTrace& trace = tracer.trace;
-    const RoundedPoint point = round_z();
-    Z = number_from(point);
+    const Number Z = number_from(point = round_z());
     const bool has_left = largest_entry(unscaled(Z)) > s.bound;
-    if (!index || has_left || drift.spoils(unscaled(Z), s.handover)) add_waypoint(point);
+    if (!index || has_left || drift.spoils(unscaled(Z), rule_at(phase()), s.handover))
+      add_waypoint(point);
     if (trace.n > trace.examined) trace.stop = has_left ? ESCAPED : tracer.examine(Z);
     trace.examined = trace.n;
     return !trace.stop && index < s.count - 1 && work < s.work;
@@ -157,10 +178,11 @@ struct StretchWriter {
 
   INLINE void run() {
     s.waypoint_count = 0;
-    for (Number Z; visit(Z);) {
+    for (RoundedPoint point; visit(point);) {
+      const Number Z = number_from(point);
       tracer.pass(Z);
-      tracer.follow(Z);
-      drift.step_from(norm(unscaled(Z)));
+      tracer.follow(point, rule_at(phase()));
+      drift.step_from(norm(unscaled(Z)), rule_at(phase()));
       do choose_limbs();
       while (take_steps_up_to(tracer.is_caught() ? index + 1 : last_index()));
     }

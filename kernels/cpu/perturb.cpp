@@ -63,7 +63,8 @@ struct PacketWavefront {
     const Real squared = norm(waiting.z.m);
     const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), waiting.z.e);
     FOR_EACH_LANE(lane, lanes) {
-      parked->add(&waiting, lane, log_z[lane], {first_n[lane] + steps, samples[lane]});
+      parked->add(&waiting, lane, log_z[lane],
+                  {first_n[lane] + steps, samples[lane], phase_of(steps)});
     }
   }
 
@@ -71,8 +72,18 @@ struct PacketWavefront {
     record(vacate(lanes), point, 0, steps);
   }
   INLINE void hand_over(Mask lanes, Point<Real> point, Real squared_z, i64 steps) {
-    constexpr double ROOM = NEIGHBOUR_SHARE / LEAST_SPACING;
-    record(vacate(lanes), point, squared_z * real(ROOM * ROOM), steps);
+    const real room = NEIGHBOUR_SHARE / LEAST_SPACING / job->anisotropy;
+    const int phase = phase_of(steps);
+    if (!phase) return record(vacate(lanes), point, squared_z * (room * room), steps);
+
+    // Tails share their vectors, so they all start at phase 0.
+    Tail tail{point, convert_entries<real>(constant_of(*job, band.offsets(*job, samples))),
+              squared_z * (room * room), 0};
+    const Mask moved = burst(*job, tail, lanes, phase, RULES - phase);
+    const Mask failed = lanes && Tails::has_failed(tail);
+    record(vacate(moved), tail.point, tail.room, steps + RULES - phase);
+    record(vacate(lanes && !moved), point, 0, steps);
+    FOR_EACH_LANE(lane, lane_bits(failed)) band.n[samples[lane]] = UNSETTLED;
   }
   INLINE void park(Mask lanes, Delta delta, i64 steps) { enqueue(vacate(lanes), delta, steps); }
   INLINE void interior(Mask lanes) {
@@ -117,11 +128,13 @@ struct PacketWavefront {
   Expansion expand(const Job& job, const Work* work, const Expansion& outer, int left, int width) {
     // An orbit that may come back from its escape could do so unseen between two lanes.
     if (!job.deferred) return outer;
+    const Index across_it = (lane_numbers() & 1) * (width - 1);
     const Complex<Double> corners =
-        band.offsets(job, lane_numbers() * (BAND - SIDE + width - 1) + left);
-    const Complex<double> first{corners.x[0], corners.y[0]}, last{corners.x[1], corners.y[1]};
-    Expansion inner{(first + last) * 0.5, sqrt(norm(last - first)) / 2};
-    const double across = sqrt(double(width * width + BAND_ROWS * BAND_ROWS)) / 2;
+        band.offsets(job, (lane_numbers() >> 1 & 1) * (BAND - SIDE) + across_it + left);
+    const auto corner = [&](int i) { return Complex<double>{corners.x[i], corners.y[i]}; };
+    const double diagonal = max(norm(corner(3) - corner(0)), norm(corner(2) - corner(1)));
+    Expansion inner{(corner(0) + corner(3)) * 0.5, sqrt(diagonal) / 2};
+    const double across = sqrt(double(width * width + BAND_ROWS * BAND_ROWS)) / 2 * job.anisotropy;
     Packet packet = outer.seed(job, spread<Real>(inner.center) + circle.roots * Real(inner.radius));
     is_on_circle = true;
     first_n = 0;
@@ -181,16 +194,19 @@ struct PacketWavefront {
   INLINE int resume_samples(const Job& job, const Work* work, const Queue& queue, int first) {
     Parked lanes{{{0, 0}, ZERO_EXPONENT}};
     const real leading = queue.log_size[queue.order[first]];
+    const int phase = HYBRID ? queue.states[queue.order[first]].phase : 0;
     first_n = 0;
     int count = 0;
     for (; count < WIDTH && first + count < queue.size; ++count) {
       const int index = queue.order[first + count];
       if (abs(queue.log_size[index] - leading) > BLOCK_RANGE / (2 * POWER)) break;
+      if (HYBRID && queue.states[index].phase != phase) break;
       copy_lane(&lanes, count, queue.deltas, index);
-      first_n[count] = queue.states[index].n;
+      first_n[count] = queue.states[index].n - phase;
       samples[count] = queue.states[index].sample;
     }
-    Packet packet{lanes.delta(job), convert<real>(lane_numbers()) < real(count)};
+    Packet packet{lanes.delta(job), convert<real>(lane_numbers()) < real(count), phase,
+                  zero_index(job, phase)};
     run_packet(job, work, packet);
     return count;
   }

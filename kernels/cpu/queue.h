@@ -1,4 +1,4 @@
-// Samples that wait at the start of the critical orbit, where any of them can form a packet.
+// Samples that wait at the start of the critical orbit, where any of one phase can form a packet.
 #pragma once
 #include "cpu/band.h"
 #include "packet.h"
@@ -7,6 +7,7 @@
 struct LaneState {
   double n;  // Its iteration number.
   int sample;
+  int phase;
 };
 
 // A Delta made of Reals alone, so that lanes can be moved one by one.
@@ -67,7 +68,8 @@ struct Queue {
     states[size++] = state;
   }
 
-  // By |z|: samples of like size take the same skips, and leave the reference at the same time.
+  // By phase, and then by |z|: samples of like size take the same skips, and leave the reference at
+  // the same time.
   void sort() {
     u16 keys[BAND], by_low_byte[BAND];
     for (int i = 0; i < size; ++i) {
@@ -76,9 +78,15 @@ struct Queue {
       keys[i] -= u16(u32(as_bits(32.0f)) >> 12);
       order[i] = i;
     }
-    if (size <= FEW) return sort_by_insertion(keys);
-    sort_by_byte(keys, 0, order, by_low_byte);
-    sort_by_byte(keys, 8, by_low_byte, order);
+    if (size <= FEW) {
+      sort_by_insertion(keys);
+    } else {
+      sort_by_byte(keys, 0, order, by_low_byte);
+      sort_by_byte(keys, 8, by_low_byte, order);
+    }
+    if (!HYBRID) return;
+    for (int i = 0; i < size; ++i) keys[i] = states[i].phase, by_low_byte[i] = order[i];
+    sort_by_byte(keys, 0, by_low_byte, order);
   }
 
   static constexpr int FEW = 40;

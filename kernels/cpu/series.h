@@ -47,10 +47,11 @@ struct Series {
 INLINE Map no_term() { return {Linear<double>::diagonal(0), ZERO_EXPONENT}; }
 INLINE Map times(double factor, Map a) { return {a.m * factor, a.e}; }
 
-INLINE Series single_step(Number Z, double clearance) {
+INLINE Series single_step(const RoundedPoint& point, Rule rule, double clearance) {
+  const Number Z = number_from(point);
   Series step{{}, identity(0), no_term(), no_term(), {}, {clearance, ANY}};
   // The binomial's second term equals its first where |z| = 2 |Z| / (POWER - 1).
-  step.nonlinear = {log2_size(Z) + 1 - log2(double(POWER - 1)), ANY};
+  step.nonlinear = {log2_size(Z) + 1 - log2(double(rule.power - 1)), ANY};
   step.imprint.extend(unscaled(Z), Z.m);
 #if ANALYTIC
   for (Map& a : step.A) a = no_term();
@@ -62,7 +63,7 @@ INLINE Series single_step(Number Z, double clearance) {
     power = power * Z;
   }
 #else
-  step.A[0] = normalized(derivative_at(Z));
+  step.A[0] = normalized(derivative_at(point, rule));
 #endif
   return step;
 }
@@ -72,14 +73,23 @@ INLINE Series single_step(Number Z, double clearance) {
 // z changes |Z|^2 by 2 |Z| |z|, which adds 1.5 bits for the circle. The rest is to spare.
 constexpr double CIRCLE_MARGIN = 7, FOLD_MARGIN = 4;
 
-INLINE Series step_series(const RoundedPoint& point) {
+// log2 of the least part that a fold takes the absolute value of.
+INLINE double fold_exponent(int bits, double x, i32 x_exponent, double y, i32 y_exponent) {
+  return min(bits & ABS_X ? exponent_or_nothing(x, x_exponent) : ANY,
+             bits & ABS_Y ? exponent_or_nothing(y, y_exponent) : ANY);
+}
+
+INLINE Series step_series(const RoundedPoint& point, Rule rule) {
   const Number Z = number_from(point);
-  double clearance = point.gap_exponent - max(Z.e, 0.0) - CIRCLE_MARGIN;
-  if (FOLD_X & FOLD_ABS)
-    clearance = min(clearance, exponent_or_nothing(point.x, point.x_exponent) - FOLD_MARGIN);
-  if (FOLD_Y & FOLD_ABS)
-    clearance = min(clearance, exponent_or_nothing(point.y, point.y_exponent) - FOLD_MARGIN);
-  return single_step(Z, point.gap >= 0 || Z.e <= ZERO_EXPONENT ? NEVER : clearance);
+  double fold = fold_exponent(rule.before, point.x, point.x_exponent, point.y, point.y_exponent);
+#if AFTER
+  const double after = fold_exponent(rule.after, point.raised_x, point.raised_x_exponent,
+                                     point.raised_y, point.raised_y_exponent);
+  fold = min(fold, after <= ZERO_EXPONENT ? after : after - log2_slope(Z, rule));
+#endif
+  const double clearance =
+      min(point.gap_exponent - max(Z.e, 0.0) - CIRCLE_MARGIN, fold - FOLD_MARGIN);
+  return single_step(point, rule, point.gap >= 0 || Z.e <= ZERO_EXPONENT ? NEVER : clearance);
 }
 
 // log2(1 + x) for x from 0 to 1. Exact at both ends, and at most 0.03 too high between.

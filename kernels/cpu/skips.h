@@ -9,6 +9,7 @@ struct Cut {
   Series onward;  // From after this cut up to the next that is open.
   double rank;    // A cut closes those before it that have no lower rank.
   double exponent;
+  i32 power;
   i64 n;
   i32 m;
   i32 chain;  // Where its skips so far begin in `open_skips`.
@@ -68,8 +69,9 @@ struct SkipTree {
   }
 
   // Of the point that was kept last.
-  INLINE void open_cut(const Series& step, double exponent, i64 n, double rank) {
-    t.cuts[t.cut_count++] = {step, {}, rank, exponent, n, t.count - 1, t.open_count, t.skip_count};
+  INLINE void open_cut(const Series& step, double exponent, int power, i64 n, double rank) {
+    t.cuts[t.cut_count++] = {step, {},          rank,         exponent,    power,
+                             n,    t.count - 1, t.open_count, t.skip_count};
   }
 
   __attribute__((noinline)) void close_top() {
@@ -99,15 +101,15 @@ struct SkipTree {
       t.open_count -= is_as_wide && steps <= before.skip.steps + LOOKAHEAD;
     }
     if (reach.z <= NEVER) return;
-    if (is_sparse && (is_certain || holds(reach, largest_after(cut.exponent)))) prune(cut);
+    if (is_sparse && (is_certain || holds(reach, largest_after(cut)))) prune(cut);
     OpenSkip& open = t.open_skips[t.open_count++] = {skip_from(cut.onward, reach), reach};
     open.skip.steps = steps;
     open.skip.to = t.count;
   }
 
-  // The exponents of z and c after a cut of this exponent, for a sample that stays: see `rebase`.
-  INLINE static Reach largest_after(double exponent) {
-    const float c = POWER * (exponent + 2);
+  // The exponents of z and c after a cut, for a sample that stays: see `rebase`.
+  INLINE static Reach largest_after(const Cut& cut) {
+    const float c = cut.power * (cut.exponent + 2);
     return {c + 2, c};
   }
 

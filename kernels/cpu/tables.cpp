@@ -23,6 +23,7 @@ struct BuildState {
   Series opening;  // From point 1 on, until that is a skip worth taking.
   i64 n;           // Of the next point.
   i64 blocks;
+  i32 phase;    // Of point 0.
   double gain;  // log2 of the derivative by the first point, at the last cut.
   bool is_sparse;
 };
@@ -47,22 +48,30 @@ struct TableWriter {
   BuildState& at = *t.state;
   SkipTree tree{t};
 
+  // Of the next point.
+  INLINE Rule rule() const { return rule_at(phase_of(at.phase + at.n)); }
+
+  // Point 0 of a later stretch is there already.
+  INLINE bool is_first_stretch() const { return at.n <= 1 && !at.blocks; }
+  INLINE int first_phase() const { return phase_of(at.phase + at.n - !is_first_stretch()); }
+
   // The rank is log2 of the largest z at the orbit's start that is still small here. A bonus by the
   // block's number balances the tree where those are all alike.
   __attribute__((noinline)) void cut(const RoundedPoint& point, const Series& leaf, double bonus,
                                      bool is_certain = false) {
     const Number Z = number_from(point);
-    const Series step = step_series(point);
+    const Rule rule = this->rule();
+    const Series step = step_series(point, rule);
     at.gain += leaf.A[0].e + 0.5f * log2(float(squared_stretch(leaf.A[0].m)));
     const double radius = min(step.nonlinear.z + TOLERANCE / ORDER, step.clearance.z);
     const double rank = radius - at.gain + bonus;
     if (t.cut_count && !t.tail_size) measure_tail_size(leaf);
     if (t.cut_count) tree.close_cuts(leaf, at.n, rank, is_certain);
     at.is_sparse |= at.n >= t.dense_points;
-    keep(t, point, !at.is_sparse);
+    keep(t, point, rule, !at.is_sparse);
     t.exact[t.count - 1].rebases_early = at.is_sparse;
-    tree.open_cut(step, Z.e, at.n++, t.cut_count ? rank : FIRST_RANK);
-    if (Z.e > ZERO_EXPONENT) at.gain += log2_slope(Z);
+    tree.open_cut(step, Z.e, rule.power, at.n++, t.cut_count ? rank : FIRST_RANK);
+    if (Z.e > ZERO_EXPONENT) at.gain += log2_slope(Z, rule);
   }
 
   // A sample whose z is of that size would come back to index 0 too far out for a skip that is
@@ -88,22 +97,23 @@ struct TableWriter {
   INLINE void end_leaf(const RoundedPoint& point, double bonus) { cut(point, close_leaf(), bonus); }
 
   __attribute__((noinline)) void pass_over(const RoundedPoint& point) {
-    at.earlier = compose(close_leaf(), step_series(point));
+    at.earlier = compose(close_leaf(), step_series(point, rule()));
     at.has_earlier = true;
-    keep(t, point, false);
+    keep(t, point, rule(), false);
     ++at.n;
   }
 
   // Where, among these points, a small z first stops being small.
-  INLINE static int choose_cut(const Complex<double>* points, int begin, int end) {
+  INLINE static int choose_cut(const PointReader& reader, int begin, int end) {
     constexpr double FOLD_WEIGHT = 0x1p40;  // A fold's margin against TOLERANCE, squared.
     double gain = 1, best_room = __builtin_inf(), best_gain = 1;
     int best = begin;
     for (int i = begin; i < end; ++i) {
-      const double squared = norm(points[i]);
-      const double room = min(squared, squared_fold_distance(points[i]) * FOLD_WEIGHT);
+      const double squared = norm(reader.points[i]);
+      const double room =
+          min(squared, squared_fold_distance(reader.points[i], reader.rule(i)) * FOLD_WEIGHT);
       if (room * best_gain < best_room * gain) best = i, best_room = room, best_gain = gain;
-      gain = clamp(gain * squared_slope(squared), 0x1p-400, 0x1p400);
+      gain = clamp(gain * squared_slope(reader.rule(i), squared), 0x1p-400, 0x1p400);
     }
     return best;
   }
@@ -112,15 +122,14 @@ struct TableWriter {
 
   INLINE void add_steps(const StretchInput& added, const Complex<double>* points) {
     const Stretch& stretch = added.stretch;
-    PointReader reader{stretch, points, t.handover};
+    PointReader reader{stretch, points, t.handover, first_phase()};
     const int last = added.closes_period || added.is_last ? stretch.count - 1 : -1;
-    // Point 0 of a later stretch is there already.
     int i = 1;
-    if (at.n <= 1 && !at.blocks) end_leaf(reader.at(0), stretch.count > 1 ? 0 : RETURN_RANK);
+    if (is_first_stretch()) end_leaf(reader.at(0), stretch.count > 1 ? 0 : RETURN_RANK);
     while (i < stretch.count) {
       const int block = block_length(at.n, at.is_sparse);
       const int end = i + block < stretch.count ? i + block : stretch.count;
-      const int chosen = choose_cut(points, i, end);
+      const int chosen = choose_cut(reader, i, end);
       const double bonus = next_bonus();
       for (; i < end; ++i) {
         i = extend_leaf(reader, i, i <= chosen ? chosen : end - (end - 1 == last));
@@ -141,8 +150,9 @@ struct TableWriter {
   INLINE int extend_leaf(PointReader& reader, int i, int end) {
     Leaf leaf = at.leaf;
     const int first = i, kept = at.is_sparse ? !leaf.steps && !at.has_earlier : end - first;
-    while (i < end && leaf.extend(reader.points[i], t.handover)) ++i;
-    for (int k = first; k < i && k < first + kept; ++k) keep(t, reader.at(k), !at.is_sparse);
+    while (i < end && leaf.extend(reader.points[i], reader.rule(i), t.handover)) ++i;
+    for (int k = first; k < i && k < first + kept; ++k)
+      keep(t, reader.at(k), reader.rule(k), !at.is_sparse);
     at.leaf = leaf;
     at.n += i - first;
     return i;
@@ -155,10 +165,10 @@ struct TableWriter {
     make_sparse(t, t.count - 1);
     t.exact[t.count - 1].rebases_early = at.is_sparse = true;
     for (int i = 1; i < added.stretch.count; ++i) {
-      keep(t, {}, false);
+      keep(t, {}, rule(), false);
       at.n += at.period_length - 1;
       const bool is_last = added.is_last && i == added.stretch.count - 1;
-      cut(rounded_from(number_from(reader.at(i)) * scale, t.handover), at.period,
+      cut(rounded_from(number_from(reader.at(i)) * scale, rule(), t.handover), at.period,
           is_last ? RETURN_RANK : next_bonus(), true);
     }
   }
@@ -169,16 +179,18 @@ EXPORT void measure_records(i32* bytes) {
 }
 
 // A critical orbit's stretches begin at point 1.
-EXPORT void begin_orbit(Tables* tables, i32 is_critical) {
+EXPORT void begin_orbit(Tables* tables, i32 is_critical, i32 phase) {
   *tables->state = {};
-  if (is_critical) TableWriter{*tables}.end_leaf(rounded_from({}, tables->handover), 0);
+  tables->state->phase = phase;
+  if (is_critical)
+    TableWriter{*tables}.end_leaf(rounded_from({}, rule_at(phase), tables->handover), 0);
 }
 
 EXPORT void add_stretch(Tables* tables, const StretchInput* added) {
   [[maybe_unused]] FlushSubnormals flushing;
   Complex<double>* const points = reinterpret_cast<Complex<double>*>(added->room);
-  expand(added->stretch, points);
   TableWriter writer{*tables};
+  expand(added->stretch, writer.first_phase(), points);
   added->is_scaled ? writer.add_periods(*added, points) : writer.add_steps(*added, points);
   if (!added->is_last) return;
   while (tables->cut_count) writer.tree.close_top();

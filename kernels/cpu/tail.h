@@ -23,27 +23,30 @@ struct Tail {
 };
 
 // Some steps without a test. Lanes that escape on the way do not move. Returns the others.
-INLINE Mask burst(const Job& job, Tail& tail, Mask live) {
+INLINE Mask burst(const Job& job, Tail& tail, Mask live, int phase, int steps) {
   const Real unit = pow2(job.exponent);
   Point<Real> point = tail.point;
   Real room = tail.room, least = room;
-  NO_UNROLL for (int i = 0; i < TAIL_BURST; i += 2) {
+  NO_UNROLL for (int i = 0; i < steps; i += HYBRID ? 1 : 2, phase = next_phase(phase)) {
+    const Rule rule = rule_at(phase);
     const Real first = norm(point.z);
-    point = next_point(point, tail.c, unit);
-    const Real both = first * norm(point.z);
-    point = next_point(point, tail.c, unit);
-    room = room * real(POWER * POWER * POWER * POWER);
-    UNROLL for (int k = 1; k < POWER; ++k) room = room * both;
+    point = next_point(rule, point, tail.c, unit);
+    if (HYBRID) {
+      room = room * squared_slope(rule, first);
+    } else {
+      room = times_degree(rule, room * real(POWER * POWER * POWER * POWER), first * norm(point.z));
+      point = next_point(rule, point, tail.c, unit);
+    }
     least = min(room, least);
   }
-  extend_trail(point, TAIL_BURST);
-  // The step that is not looked at may have been lower by the largest slope.
+  extend_trail(point, steps);
+  // A step that is not looked at may have been lower by the largest slope.
   const Mask is_resolved = least >= real(4 * POWER * POWER);
   const Mask moves = live && is_resolved && norm(point.z) <= job.handover;
   tail.point = select(moves, point, tail.point);
   tail.room =
       select(moves, min(room, Real(0x1p300)), select(is_resolved || !live, tail.room, Real(0)));
-  tail.taken = tail.taken + select(moves, Real(TAIL_BURST), Real(0));
+  tail.taken = tail.taken + select(moves, Real(steps), Real(0));
   return moves;
 }
 
@@ -57,8 +60,8 @@ struct Tails {
 
   INLINE Mask run_vector(const Job& job, Tail& tail, Mask live, int left) {
     do {
-      live = burst(job, tail, live);
-      work += TAIL_BURST;
+      live = burst(job, tail, live, 0, whole_cycles(TAIL_BURST));
+      work += whole_cycles(TAIL_BURST);
       live = live && tail.taken < min(real(LONGEST_TAIL), real(job.maxiter));
     } while (__builtin_popcountll(lane_bits(live)) > left);
     return live;

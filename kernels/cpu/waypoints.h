@@ -27,13 +27,14 @@ struct Drift {
   static constexpr double ROUNDING = 0x1p-236, READING = 0x1p-220;
   double squared = ROUNDING;
 
-  INLINE void step_from(double squared_size) {
-    squared = fma(squared, squared_slope(squared_size), ROUNDING);
+  INLINE void step_from(double squared_size, Rule rule) {
+    squared = fma(squared, squared_slope(rule, squared_size), ROUNDING);
   }
 
   // A fold needs each part to full precision. So does the distance from the escape circle.
-  INLINE bool spoils(Complex<double> Z, double handover) const {
-    const double least = min(norm(Z), squared_fold_distance(Z));
+  INLINE bool spoils(Complex<double> Z, Rule rule, double handover) const {
+    const double least = min(norm(Z), squared_fold_distance(Z, rule));
+    if (rule.after && is_beside_after(Z, rule)) return true;
     return !(squared + READING < least * 0x1p-112) || is_near_circle(norm(Z), handover);
   }
 
@@ -42,8 +43,8 @@ struct Drift {
   }
 };
 
-// Every point as a float64, in which a waypoint may underflow.
-INLINE void expand(const Stretch& stretch, Complex<double>* points) {
+// Every point as a float64, in which a waypoint may underflow. `phase` is the first one's.
+INLINE void expand(const Stretch& stretch, int phase, Complex<double>* points) {
   ShortArithmetic<REPLAY_LIMBS> math;
   u64 x[REPLAY_LIMBS], y[REPLAY_LIMBS], c_x[REPLAY_LIMBS], c_y[REPLAY_LIMBS];
   copy_limbs(c_x, stretch.c_x, math.size);
@@ -55,7 +56,7 @@ INLINE void expand(const Stretch& stretch, Complex<double>* points) {
     copy_limbs(x, from.x, math.size);
     copy_limbs(y, from.y, math.size);
     for (int i = from.point.index + 1; i < end; ++i) {
-      fixed_step(math, {x, y}, {c_x, c_y});
+      fixed_step(math, rule_at(phase_of(phase + i - 1)), {x, y}, {c_x, c_y});
       points[i] = {leading_part(x, REPLAY_LIMBS), leading_part(y, REPLAY_LIMBS)};
     }
   }
@@ -66,11 +67,14 @@ struct PointReader {
   const Stretch& stretch;
   const Complex<double>* points;
   double handover;
+  int phase;     // Of the first.
   int next = 0;  // Of the waypoints.
+
+  INLINE Rule rule(int index) const { return rule_at(phase_of(phase + index)); }
 
   INLINE RoundedPoint at(int index) {
     while (next + 1 < stretch.waypoint_count && stretch.waypoints[next].point.index < index) ++next;
     const RoundedPoint& stored = stretch.waypoints[next].point;
-    return stored.index == index ? stored : rounded_from({points[index], 0}, handover);
+    return stored.index == index ? stored : rounded_from({points[index], 0}, rule(index), handover);
   }
 };

@@ -18,12 +18,13 @@ INLINE State begin(const Job& job, Complex<Double> offset, Outcome& outcome) {
 
 // `finish` could repeat the whole burst, but one of its float64 steps may cost as much as 64 here.
 INLINE Outcome step_until_escape(const Job& job, State state, int steps) {
-  for (int i = 1; i < steps && !burst(job, state.orbit, 1).escaped; ++i) ++state.n;
+  for (int i = RULES; i < steps && !burst(job, state.orbit, RULES).escaped; i += RULES)
+    state.n += RULES;
   return {state.n, state.orbit.point};
 }
 
 INLINE void resume(const Job& job, State& state, Outcome& outcome) {
-  const int steps = job.deferred ? BURST_STEPS : 1;
+  const int steps = whole_cycles(job.deferred ? BURST_STEPS : 1);
   const Burst result = burst(job, state.orbit, steps);
   if (result.escaped) {
     outcome = step_until_escape(job, state, steps);

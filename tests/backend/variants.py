@@ -11,6 +11,7 @@ from zoomer.formulas import FORMULAS
 from zoomer.ifs.tables import ifs_program
 from zoomer.reference import DynamicalSystem
 from zoomer.render.reuse import resample_program
+from zoomer.scene import Fractal
 
 _PLANES = {"critical": (False, (0, 0)), "start": (False, (1, 0)), "julia": (True, (1, 0))}
 _OUTPUTS = {"DISTANCE": (0, 1), "STRIPES": range(17), "TRAP": range(4), "INTERIOR": (0, 1)}
@@ -52,7 +53,8 @@ def variant(name, formula=None, power=None, plane=None, **defines):
         defines["DISTANCE"] = 1
     if formula is None:
         return Program.of(name, SINGLE=1, **defines)
-    return DynamicalSystem(FORMULAS[formula], power, 256, *_PLANES[plane]).program(name, **defines)
+    rules = Fractal.model_validate({"formula": formula, "power": power}).rules
+    return DynamicalSystem(rules, 256, *_PLANES[plane]).program(name, **defines)
 
 
 def heaviest(name, formula="burning-ship", single=0):

@@ -9,7 +9,7 @@ import pytest
 import zoomer
 from tests.color.test_auto import SEAHORSE, shipped_ending
 from tests.color.test_modes import GREYS, HOME, NEAR_I, light, picture
-from tests.oracle import FOLDS, Case
+from tests.oracle import Case, first_points
 from zoomer.options import Options
 from zoomer.pixels import RGB48
 from zoomer.render.renderer import Renderer
@@ -68,12 +68,7 @@ def test_stripes_and_traps(name, trap, backend):
 def exact_cycle(case, x, y, longest):
     """By iterating until the orbit repeats. None where that takes too long."""
     with gmpy2.context(precision=case.bits()):
-        fold, c, z = (
-            FOLDS[case.fractal.get("formula", "mandelbrot")],
-            case.place(x, y),
-            gmpy2.mpc(0),
-        )
-        orbit = [z := fold(z) ** 2 + c for _ in range(60 * longest)][-2 * longest :]
+        orbit = first_points(case.fractal, case.place(x, y), 60 * longest)[-2 * longest :]
         start = min(range(longest), key=lambda index: abs(orbit[index]))
         for period in range(1, longest + 1):
             if abs(orbit[start + period] - orbit[start]) < 1e-4 * abs(orbit[start]) < 1:

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from gmpy2 import mpc, mpfr, mpq
 
-from tests.oracle import FOLDS
-from zoomer.formulas import FORMULAS
+from tests.oracle import first_points
+from zoomer.formulas import FORMULAS, Rule
 from zoomer.reference import DynamicalSystem
 from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stepper
 
@@ -15,15 +15,13 @@ C = mpq(-1, 7), mpq(-1, 11)
 
 
 def check(formula, power, bits, steps=12, c=C):
-    system = DynamicalSystem(FORMULAS[formula], power, 256, False, (mpq(0), mpq(0)))
+    system = DynamicalSystem((Rule(FORMULAS[formula], power),), 256, False, (mpq(0), mpq(0)))
     seed = Seed(c, c, -bits, -bits, is_critical=True)
     native = Stepper(system, seed, cover=ZERO_EXPONENT, bound=16)
     while native.trace.n < steps:
         native.advance(steps - native.trace.n)
     with gmpy2.context(precision=bits + 400):
-        c, z = mpc(*map(mpfr, c)), mpc(0)
-        for _ in range(steps):
-            z = FOLDS[formula](z) ** power + c
+        z = first_points({"formula": formula, "power": power}, mpc(*map(mpfr, c)), steps)[-1]
         assert abs(mpc(*map(mpfr, native.z)) - z) < mpfr(2) ** (-bits - 60)
 
 
@@ -34,7 +32,7 @@ def test_every_number_of_limbs(bits):
 
 @pytest.mark.parametrize(
     ("formula", "power"),
-    [("burning-ship", 2), ("tricorn", 2), ("mandelbrot", 3), ("mandelbrot", 8)],
+    [("burning-ship", 2), ("tricorn", 2), ("buffalo", 3), ("mandelbrot", 3), ("mandelbrot", 8)],
 )
 def test_other_formulas(formula, power):
     for bits in (10, 100, 500, 5000):
@@ -48,7 +46,7 @@ def test_the_largest_digits_are_multiplied_exactly(digit):
 
 
 def test_a_million_points_take_few_waypoints():
-    system = DynamicalSystem(FORMULAS["mandelbrot"], 2, 256, False, (mpq(0), mpq(0)))
+    system = DynamicalSystem((Rule(FORMULAS["mandelbrot"], 2),), 256, False, (mpq(0), mpq(0)))
     c = mpq(-3, 4), mpq(1, 10**6)
     native, size = Stepper(system, Seed(c, c, -200, -200, True), cover=0, bound=16), 0
     while not native.stop:

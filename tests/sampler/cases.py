@@ -4,7 +4,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpc, mpfr
 
-from tests.oracle import FOLDS, Case
+from tests.oracle import Case, first_points
 
 # The tolerance in smooth count, and how far in pixels rounding may move a sample.
 ACCURACY = {"double": (0.002, 1e-4), "single": (0.1, 2e-3)}
@@ -77,13 +77,10 @@ def check(case, backend, precision):
 def in_plane(near, period, place, zoom, periods, fractal=None, size=(6, 4)):
     """The view of a minibrot that `place` and `zoom` would be of the whole set, but for a turn."""
     fractal = fractal or {}
-    fold, power = FOLDS[fractal.get("formula", "mandelbrot")], fractal.get("power", 2)
+    power = fractal.get("power", 2)
 
     def orbit(c):
-        points = [c]
-        for _ in range(period - 1):
-            points.append(fold(points[-1]) ** power + c)
-        return points
+        return first_points(fractal, c, period)
 
     with gmpy2.context(precision=3000):
         c, h = mpc(*map(mpfr, near)), mpfr(2) ** -1400

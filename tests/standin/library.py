@@ -71,6 +71,8 @@ def compiled(source, counts_lanes=False):
 def _declared(source):
     """The kernels' names, and the members of every struct that their parameters lead to."""
     source = re.sub(r"//.*", "", source)
+    for macro in re.findall(r"^#define (\w+) 0$", source, re.MULTILINE):
+        source = re.sub(rf"#if {macro}\n[^#]*#endif\n", "", source)
     written = re.findall(r"^KERNEL (\w+)\((.*?)\)", source, re.MULTILINE | re.DOTALL)
     mapped = re.findall(r"^MAPPED\((\w+), (\w+)\)", source, re.MULTILINE)
     kernels = dict(written) | {f"map_{name}": job for name, job in mapped}

@@ -17,6 +17,7 @@ SIDE = 64
 AREA = SIDE * SIDE
 
 _MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)(?:\[(\w+)\])?;")
+_CONDITIONAL = re.compile(r"#if (\w+)\n(.*?)#endif", re.DOTALL)
 _SCALARS: dict[str, Any] = {
     "i32": ctypes.c_int32,
     "u32": ctypes.c_uint32,
@@ -69,8 +70,9 @@ def _all_kernels() -> str:
 @cache
 def struct_type(name: str, program: Program) -> type[Arguments]:
     scalars = _SCALARS | {"real": ctypes.c_float if program["SINGLE"] else ctypes.c_double}
-    fields = []
-    for kind, star, member, length in _MEMBER.findall(re.sub("//.*", "", _declaration(name))):
+    fields, declaration = [], re.sub("//.*", "", _declaration(name))
+    declaration = _CONDITIONAL.sub(lambda part: part[2] if program[part[1]] else "", declaration)
+    for kind, star, member, length in _MEMBER.findall(declaration):
         element = Pointer if star else scalars.get(kind) or struct_type(kind, program)
         count = int(length) if length.isdigit() else program[length]
         fields.append((member, element * count if length else element))

@@ -25,7 +25,9 @@ class Program:
 
     def source(self, entry: str) -> str:
         """The entry file with every header in place, so that a cache keyed on it sees them all."""
-        macros = "".join(f"#define {key} {value}\n" for key, value in self.defines)
+        macros = "".join(
+            f"#define {key} {value}{'ull' * (value >> 31 > 0)}\n" for key, value in self.defines
+        )
         return macros + _expand_includes(entry, set())
 
 

@@ -43,11 +43,12 @@ def _keyframe(found: "Minibrot") -> str:
     from zoomer.scene import decimal_string
 
     real, imaginary = map(decimal_string, found.center)
+    stretch = f"\n  stretch: {found.stretch:g}\n  stretch_angle: {found.stretch_angle}"
     return (
         f"# period {found.period}, size {decimal_string(found.size)}\n"
         f"- center: [{real}, {imaginary}]\n"
         f"  zoom: {decimal_string(found.zoom)}\n"
-        f"  rotation: {found.rotation:g}"
+        f"  rotation: {found.rotation:g}{stretch * (found.stretch != 1)}"
     )
 
 
@@ -56,8 +57,7 @@ def _write_dive(around: "Scene", found: "Minibrot", path: Path) -> None:
     from zoomer.locations.dive import dive_to
     from zoomer.scene import dump_scene
 
-    view = {"center": found.center, "zoom": found.zoom, "rotation": found.rotation}
-    keyframe = around.keyframes[0].model_copy(update=view | {"maxiter": None, "bounds": None})
+    keyframe = around.keyframes[0].model_copy(update=found.keys | {"maxiter": None, "bounds": None})
     dive = dive_to(around.model_copy(update={"keyframes": (keyframe,)}))
     with atomic_write(path) as partial:
         partial.write_text(dump_scene(dive, path.absolute().parent), encoding="utf-8")

@@ -11,7 +11,7 @@ from typer import Argument, Option
 from zoomer.cli import flags
 from zoomer.cli.display import Display
 from zoomer.errors import InputError
-from zoomer.formulas import DEFAULT_FORMULA, FormulaName
+from zoomer.formulas import DEFAULT_FORMULA
 
 if TYPE_CHECKING:
     from zoomer.scene import Fractal, Point
@@ -27,7 +27,9 @@ def orbit(
     ] = None,
     c: Annotated[str | None, Option("--c", "-c", metavar="C", help="The same as C.")] = None,
     start: Annotated[str, Option("--start", "-s", metavar="Z", help="z[0].")] = "0",
-    formula: Annotated[FormulaName, Option(help="The fractal's family.")] = DEFAULT_FORMULA.name,
+    formula: Annotated[
+        str, Option(metavar="NAME", help="One, or a hybrid: 'celtic, heart^3'.")
+    ] = DEFAULT_FORMULA.name,
     power: Annotated[str, Option(metavar="N", help="The exponent in z^power + c.")] = "2",
     escape_radius: Annotated[str, Option(metavar="R", help="Where a point has escaped.")] = "256",
     steps: Annotated[int, Option(min=0, metavar="N", help="How many values to print.")] = 20,

@@ -84,11 +84,14 @@ def _has_counts(planned: "Plan") -> bool:
 
 def _print_json(planned: "Plan") -> None:
     """A frame a line, as they come: a long deep path is too large to build first."""
+    is_stretched = any(keyframe.stretch != 1 for keyframe in planned.scene.keyframes)
     print('{"frames": [')
     for index, view in enumerate(planned, start=1):
         real, imaginary, zoom = planned.camera.decimals(view)
         frame = {"time": float(view.time), "center": [real, imaginary], "zoom": zoom}
         frame |= {"rotation": view.rotation, "maxiter": view.maxiter}
+        if is_stretched:
+            frame |= {"stretch": view.stretch, "stretch_angle": view.stretch_angle}
         print(json.dumps(frame), end=",\n" if index < len(planned) else "\n")
     print("]}")
 

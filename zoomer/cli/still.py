@@ -40,7 +40,7 @@ def still(
 ) -> None:
     """Render one picture, by default of the last keyframe."""
     from zoomer.api import render_still
-    from zoomer.planner import Camera
+    from zoomer.sampler.probe import camera_of
     from zoomer.scene import still_scene
 
     shown = flags.apply_flags(
@@ -49,7 +49,7 @@ def still(
     when = flags.moment(shown, time, frame)
     moved = {"center": center, "zoom": zoom, "magnification": magnification, "bounds": bounds}
     if maxiter is not None or any(value is not None for value in moved.values()):
-        view = None if when is None else Camera(shown).at(when)
+        view = None if when is None else camera_of(shown).at(when)
         shown, when = still_scene(shown, view, maxiter=maxiter, **moved), None
     path = output or Path("output", f"{shown.name}.png")
     options = Options(backend=backend, precision=precision, keep_samples=keep_samples)

@@ -19,6 +19,8 @@ from zoomer.color.modes import (
     transfer_of,
 )
 from zoomer.color.spaces import linear_light, premultiplied
+from zoomer.planner.linear import IDENTITY, LinearMap
+from zoomer.reference import DynamicalSystem
 from zoomer.sampler.screen import Screen
 from zoomer.sampler.survey import Survey
 from zoomer.scene import Scene, transparent_key
@@ -58,6 +60,7 @@ class ShadingState:
     """The samples' unit of length is 2 to this power."""
     distance_unit: float
     ramp_end: int
+    residual: tuple[float, ...]
     lighting: LightingState
 
 
@@ -98,6 +101,7 @@ class Coloring:
             "ripple": color_map.ripple if color.ripple is None else color.ripple,
             "padding": 0,
         }
+        self._log_power = DynamicalSystem.of(scene.fractal, None).log_power
         is_julia = scene.fractal.julia is not None
         self._layers = {
             "stripe_shift": stripe_shift_of(color),
@@ -114,7 +118,9 @@ class Coloring:
         levels = np.rint(np.clip(self._palette, 0, 1) * 65535).astype("<u2") ^ _TEXEL_BIAS
         return self._backend.upload(np.pad(levels, [(0, 0), (0, 1)]))
 
-    def shading_state(self, screen: Screen, maxiter: int, exponent: int) -> ShadingState:
+    def shading_state(
+        self, screen: Screen, maxiter: int, exponent: int, residual: LinearMap = IDENTITY
+    ) -> ShadingState:
         """Lengths follow the scene's own size, so a smaller screen shows the same picture."""
         view, color_map, side = screen.view, self._color_map, min(self._scene.size)
         pixel = screen.pixel_in(exponent) * min(screen.size) / side
@@ -126,6 +132,10 @@ class Coloring:
             exponent=exponent,
             distance_unit=self._color.distance_unit / 100 * side * pixel if is_on_screen else 0,
             ramp_end=maxiter if color_map.lookup == Lookup.RAMP else 0,
+            # In steps too fine to see, so that the mosaic is not coloured again for every frame.
+            residual=tuple(round(entry * 512) / 512 for entry in residual.columns)
+            if self.program["DISTANCE"]
+            else IDENTITY.columns,
             lighting=self.lighting.state(screen, exponent, pixel),
         )
 
@@ -141,7 +151,9 @@ class Coloring:
             palette=self._palette_arguments(state, maxiter),
             lighting=self.lighting.arguments(state.lighting),
             distance_unit=state.distance_unit,
-            wavelength_factor=math.log(self._scene.fractal.power) / state.frequency,
+            residual=state.residual,
+            has_residual=state.residual != IDENTITY.columns,
+            wavelength_factor=self._log_power / state.frequency,
             home_wavelength=math.log2(_HOME_WAVELENGTH * cycle),
             exponent=state.exponent,
             interior_shift=(state.offset + self._color_map.lead * state.frequency) % 1,

@@ -35,7 +35,15 @@ class Lighting:
         self._is_lit = color.relief > 0
         is_bevelled = self._is_lit and color.material != "satin"
         self._is_scaled = bool(program["FADES"] or color.glow or color.outline or is_bevelled)
-        light_moves = len({(key.rotation, key.light) for key in scene.keyframes}) > 1
+        light_moves = (
+            len(
+                {
+                    (key.rotation, key.light, key.stretch, key.stretch_angle)
+                    for key in scene.keyframes
+                }
+            )
+            > 1
+        )
         zooms = len({(key.center, key.zoom) for key in scene.keyframes}) > 1
         self.moves = (self._is_lit and light_moves) or (self._is_scaled and zooms)
         """Whether its state changes along the path."""
@@ -55,7 +63,7 @@ class Lighting:
 
     def state(self, screen: Screen, exponent: int, pixel: float) -> LightingState:
         """For samples whose unit of length is 2^exponent."""
-        right, down = screen.axes(exponent)
+        right, down = screen.unstretched_axes(exponent)
         angle = math.radians(screen.view.light)
         light = cmath.phase(right * math.cos(angle) - down * math.sin(angle)) / math.tau
         # Rounded, or a dive's changing scale would make it differ in the last place.

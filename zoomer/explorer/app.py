@@ -22,8 +22,8 @@ from zoomer.explorer.guard import Guard
 from zoomer.explorer.live import nearest_minibrot, orbit_on_screen
 from zoomer.explorer.session import Session
 from zoomer.explorer.workspace import NameTaken
-from zoomer.planner import Camera
 from zoomer.progress import Progress
+from zoomer.sampler.probe import camera_of
 from zoomer.scene import Scene, parse_point, parse_time
 
 
@@ -105,11 +105,12 @@ class _Handlers:
 
     def check(self, asked: RequestBody, progress: Progress) -> object:
         scene = self._scene(asked)
-        return {"view": page_views(Camera(scene), [Fraction(0)])[0], "size": scene.size}
+        (view,) = page_views(camera_of(scene, progress), [Fraction(0)])
+        return {"view": view, "size": scene.size}
 
     def path(self, asked: RequestBody, progress: Progress) -> object:
         times = [parse_time(time, "time") for time in asked.times]
-        return page_views(Camera(self._scene(asked)), times)
+        return page_views(camera_of(self._scene(asked), progress), times)
 
     def paste(self, asked: RequestBody, progress: Progress) -> object:
         return parse_pasted_view(asked.text)

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from zoomer.errors import InputError
-from zoomer.formulas import FORMULAS
+from zoomer.formulas import FORMULAS, HYBRID_OPENING
 from zoomer.palettes.stops import OWN
 from zoomer.planner import Camera
+from zoomer.sampler.probe import camera_of
 from zoomer.scene import PROPERTIES, Keyframe, Scene, hex_color, scene_data, scene_from_data
 from zoomer.scene.document import Unreadable, document_from_text
 from zoomer.scene.keyframes import WrittenKeyframe
@@ -23,7 +24,7 @@ _VIEW_KEYS = WrittenKeyframe.model_fields.keys() - {"time", "ease", *_COLOR_PROP
 
 
 def page_scene(scene: Scene, folder: Path) -> Keys:
-    settings, camera = scene_data(scene, folder), Camera(scene)
+    settings, camera = scene_data(scene, folder), camera_of(scene)
     del settings["keyframes"]
     views = page_views(camera, [keyframe.time for keyframe in scene.keyframes])
     keyframes = [_keyframe(*pair) for pair in zip(scene.keyframes, views, strict=True)]
@@ -42,11 +43,10 @@ def page_views(camera: Camera, times: list[Fraction]) -> list[Keys]:
 
 
 def formulas() -> list[Keys]:
-    """The default one first."""
-    return [
-        {"name": each.name, "title": each.title, "home": asdict(each.home)}
-        for each in FORMULAS.values()
-    ]
+    """The default one first, and last the entry that stands for every hybrid."""
+    rows = [(each.name, each.title, each.home or each.opening) for each in FORMULAS.values()]
+    rows.append(("hybrid", "Hybrid", HYBRID_OPENING))
+    return [{"name": name, "title": title, "home": asdict(home)} for name, title, home in rows]
 
 
 def palettes() -> dict[str, list[str]]:
@@ -66,6 +66,7 @@ def parse_pasted_view(text: str) -> Keys:
     given |= {"zoom"} if "magnification" in given else set()
     given |= {"center", "zoom"} if "bounds" in given else set()
     view = _view(Camera(scene), scene.keyframes[-1].time, [])
+    view.setdefault("stretch", "auto")
     return {key: value for key, value in view.items() if key in given}
 
 
@@ -96,9 +97,11 @@ def _view(camera: Camera, time: Fraction, moved: list[str]) -> Keys:
 
 
 def _keyframe(keyframe: Keyframe, view: Keys) -> Keys:
-    """`written` is saved in place of the view's decimals, which cannot hold bounds or 1/3."""
+    """`written` is saved in place of the view's decimals, which cannot hold bounds, 1/3 or auto."""
     written: Keys = {"center": exact_strings(keyframe.center), "zoom": exact_string(keyframe.zoom)}
     if keyframe.bounds:
         written = {"bounds": exact_strings(keyframe.bounds)}
+    if keyframe.stretch is None:
+        written |= {"stretch": "auto", "stretch_angle": keyframe.stretch_angle}
     time = exact_string(keyframe.time)
     return {"time": time, "ease": keyframe.ease, "view": view, "written": written}

@@ -1,6 +1,7 @@
 """What the page asks about its view: a picture, a point's orbit, the nearest minibrot."""
 
 import io
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ from zoomer.minibrot import find_minibrot
 from zoomer.options import Options
 from zoomer.orbits import follow
 from zoomer.pixels import on_checkerboard
-from zoomer.planner import Camera, View
+from zoomer.planner import Camera, View, stretch_of
 from zoomer.progress import Progress
 from zoomer.reference import References
 from zoomer.render.renderer import Renderer
@@ -70,7 +71,8 @@ class LiveRenderer:
     def _share_fit(self, renderer: Renderer) -> None:
         """So that a view keeps its colours as its picture is refined."""
         scene = path_to_fit(renderer.scene)
-        key = scene.fractal, *((k.center, k.zoom, k.rotation, k.julia) for k in scene.keyframes)
+        places = ((k.center, k.zoom, k.rotation, k.stretch, k.julia) for k in scene.keyframes)
+        key = scene.fractal, *places, *(k.stretch_angle for k in scene.keyframes)
         if key in self._readings:
             renderer.survey.readings = self._readings.pop(key)
         recent = [*self._readings.items(), (key, renderer.survey.readings)]
@@ -91,7 +93,7 @@ def warm_up(scene: Scene, options: Options, progress: Progress) -> None:
 def nearest_minibrot(scene: Scene, progress: Progress) -> dict[str, Any]:
     found = find_minibrot(scene.fractal, Camera(scene).frame(0), progress)
     center = [decimal_string(part) for part in found.center]
-    view = {"center": center, "zoom": decimal_string(found.zoom), "rotation": found.rotation}
+    view = found.keys | {"center": center, "zoom": decimal_string(found.zoom)}
     return {"period": found.period, "view": view}
 
 
@@ -108,5 +110,6 @@ def orbit_on_screen(scene: Scene, point: Point, progress: Progress) -> list[tupl
 def _offset(z: Point, view: View) -> tuple[float, float]:
     """A far point is pulled in along its direction, to where a canvas can draw a line."""
     x, y = (here - there for here, there in zip(z, view.center, strict=True))
-    unit = max(view.zoom, abs(x) / _FURTHEST, abs(y) / _FURTHEST)
+    furthest = math.ceil(_FURTHEST * stretch_of(view).factor)
+    unit = max(view.zoom, abs(x) / furthest, abs(y) / furthest)
     return float(x / unit), float(y / unit)

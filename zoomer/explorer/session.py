@@ -1,6 +1,5 @@
 """What one run of the explorer holds, and the files that it writes."""
 
-from dataclasses import asdict
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -12,7 +11,6 @@ from zoomer.explorer.document import formulas, looks, page_scene, palettes
 from zoomer.explorer.live import LiveRenderer
 from zoomer.explorer.saving import Original, edit_scene_text
 from zoomer.explorer.workspace import Workspace, free_path
-from zoomer.formulas import DEFAULT_FORMULA
 from zoomer.options import Options
 from zoomer.progress import Progress
 from zoomer.scene import LIMITS, VERSION, Scene, scene_from_data
@@ -33,9 +31,7 @@ class Session:
     ) -> None:
         """`file` is where `scene` came from. Without a scene, the timeline starts empty."""
         self._is_blank, self._options = scene is None, options
-        scene = scene or scene_from_data(
-            {"version": VERSION, "keyframes": [asdict(DEFAULT_FORMULA.home)]}
-        )
+        scene = scene or scene_from_data({"version": VERSION, "keyframes": [formulas()[0]["home"]]})
         is_text = file and file.suffix.lower() in (*_SCENES, ".json")
         text = read_text(file, LIMITS.file_bytes, strict=True) if file and is_text else None
         self.original = Original(scene, text)

@@ -45,7 +45,7 @@ class Descent:
         self._system, self._progress = system, progress
         self._maps = [_over_one_denominator(each) for each in system.maps]
         self._box = [math.ceil(half * 2**_BOX_BITS) for half in system.box]
-        self.reach = PIXEL * math.ceil(math.hypot(*screen.size) / 2 + 2)
+        self.reach = PIXEL * math.ceil((math.hypot(*screen.size) / 2 + 2) * screen.stretch.factor)
         self._largest = max(PIXEL * _FLOAT_SAFE, self.reach)
         to_plane = Affine.scaling(screen.pixel / PIXEL, screen.view.center)
         whole = tuple(mpz(value) for value in to_plane.inverse() @ system.frame)

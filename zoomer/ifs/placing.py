@@ -57,7 +57,9 @@ def _clip(corners: list[Point], reach: int) -> list[Point]:
 
 
 def _on_screen(affine: Affine, screen: Screen) -> tuple[float, ...]:
-    right, down = (axis / abs(axis) for axis in screen.axes(screen.exponent))
+    # A stretch is its own transpose, so its inverse takes the axes to those that measure pixels.
+    axes = screen.unstretched_axes(screen.exponent)
+    right, down = (screen.stretch.inverse(axis / abs(axis)) for axis in axes)
     a, b, c, d, x, y = (float(value / PIXEL) for value in affine)
     (a, c), (b, d), (x, y) = (
         (u * right.real + v * right.imag, u * down.real + v * down.imag)

@@ -7,9 +7,11 @@ from gmpy2 import mpq
 
 from zoomer.errors import InputError
 from zoomer.files import atomic_write
-from zoomer.locations.fraktaler import FOLDS, same_turn
-from zoomer.locations.kalles import CUSTOM_RADIUS, FRACTAL_TYPES
+from zoomer.locations.fields import to_turned_stretch
+from zoomer.locations.fraktaler import CENTS, formula_block, same_turn
+from zoomer.locations.kalles import CUSTOM_RADIUS
 from zoomer.locations.kalles_color import color_keys
+from zoomer.locations.kalles_formula import VERSION, formula_keys
 from zoomer.planner import View
 from zoomer.scene import Scene, decimal_string, family_of
 from zoomer.scene.style import written_keys
@@ -28,7 +30,7 @@ def export_view(scene: Scene, view: View, path: Path) -> list[str]:
         loss = "only the palette and its cycle are kept"
     else:
         lines = [f"{key} = {json.dumps(v)}\n" for key, v in _fraktaler_keys(scene, view).items()]
-        lines += _formula_block(scene)
+        lines += map(formula_block, scene.fractal.rules)
         is_whole = not written_keys(scene.version, scene.color)
         loss = "left out; the format holds no colours"
     with atomic_write(path) as partial:
@@ -43,8 +45,11 @@ def check_exportable(scene: Scene, path: Path) -> None:
     if not (family := family_of(fractal)).has_counts or fractal.julia:
         what = "a Julia set" if fractal.julia else family.noun
         raise InputError(f"{scene.name}: is {what}, which neither .kfr nor .f3.toml can hold")
-    if suffix == ".kfr" and fractal.formula not in FRACTAL_TYPES.values():
-        raise InputError(f"{scene.name}: a .kfr cannot hold {fractal.formula}; export a .f3.toml")
+    try:
+        if suffix == ".kfr":
+            formula_keys(fractal.rules)
+    except ValueError as error:
+        raise InputError(f"{scene.name}: fractal.formula: {error}; export a .f3.toml") from None
     if any(fractal.start) and suffix == ".toml":
         raise InputError(f"{scene.name}: fractal.start: Fraktaler 3 has none; export a .kfr")
 
@@ -59,6 +64,9 @@ def _place(scene: Scene, view: View) -> tuple[str, str, str]:
 
 def _fraktaler_keys(scene: Scene, view: View) -> Keys:
     place = zip(("real", "imag", "zoom"), _place(scene, view), strict=True)
+    rotation, amount, angle = to_turned_stretch(
+        view.rotation, view.stretch or 1, view.stretch_angle
+    )
     # Its further limits would otherwise cut the iteration short.
     limits = ("maximum_reference_iterations", "maximum_perturb_iterations", "maximum_bla_steps")
     return {
@@ -68,27 +76,29 @@ def _fraktaler_keys(scene: Scene, view: View) -> Keys:
         "image.width": scene.size[0],
         "image.height": scene.size[1],
         "transform.reflect": scene.mirror,
-        "transform.rotate": same_turn(view.rotation, scene.mirror),
+        "transform.rotate": same_turn(rotation, scene.mirror),
+        "transform.stretch_amount": amount * CENTS,
+        "transform.stretch_angle": angle,
     }
-
-
-def _formula_block(scene: Scene) -> list[str]:
-    switches = [f"{name} = true\n" for name in FOLDS[scene.fractal.formula]]
-    return ["\n[[formula]]\n", f"power = {scene.fractal.power}\n", *switches]
 
 
 def _kalles_keys(scene: Scene, view: View) -> Keys:
     fractal = scene.fractal
+    rotation, amount, angle = to_turned_stretch(
+        view.rotation, view.stretch or 1, view.stretch_angle
+    )
     return {
         **dict(zip(("Re", "Im", "Zoom"), map(str.upper, _place(scene, view)), strict=True)),
         "Iterations": view.maxiter,
-        "FractalType": next(n for n, name in FRACTAL_TYPES.items() if name == fractal.formula),
-        "Power": fractal.power,
+        **formula_keys(fractal.rules),
         "SeedR": decimal_string(fractal.start[0]),
         "SeedI": decimal_string(fractal.start[1]),
         "BailoutRadiusPreset": CUSTOM_RADIUS,
         "BailoutRadiusCustom": fractal.escape_radius,
-        "RotateAngle": view.rotation,
+        "RotateAngle": rotation,
+        "StretchAmount": amount,
+        "StretchAngle": angle,
+        "Version": VERSION,
         "ImagPointsUp": int(not scene.mirror),
         "ImageWidth": scene.size[0],
         "ImageHeight": scene.size[1],

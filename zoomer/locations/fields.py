@@ -1,13 +1,14 @@
 """Another program's settings, read one by one, with all errors and warnings collected."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from zoomer.pixels import Size
-from zoomer.scene import Fractal, values
+from zoomer.scene import LIMITS, Fractal, values
 from zoomer.scene.keyframes import WrittenKeyframe
-from zoomer.scene.keys import Section, value_type_of
+from zoomer.scene.keys import Section, real, value_type_of
 from zoomer.scene.model import Settings
 from zoomer.scene.numbers import number
 from zoomer.scene.problems import Problem
@@ -50,10 +51,12 @@ class Fields:
             self.refuse(key, str(error))
             return default
 
-    def require(self, *keys: str) -> None:
+    def require(
+        self, *keys: str, because: str = "a location needs its centre and its zoom"
+    ) -> None:
         for key in keys:
             if not self._text(key):
-                self.refuse(key, "is missing; a location needs its centre and its zoom")
+                self.refuse(key, f"is missing; {because}")
 
     def differs(self, key: str, usual: int) -> bool:
         return bool(self.read(key, _number_or_switch, usual) != usual)
@@ -97,6 +100,24 @@ def view(fields: Fields, keys: Iterable[str], maxiter: int | None = None) -> Dat
         "magnification": fields.read(zoom, values.magnification, 1),
         "maxiter": fields.read(iterations, _MAXITER, maxiter),
     }
+
+
+def read_stretch(fields: Fields, key: str, unit: float) -> float:
+    """From log2 of it, times `unit`."""
+    most = math.floor(math.log2(LIMITS.stretch) * unit * 100) / 100
+    return float(2 ** (fields.read(key, real(-most, most).read, 0) / unit))
+
+
+def from_turned_stretch(rotation: float, stretch: float, angle: float) -> Data:
+    """Kalles Fraktaler and Fraktaler 3 stretch the picture first, and then turn it."""
+    if stretch == 1:
+        return {"rotation": rotation}
+    return {"rotation": rotation, "stretch": stretch, "stretch_angle": rotation + angle}
+
+
+def to_turned_stretch(rotation: float, stretch: float, angle: float) -> tuple[float, float, float]:
+    """Their rotation, log2 of their stretch, and its angle."""
+    return rotation, math.log2(stretch), angle - rotation if stretch != 1 else 0.0
 
 
 def fit_to_size(fields: Fields, keyframe: Data, keys: tuple[str, str], usual: Size) -> Data:

@@ -2,47 +2,53 @@
 
 import re
 
-from zoomer.formulas import FORMULAS, Fold
-from zoomer.locations.fields import ANGLE, POWER, RADIUS, Data, Fields, fit_to_size, view
+from zoomer.formulas import Fold, Rule
+from zoomer.locations.fields import (
+    ANGLE,
+    POWER,
+    RADIUS,
+    Data,
+    Fields,
+    fit_to_size,
+    from_turned_stretch,
+    read_stretch,
+    view,
+)
+from zoomer.locations.matching import Function, with_formula
+from zoomer.scene import LIMITS
+from zoomer.scene.spelling import describe_value
 
-# For each formula, the switches that are on.
-FOLDS = {
-    name: tuple(
-        f"{switch}_{axis}"
-        for switch, bit in (("abs", Fold.ABS), ("neg", Fold.NEGATE))
-        for axis, fold in zip("xy", formula.folds, strict=True)
-        if bit in fold
-    )
-    for name, formula in FORMULAS.items()
-}
 SECTIONS = ("location.", "bailout.", "transform.", "formula.", "image.", "program")
+CENTS = 100
+"""Of its stretch amount, in a doubling."""
 
-_SWITCHES = ("abs_x", "abs_y", "neg_x", "neg_y")
+_FOLDS = {"absx": Fold.ABS_X, "absy": Fold.ABS_Y, "negx": Fold.NEGATE_X, "negy": Fold.NEGATE_Y}
+_OPCODES = (*_FOLDS, "store", "sqr", "mul", "add")
+_LONGEST_PROGRAM = 200
 _UNHONOURED = {
-    "transform.stretch_amount": (0, "a skewed view"),
     "transform.exponential_map": (0, "the exponential map"),
     "transform.vertical_flip": (0, "this flip; mirror is similar"),
 }
 _HARMLESS = (
     *("program", "version", "reference.", "algorithm.", "opencl.", "render.", "newton."),
-    *("bailout.maximum_", "bailout.inscape_radius", "transform.stretch_angle", "image.sub"),
-    "image.dpi",
+    *("bailout.maximum_", "bailout.inscape_radius", "image.sub", "image.dpi"),
 )
-
-Step = tuple[frozenset[str], int]
-"""The switches that are on, and the power."""
 
 
 def read_fraktaler(fields: Fields) -> Data:
     keys = ("location.real", "location.imag", "location.zoom", "bailout.iterations")
     keyframe = view(fields, keys, maxiter=1024)
     mirror = fields.differs("transform.reflect", 0)
-    keyframe["rotation"] = same_turn(fields.read("transform.rotate", ANGLE, 0.0), mirror)
-    fractal = _fractal(fields) | {"escape_radius": fields.read("bailout.escape_radius", RADIUS)}
+    rotation = same_turn(fields.read("transform.rotate", ANGLE, 0.0), mirror)
+    angle = fields.read("transform.stretch_angle", ANGLE, 0.0)
+    stretch = read_stretch(fields, "transform.stretch_amount", CENTS)
+    keyframe |= from_turned_stretch(rotation, stretch, angle)
     data = fit_to_size(fields, keyframe, ("image.width", "image.height"), (1024, 576))
+    fractal = {"escape_radius": fields.read("bailout.escape_radius", RADIUS)}
+    data = _with_formula(fields, data | {"mirror": mirror, "fractal": fractal})
     fields.warn_of_changes(_UNHONOURED)
     fields.warn_of_the_rest(_HARMLESS)
-    return data | {"mirror": mirror, "fractal": fractal}
+    return data
 
 
 def same_turn(degrees: float, mirror: bool) -> float:
@@ -50,44 +56,70 @@ def same_turn(degrees: float, mirror: bool) -> float:
     return 0.0 - degrees if mirror else float(degrees)
 
 
-def _fractal(fields: Fields) -> Data:
+def _with_formula(fields: Fields, data: Data) -> Data:
     blocks = {found[0] for key in fields.entries if (found := re.match(r"formula\.(\d+\.)?", key))}
-    steps = {_step(fields, block) for block in sorted(blocks)} or {(frozenset(), 2)}
-    switches, power = steps.pop()
-    # Negating both parts changes nothing under an even power.
-    same = {switches, switches ^ {"neg_x", "neg_y"}} if power % 2 == 0 else {switches}
-    formula = next((name for name, folds in FOLDS.items() if frozenset(folds) in same), None)
-    if steps or not formula:
-        what = "hybrid formulas" if steps else f"the formula with {', '.join(sorted(switches))}"
-        fields.refuse("formula", f"zoomer does not have {what}, only {', '.join(FOLDS)}")
-    return {"formula": formula, "power": power}
+    in_order = sorted(blocks, key=lambda block: (len(block), block))
+    programs = [_program(fields, block) for block in in_order] or [["sqr", "add"]]
+    if matched := with_formula(data, list(map(_as_function, programs))):
+        return matched
+    lacking = (each for each in programs if not with_formula(data, [_as_function(each)]))
+    if len(programs) > LIMITS.hybrid:
+        what = f"hybrids of over {LIMITS.hybrid} steps"
+    else:
+        step = next(lacking, None)
+        what = (
+            f"the formula '{' '.join(step)}'"
+            if step
+            else "a hybrid of these steps, of which only some are upside down"
+        )
+    fields.refuse("formula", f"zoomer does not have {what}; see docs/formulas.md")
+    return data
 
 
-def _step(fields: Fields, block: str) -> Step:
-    switches = frozenset(name for name in _SWITCHES if fields.differs(block + name, 0))
-    plain = switches, fields.read(f"{block}power", POWER, 2)
-    step: Step = fields.read(f"{block}opcodes", _run_opcodes, plain)
-    return step
+def _program(fields: Fields, block: str) -> list[str]:
+    folds = [name for name in _FOLDS if fields.differs(f"{block}{name[:3]}_{name[3]}", 0)]
+    plain = [*folds, *_raising(fields.read(f"{block}power", POWER, 2)), "add"]
+    program: list[str] = fields.read(f"{block}opcodes", _opcodes, plain)
+    return program
 
 
-def _run_opcodes(text: str) -> Step:
-    """Folds, then a power made by squaring and multiplying, then the addition of c."""
-    program = " ".join(text.lower().split())
-    parts = re.fullmatch(r"((?:(?:abs|neg)[xy] )*+)((?:store |sqr |mul ){1,16})add", program)
-    if not parts or "mul" in parts[2].partition("store")[0]:
-        raise ValueError(f"zoomer does not have this formula, only {', '.join(FOLDS)}")
-    switches: frozenset[str] = frozenset()
-    for kind, axis in re.findall("(abs|neg)([xy])", parts[1]):
-        negated = {f"neg_{axis}"}
-        switches = switches ^ negated if kind == "neg" else switches - negated | {f"abs_{axis}"}
-    return switches, POWER(_power(parts[2].split()))
+def _opcodes(text: str) -> list[str]:
+    program = text.lower().split()
+    if other := next((opcode for opcode in program if opcode not in _OPCODES), None):
+        raise ValueError(f"zoomer does not have the opcode {describe_value(other)}")
+    if "add" in program[:-1] or len(program) > _LONGEST_PROGRAM:
+        raise ValueError("zoomer does not have this formula; see docs/formulas.md")
+    return program
 
 
-def _power(opcodes: list[str]) -> int:
-    power = stored = 1
-    for opcode in opcodes:
-        if opcode == "store":
-            stored = power
-        else:
-            power += power if opcode == "sqr" else stored
-    return power
+def _raising(power: int) -> list[str]:
+    """By squaring and multiplying, from the power's highest bit down."""
+    steps = [opcode for bit in f"{power:b}"[1:] for opcode in ["sqr", "mul"][: 1 + int(bit)]]
+    return ["store"] * ("mul" in steps) + steps
+
+
+def _as_function(program: list[str]) -> Function:
+    def run(z: complex) -> complex:
+        stored = 0j
+        for opcode in program:
+            if opcode in _FOLDS:
+                z = complex(*_FOLDS[opcode].apply(z.real, z.imag))
+            stored = z if opcode == "store" else stored
+            z *= {"sqr": z, "mul": stored}.get(opcode, 1)
+        return z
+
+    return run
+
+
+def formula_block(rule: Rule) -> str:
+    """With switches where they will do, since older versions have no opcodes."""
+    before, after = (
+        [name for name, bit in _FOLDS.items() if bit in fold]
+        for fold in (rule.formula.before, rule.formula.after)
+    )
+    if after:
+        return (
+            f'\n[[formula]]\nopcodes = "{" ".join([*before, *_raising(rule.power), *after])} add"\n'
+        )
+    switches = "".join(f"{name[:3]}_{name[3]} = true\n" for name in before)
+    return f"\n[[formula]]\npower = {rule.power}\n{switches}"

@@ -4,25 +4,24 @@ import re
 
 from zoomer.locations.fields import (
     ANGLE,
-    POWER,
     RADIUS,
     Data,
     Fields,
     fit_to_size,
+    from_turned_stretch,
+    read_stretch,
     view,
 )
 from zoomer.locations.kalles_color import read_color
+from zoomer.locations.kalles_formula import read_formula
 from zoomer.scene import values
 from zoomer.scene.numbers import number
-from zoomer.scene.spelling import describe_value
 
-FRACTAL_TYPES = {0: "mandelbrot", 1: "burning-ship", 4: "tricorn"}
 USUAL_SIZE = 640, 360
 CUSTOM_RADIUS = 3
 
-_OTHER_TYPES = {2: " (Buffalo)", 3: " (Celtic)"}
+_LEAST_SKEW = 0.1  # A Ratio also follows the window's shape a little.
 _UNHONOURED = {
-    "StretchAmount": (0, "a skewed view"),
     "ExponentialMap": (0, "the exponential map"),
     "FactorAR": (1, "the factor a"),
     "FactorAI": (0, "the factor a"),
@@ -41,43 +40,34 @@ _UNHONOURED = {
 def read_kalles(fields: Fields) -> Data:
     fields.require("Re", "Im", "Zoom")
     keyframe = view(fields, ("Re", "Im", "Zoom", "Iterations"))
-    keyframe["rotation"] = fields.read("RotateAngle", ANGLE)
+    rotation, stretch = (
+        fields.read("RotateAngle", ANGLE, 0.0),
+        read_stretch(fields, "StretchAmount", 1),
+    )
+    keyframe |= from_turned_stretch(rotation, stretch, fields.read("StretchAngle", ANGLE, 0.0))
     _warn(fields)
     data = fit_to_size(fields, keyframe, ("ImageWidth", "ImageHeight"), USUAL_SIZE)
-    return data | {
+    start = [fields.read(key, values.coordinate, 0) for key in ("SeedR", "SeedI")]
+    data |= {
         "mirror": not fields.differs("ImagPointsUp", 0),
-        "fractal": _fractal(fields),
+        "fractal": {"start": start, "escape_radius": _escape_radius(fields)},
         "color": read_color(fields, data.get("size", USUAL_SIZE)),
     }
+    return read_formula(fields, data)
 
 
 def _warn(fields: Fields) -> None:
     fields.warn_of_changes(_UNHONOURED)
     if "rotateangle" not in fields.entries and fields.differs("Rotate", 0):
         fields.warn("Rotate", "ignored, as in Kalles Fraktaler today; RotateAngle replaces it")
+    ratio = fields.read("Ratio", number, USUAL_SIZE[1]) / USUAL_SIZE[1]
+    if "stretchamount" not in fields.entries and abs(ratio - 1) > _LEAST_SKEW:
+        fields.warn(
+            "Ratio", "ignored, as in Kalles Fraktaler today; try 'stretch: auto' in the scene"
+        )
     shader = fields.read("GLSL", str, "")
     if shader and not re.search(r"return\W+KF_Colour\(\)", shader):
         fields.warn("GLSL", "ignored: zoomer does not run shaders")
-
-
-def _fractal(fields: Fields) -> Data:
-    if fields.differs("UseHybridFormula", 0):
-        fields.refuse("UseHybridFormula", "zoomer does not have hybrid formulas")
-    return {
-        "formula": fields.read("FractalType", _formula),
-        "power": fields.read("Power", POWER),
-        "start": [fields.read(key, values.coordinate, 0) for key in ("SeedR", "SeedI")],
-        "escape_radius": _escape_radius(fields),
-    }
-
-
-def _formula(text: str) -> str:
-    if (kind := number(text)) not in FRACTAL_TYPES:
-        raise ValueError(
-            f"zoomer does not have formula {describe_value(text)}{_OTHER_TYPES.get(kind, '')}, "
-            "only 0 (Mandelbrot), 1 (Burning Ship) and 4 (Mandelbar)"
-        )
-    return FRACTAL_TYPES[kind]
 
 
 def _escape_radius(fields: Fields) -> object:

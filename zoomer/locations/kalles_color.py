@@ -125,7 +125,7 @@ def color_keys(scene: Scene, view: View) -> tuple[dict[str, object], bool]:
     }
     has_slopes = color.relief > 0 and color.material == "slopes"
     if has_slopes:
-        gradient = 1 if is_analytic else 1 / math.log(scene.fractal.power)
+        gradient = 1 if is_analytic else 1 / math.log(scene.fractal.rules[0].power)
         keys |= {"Slopes": 1, "SlopePower": max(1, round(color.bevel / gradient / pixel))}
         keys |= {
             "SlopeRatio": round(100 * color.relief),

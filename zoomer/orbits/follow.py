@@ -1,11 +1,12 @@
 """Iterates exactly while the numbers are short, and then with as many bits as keep it true."""
 
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Literal
 
 from gmpy2 import mpfr, mpq, sqrt
 
-from zoomer.formulas import FORMULAS
+from zoomer.formulas import Rule
 from zoomer.progress import Progress
 from zoomer.scene import Fractal, Point
 
@@ -48,31 +49,29 @@ def follow(
         bits = min(4 * bits, _MOST_BITS)
 
 
-def step(fractal: Fractal, z: Point, c: Point) -> Point:
-    x, y = FORMULAS[fractal.formula].fold(*z)
-    real, imaginary = x, y
-    for _ in range(fractal.power - 1):
-        real, imaginary = real * x - imaginary * y, real * y + imaginary * x
-    return real + c[0], imaginary + c[1]
+def step(rule: Rule, z: Point, c: Point) -> Point:
+    x, y = rule.apply(*z)
+    return x + c[0], y + c[1]
 
 
 def _follow_with(
     bits: int, fractal: Fractal, c: Point, maxiter: int, progress: Progress
 ) -> PointOrbit:
-    points, seen = [fractal.start], {fractal.start: 0}
+    points, seen = [fractal.start], {(fractal.start, 0): 0}
+    rules = fractal.rules
     limit, unit, error, mark = mpq(fractal.escape_radius) ** 2, mpfr(2) ** -bits, mpfr(0), 0
     for n in range(1, maxiter + 1):
-        z = step(fractal, points[-1], c)
+        z = step(rule := rules[(n - 1) % len(rules)], points[-1], c)
         if error or max(part.denominator.bit_length() for part in z) > bits:
-            z, error = _round(z, bits), _spread(error, points[-1], fractal.power) + 2 * unit
+            z, error = _round(z, bits), _spread(error, points[-1], rule.power) + 2 * unit
         if error > _TRUE_TO:
             break
         points.append(z)
         if z[0] ** 2 + z[1] ** 2 > limit:
             return PointOrbit(c, points, "escapes")
-        if not error and (first := seen.setdefault(z, n)) < n:
+        if not error and (first := seen.setdefault((z, n % len(rules)), n)) < n:
             return PointOrbit(c, points, "repeats", n - first)
-        if period := _attracting_period(points, n - mark, fractal.power, error):
+        if period := _attracting_period(points, n - mark, rules, error):
             return PointOrbit(c, points, "settles", period)
         if n > mark * 5 // 4:  # Brent's search, with gaps that grow until any period fits.
             mark = n
@@ -80,19 +79,20 @@ def _follow_with(
     return PointOrbit(c, points, "bounded")
 
 
-def _attracting_period(points: list[Point], lag: int, power: int, error: mpfr) -> int:
-    """The shortest one that divides `lag`, or 0."""
+def _attracting_period(points: list[Point], lag: int, rules: tuple[Rule, ...], error: mpfr) -> int:
+    """The shortest one of whole cycles of the rules that divides `lag`, or 0."""
     if _distance(points[-1], points[-1 - lag]) > _CLOSE:
         return 0
-    divisors = (period for period in range(1, lag + 1) if lag % period == 0)
-    return next((p for p in divisors if _is_trapped(points[-1 - p :], power, error)), 0)
+    divisors = (p for p in range(len(rules), lag + 1, len(rules)) if lag % p == 0)
+    powers = [rules[(len(points) - 1 + i) % len(rules)].power for i in range(len(rules))]
+    return next((p for p in divisors if _is_trapped(points[-1 - p :], powers, error)), 0)
 
 
-def _is_trapped(turn: list[Point], power: int, error: mpfr) -> bool:
+def _is_trapped(turn: list[Point], powers: list[int], error: mpfr) -> bool:
     """Whether a small disc about the first point comes back inside itself."""
     missed = _distance(turn[0], turn[-1]) + 2 * error
     start = radius = missed * _TRAP_WIDTH
-    for z in turn[:-1]:
+    for z, power in zip(turn[:-1], cycle(powers)):
         if radius > 1:
             return False
         radius = _spread(radius, z, power)

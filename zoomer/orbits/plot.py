@@ -7,13 +7,14 @@ from PIL import Image, ImageDraw
 
 from zoomer.api import render_image
 from zoomer.encoder.pictures import write_picture
-from zoomer.formulas import FORMULAS
+from zoomer.formulas import is_analytic
 from zoomer.orbits.follow import PointOrbit
 from zoomer.orbits.report import complex_text, verdict
 from zoomer.progress import Progress
 from zoomer.render.label import PLATE_OPACITY, Label, label
 from zoomer.render.lettering import Lettering
 from zoomer.scene import Fractal, Point, Scene, scene_from_data
+from zoomer.scene.fractal import FORMULA
 
 SIZE = 1280, 960
 PATH, START, CYCLE = "#ffc857", "#ffffff", "#ff4f79"
@@ -51,14 +52,14 @@ def _paste(picture: Image.Image, caption: Label) -> None:
 
 def _backdrop(fractal: Fractal, points: list[complex]) -> Scene:
     """The parameter plane, dimmed, and framed to hold both the set and the orbit."""
-    usual = FORMULAS[fractal.formula].is_analytic and fractal.power == 2
+    usual = is_analytic(fractal.rules) and fractal.rules[0].power == 2
     held = [-2 - 1.15j, 0.6 + 1.15j] if usual else [-2 - 1.7j, 1.4 + 1.5j]
     held += [z for z in points if abs(z) <= _FRAMED]
     x, y = np.real(held).tolist(), np.imag(held).tolist()
     return scene_from_data(
         {
             "size": list(SIZE),
-            "fractal": {"formula": fractal.formula, "power": fractal.power},
+            "fractal": {"formula": FORMULA.write(fractal.formula), "power": fractal.power},
             "color": {"palette": ["#0d1730", "#4f93d6"], "transfer": "log", "cycle": 12},
             "keyframes": [
                 {"bounds": [min(x) - 0.2, max(x) + 0.2, min(y) - 0.3, max(y) + 0.2], "maxiter": 300}

@@ -4,7 +4,6 @@ from decimal import Context, Decimal
 
 from gmpy2 import mpq
 
-from zoomer.formulas import FORMULAS
 from zoomer.orbits.follow import PointOrbit
 from zoomer.scene import Fractal, Point
 from zoomer.scene.numbers import decimal_string
@@ -16,8 +15,8 @@ _CYCLE_SHOWN = 8
 def report(fractal: Fractal, orbit: PointOrbit, steps: int) -> list[str]:
     """The first `steps` values, the last one, and the verdict."""
     last = len(orbit.points) - 1
-    folded = FORMULAS[fractal.formula].notation
-    heading = f"z -> {folded}^{fractal.power} + c, with c = {complex_text(orbit.c)}"
+    steps_in_turn = "; then ".join(f"z -> {rule.notation}" for rule in fractal.rules)
+    heading = f"{steps_in_turn}, with c = {complex_text(orbit.c)}"
     rows = [_row(orbit, n) for n in range(min(steps, last) + 1)]
     if last > steps:
         rows += ["..."] * (last > steps + 1) + [_row(orbit, last)]

@@ -9,6 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from zoomer.planner.scale import log2
+from zoomer.planner.stretch import Stretched, StretchTrack, Unshear
 from zoomer.planner.timing import time_routes
 from zoomer.planner.tracks import TRACKS
 from zoomer.scene import PROPERTIES, Keyframe, Scene, View
@@ -23,9 +24,12 @@ _RECENT_FRAMES = 4  # How a frame is drawn depends on its neighbours, so each is
 
 
 class Camera:
-    """A scene's path. A view depends on nothing but the scene and the time."""
+    """A scene's path. A view depends on nothing but the scene and the time.
 
-    def __init__(self, scene: Scene) -> None:
+    Without `unshear`, a view's stretch is None where the scene says `auto`.
+    """
+
+    def __init__(self, scene: Scene, unshear: Unshear | None = None) -> None:
         keyframes = scene.keyframes
         self.scene = scene
         self.duration: Fraction = keyframes[-1].time
@@ -34,10 +38,12 @@ class Camera:
         self._times = [keyframe.time for keyframe in keyframes]
         self._typed = {value for k in keyframes for value in (*k.center, k.zoom)}
         self._routes = time_routes(scene)
+        self.stretches = StretchTrack(keyframes, [timed.route for timed in self._routes], unshear)
         self._tracks = {
             each.name: TRACKS[each.interpolation](keyframes, values)
             for each in PROPERTIES
-            if None not in (values := [getattr(keyframe, each.name) for keyframe in keyframes])
+            if each.interpolation in TRACKS
+            and None not in (values := [getattr(keyframe, each.name) for keyframe in keyframes])
         }
 
     def frame(self, index: int) -> View:
@@ -52,7 +58,7 @@ class Camera:
         index = max(0, bisect_right(self._times, time) - 1)
         start = self._times[index]
         if time <= start or index == len(self._routes):
-            return _view_of(self.scene.keyframes[index], time)
+            return _view_of(self.scene.keyframes[index], time, self.stretches.at_keyframe(index))
         return self._between(index, float((time - start) / (self._times[index + 1] - start)), time)
 
     def decimals(self, view: View) -> tuple[str, str, str]:
@@ -71,6 +77,7 @@ class Camera:
         progress = timed.progress.at(t)
         center, zoom = timed.at(progress)
         moved: dict[str, Any] = {name: track.at(segment, t) for name, track in self._tracks.items()}
+        moved |= _stretch_keys(self.stretches.at(segment, t, progress), moved["rotation"])
         maxiter = _maxiter(*timed.route.ends, progress)
         return View(time=time, center=center, zoom=zoom, maxiter=maxiter, **_UNSET | moved)
 
@@ -82,7 +89,12 @@ def _maxiter(start: Keyframe, end: Keyframe, progress: float) -> int | None:
     return start.maxiter + round((end.maxiter - start.maxiter) * progress)
 
 
-def _view_of(keyframe: Keyframe, time: Fraction) -> View:
+def _view_of(keyframe: Keyframe, time: Fraction, stretched: Stretched | None) -> View:
     held: dict[str, Any] = {field.name: getattr(keyframe, field.name) for field in fields(View)}
-    held["time"] = time
+    held |= {"time": time, **_stretch_keys(stretched, keyframe.rotation)}
     return View(**held)
+
+
+def _stretch_keys(stretched: Stretched | None, rotation: float) -> dict[str, Any]:
+    factor, angle, turn = stretched or (None, 0.0, 0)
+    return {"stretch": factor, "stretch_angle": angle, "rotation": rotation + turn}

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from zoomer.planner.camera import Camera
 from zoomer.planner.scale import log2
+from zoomer.planner.stretch import Unshear
 from zoomer.scene import Scene, View
 
 _KNOTS_A_SEGMENT = 48  # Bounds the probing of a very long dive.
@@ -27,9 +28,11 @@ class Plan:
     `find_maxiter` is asked only at the knots, and only when a frame near them needs its answer.
     """
 
-    def __init__(self, scene: Scene, find_maxiter: Callable[[View], int]) -> None:
+    def __init__(
+        self, scene: Scene, find_maxiter: Callable[[View], int], unshear: Unshear | None = None
+    ) -> None:
         self.scene = scene
-        self.camera = Camera(scene)
+        self.camera = Camera(scene, unshear)
         self._find_maxiter = find_maxiter
         self.probed: dict[Fraction, int] = {}
         """The probes' answers so far, by time. Another plan of the scene may take them over."""

@@ -38,7 +38,7 @@ class ReferenceOrbit:
     """
 
     def __init__(self, system: DynamicalSystem, seed: Seed) -> None:
-        self._system, self._seed = system, seed
+        self._system, self.seed = system, seed
         self.file = OrbitFile(system, seed)
         self._load()
 
@@ -93,9 +93,9 @@ class ReferenceOrbit:
         system = self._system
         # Well outside the handover radius: a neighbour may stay inside when the reference crosses.
         bound = 2 * system.handover + 16
-        has_planes = system.formula.is_analytic and system.is_critical and system.handover >= 4
+        has_planes = system.is_analytic and system.is_critical and system.handover >= 4
         self._stepper = Stepper(
-            system, self._seed, cover=_COVER, bound=bound, seeks_returns=has_planes
+            system, self.seed, cover=_COVER, bound=bound, seeks_returns=has_planes
         )
         self._return: Return | None = None
         self._plane: Plane | None = None

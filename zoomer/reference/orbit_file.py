@@ -32,7 +32,8 @@ class OrbitFile:
 
     def __init__(self, system: DynamicalSystem, seed: Seed) -> None:
         places = " ".join(part.digits(16) for part in (*seed.z, *seed.c))
-        key = digest(system.identity(), places, f"{seed.z_radius} {seed.c_radius}")
+        radii = f"{seed.z_radius} {seed.c_radius}"
+        key = digest(system.identity(), places, radii + f" {seed.phase}" * bool(seed.phase))
         self.path = cache_folder() / "orbits" / key
         self._waypoint = record_type("Waypoint", system.program("orbit"))
         self._system, self._seed = system, seed

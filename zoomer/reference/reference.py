@@ -47,6 +47,7 @@ class Reference:
     """All that perturbation around one anchor needs: its orbits, and their tables.
 
     A Julia set or another start value also needs the critical orbit, to which samples are rebased.
+    A hybrid needs one for each phase.
     """
 
     def __init__(self, system: DynamicalSystem, anchor: Anchor) -> None:
@@ -85,12 +86,12 @@ class Reference:
         z_radius = depth if system.is_critical else ZERO_EXPONENT
         return Seed(system.fixed, place, z_radius, depth, system.is_critical)
 
-    def _critical_seed(self) -> Seed:
+    def _critical_seed(self, phase: int) -> Seed:
         system, depth = self._system, self._anchor.depth
         if system.is_julia:
             radius = system.power * (round(self._own.closest) - _PIXEL_BITS)
-            return Seed(_ZERO, system.fixed, radius, ZERO_EXPONENT, is_critical=True)
-        return Seed(_ZERO, self._anchor.place, depth, depth, is_critical=True)
+            return Seed(_ZERO, system.fixed, radius, ZERO_EXPONENT, is_critical=True, phase=phase)
+        return Seed(_ZERO, self._anchor.place, depth, depth, is_critical=True, phase=phase)
 
     def _build(
         self, backend: Backend, program: Program, length: int, progress: Progress
@@ -108,13 +109,16 @@ class Reference:
                     check_fit(orbit.bytes + builder.bytes, stretch.end, backend.memory)
                     yield stretch, is_last
 
-        if not self._system.is_critical:  # The critical orbit's precision follows from the other.
+        if not self._system.is_critical:  # The critical orbits' precision follows from the other.
             deque(within_budget(self._own), maxlen=0)
-            self._orbits = [ReferenceOrbit(self._system, self._critical_seed()), self._own]
+        seeds = map(self._critical_seed, range(self._system.is_critical, len(self._system.rules)))
+        others = [ReferenceOrbit(self._system, seed) for seed in seeds]
+        self._orbits = [self._own, *others] if self._system.is_critical else [*others, self._own]
         for orbit in self._orbits:
-            first = builder.count
+            if orbit is self._own:
+                first = builder.count
             with closing(within_budget(orbit)) as stretches:
-                builder.add_orbit(stretches, progress, is_critical=not first)
+                builder.add_orbit(stretches, progress, orbit.seed)
         outlines = (orbit.outline(length) for orbit in self._orbits)
         reached = [math.inf if outline.has_ended else outline.length for outline in outlines]
         return builder.upload(backend, first=first, dip=self._dip()), min(reached) - _BEYOND
@@ -128,7 +132,7 @@ class Reference:
 
     def _dip(self) -> float:
         """One close pass of the critical point must not be taken for an attracting cycle."""
-        if self._system.is_critical:
+        if self._system.has_one_critical_orbit:
             return 0
         return self._system.power * (64 - min(orbit.closest for orbit in self._orbits))
 

@@ -26,7 +26,7 @@ _SHORTEST_STRETCH = 256
 _STRETCH_WORK = 1 << 24  # In products of two limbs: some tens of milliseconds.
 _SPARE_BITS = 384  # The guard bits and the integer part, after rounding down.
 _HELPED_LIMBS = 256  # SHARED_LIMBS of kernels/cpu/long_arithmetic.h.
-_NUMBERS = 7  # See Stepper.numbers.
+_NUMBERS = 9  # See Stepper.numbers.
 _MAILBOX_BYTES = _TERM_BYTES = 64
 _REPLAY_LIMBS = 3
 
@@ -53,6 +53,8 @@ class Seed:
     z_radius: float
     c_radius: float
     is_critical: bool
+    phase: int = 0
+    """Of a hybrid, at z[0]."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,7 @@ class Stepper:
         seeks_returns: bool = False,
     ) -> None:
         self._program, self._handover = system.program("orbit"), system.handover**2
+        self._phase = seed.phase
         self._bound = min(bound, 2 ** (61 / system.power - 0.5))  # Its power has to fit a limb.
         depth = max(0, math.ceil(-max(seed.z_radius, seed.c_radius)))
         # Only c keeps an image from shrinking as it passes 0, or falls into a cycle.
@@ -118,7 +121,9 @@ class Stepper:
             c_radius=seed.c_radius,
             cover=cover,
             peak=0,
-            dip=-1 if seed.is_critical else system.power * (2 * depth + 64),
+            dip=-1
+            if seed.is_critical and len(system.rules) == 1
+            else system.power * (2 * depth + 64),
             closest=0,
             margin=-ZERO_EXPONENT,
             stop=Stop.GOING,
@@ -181,6 +186,7 @@ class Stepper:
             limbs=self.limbs,
             count=len(waypoints),
             waypoint_count=0,
+            phase=self._phase,
         )
         try:
             if self._is_helped:

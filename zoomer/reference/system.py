@@ -1,10 +1,11 @@
 """One dynamical system, in the terms that the kernels are specialised on."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from zoomer.backend import Program
-from zoomer.formulas import FORMULAS, Formula
+from zoomer.formulas import Rule, is_analytic
 from zoomer.scene import Fractal, Point
 
 # The reals in `Skip.a` of kernels/skip.h: five complex coefficients, or one 2x2 matrix.
@@ -16,10 +17,10 @@ _LARGEST_HANDOVER = 4096.0
 
 @dataclass(frozen=True)
 class DynamicalSystem:
-    """A formula with its power and plane: all that decides the orbit of a given point."""
+    """A formula's steps and plane: all that decides the orbit of a given point."""
 
-    formula: Formula
-    power: int
+    rules: tuple[Rule, ...]
+    """One for each phase."""
     escape_radius: float
     is_julia: bool
     fixed: Point
@@ -28,9 +29,26 @@ class DynamicalSystem:
     @staticmethod
     def of(fractal: Fractal, julia: Point | None) -> "DynamicalSystem":
         fixed = julia or fractal.start
-        return DynamicalSystem(
-            FORMULAS[fractal.formula], fractal.power, fractal.escape_radius, bool(julia), fixed
-        )
+        return DynamicalSystem(fractal.rules, fractal.escape_radius, bool(julia), fixed)
+
+    @property
+    def power(self) -> int:
+        """The highest."""
+        return max(rule.power for rule in self.rules)
+
+    @property
+    def log_power(self) -> float:
+        """The mean of the powers' natural logarithms."""
+        return math.fsum(math.log(rule.power) for rule in self.rules) / len(self.rules)
+
+    @property
+    def is_analytic(self) -> bool:
+        return is_analytic(self.rules)
+
+    @property
+    def has_one_critical_orbit(self) -> bool:
+        """Whether an orbit that passes 0 goes on as every orbit began."""
+        return self.is_critical and len(self.rules) == 1
 
     @property
     def is_critical(self) -> bool:
@@ -46,15 +64,22 @@ class DynamicalSystem:
         if self.is_critical:
             return self.handover >= 2
         largest_c = magnitude(self.fixed) if self.is_julia else extent
-        return self.handover**self.power - self.handover > 1.001 * largest_c
+        lowest = min(rule.power for rule in self.rules)
+        return self.handover**lowest - self.handover > 1.001 * largest_c
 
     def program(self, name: str, **defines: int) -> Program:
+        def by_phase(values: Iterable[int]) -> int:
+            return sum(int(value) << 4 * phase for phase, value in enumerate(values))
+
         return Program.of(
             name,
-            FOLD_X=self.formula.folds[0],
-            FOLD_Y=self.formula.folds[1],
-            SERIES_ENTRIES=_SERIES_ENTRIES if self.formula.is_analytic else _MATRIX_ENTRIES,
+            RULES=len(self.rules),
+            BEFORE=by_phase(rule.formula.before for rule in self.rules),
+            AFTER=by_phase(rule.formula.after for rule in self.rules),
+            POWERS=by_phase(rule.power for rule in self.rules),
             POWER=self.power,
+            MIXED_POWERS=len({rule.power for rule in self.rules}) > 1,
+            SERIES_ENTRIES=_SERIES_ENTRIES if self.is_analytic else _MATRIX_ENTRIES,
             JULIA=self.is_julia,
             CRITICAL=self.is_critical,
             **dict.fromkeys(("SINGLE", "DISTANCE", "STRIPES", "TRAP", "INTERIOR"), 0) | defines,
@@ -62,7 +87,8 @@ class DynamicalSystem:
 
     def identity(self) -> str:
         fixed = " ".join(part.digits(16) for part in self.fixed)
-        return f"{self.formula.name} {self.power} {self.escape_radius!r} {self.is_julia} {fixed}"
+        steps = " ".join(f"{rule.formula.name} {rule.power}" for rule in self.rules)
+        return f"{steps} {self.escape_radius!r} {self.is_julia} {fixed}"
 
 
 def to_floats(point: Point) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from zoomer.backend import Backend, Buffer, Program, pack, record_type
 from zoomer.backend.cpu import compile_async, host_buffer
 from zoomer.progress import Progress
-from zoomer.reference.stepper import Stretch
+from zoomer.reference.stepper import Seed, Stretch
 
 DENSE_POINTS = 1 << 17
 """So many points of an orbit are all kept, at about 110 bytes each."""
@@ -39,6 +39,7 @@ class Tables:
     exact: Buffer | None = None
     reach: Buffer | None = None
     skips: Buffer | None = None
+    zeros: Buffer | None = None
     first: int = 0
     dip: float = 0
     large_c: float = 0
@@ -53,6 +54,7 @@ class TableBuilder:
         self, program: Program, handover: float, *, deferred: bool, for_threads: bool
     ) -> None:
         self._program, self._library = program, compile_async(program).result()
+        self._zeros: list[int] = []
         hidden = (ctypes.c_int32 * 3)()
         self._library.measure_records(hidden)
         named = {"steps": "Step", "exact": "Exact", "reach": "Reach", "skips": "Skip"}
@@ -83,10 +85,11 @@ class TableBuilder:
         return sum(self._used(name).nbytes for name in _COUNTERS)
 
     def add_orbit(
-        self, stretches: Iterable[tuple[Stretch, bool]], progress: Progress, *, is_critical: bool
+        self, stretches: Iterable[tuple[Stretch, bool]], progress: Progress, seed: Seed
     ) -> None:
         self._make_room(1)
-        self._library.begin_orbit(ctypes.byref(self._tables), is_critical)
+        self._zeros += [self.count] * seed.is_critical
+        self._library.begin_orbit(ctypes.byref(self._tables), seed.is_critical, seed.phase)
         queued: deque[Future[None]] = deque()
         thread = ThreadPoolExecutor(1, thread_name_prefix="zoomer-tables")
         try:
@@ -108,6 +111,7 @@ class TableBuilder:
         built = self._tables
         return Tables(
             **buffers,
+            zeros=backend.upload(np.array(self._zeros, np.int32)),
             first=first,
             dip=dip,
             large_c=built.large_c,

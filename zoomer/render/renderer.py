@@ -31,6 +31,9 @@ from zoomer.scene import Scene, family_of, override, transparent_key
 
 Result = TypeVar("Result")
 
+# Rounding a sample's place moves it across the view by the square of the stretch.
+_MOST_STRETCH_IN_SINGLE = 16
+
 
 def picture_format(scene: Scene, bit_depth: int = 8) -> PixelFormat:
     return rgb_format(bit_depth, alpha=bool(transparent_key(scene)))
@@ -65,14 +68,16 @@ class Renderer:
         self.scene, self._format = scene, pixel_format or picture_format(scene)
         self._progress = progress or Progress()
         self.backend = backend or open_backend(options.backend)
+        self.prober = Prober(scene, self._progress, references)
+        self.plan = self.prober.make_plan()
         self.single = options.precision == "single" or (
             options.precision == "auto" and self.backend.prefers_single
         )
+        if self.single and self.plan.camera.stretches.largest() > _MOST_STRETCH_IN_SINGLE:
+            self.single, remark = False, f", for a stretch over {_MOST_STRETCH_IN_SINGLE}{remark}"
         self._progress.note(f"{self.backend.description}; float{32 if self.single else 64}{remark}")
         if note := limit_note(scene, self.backend.memory):
             self._progress.note(note)
-        self.prober = Prober(scene, self._progress, references)
-        self.plan = self.prober.make_plan()
         self.survey = Survey(self.plan, self.prober)
         self._context = RenderContext(
             self.plan,

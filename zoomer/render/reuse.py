@@ -56,7 +56,9 @@ class Reuse:
         for index, (footprint, coverage) in enumerate(frame.exposures):
             if coverage is not self._coverage:
                 self._move_to(coverage, schedule, footprint.window)
-            state = self._coloring.shading_state(footprint.screen, frame.maxiter, footprint.level)
+            state = self._coloring.shading_state(
+                footprint.screen, frame.maxiter, footprint.level, footprint.residual
+            )
             self._mosaic.color(self._coloring.in_mosaic(state), frame.maxiter, self._lowest_maxiter)
             self._weigh(footprint)
             ring, center = self._lit_ring(footprint, state)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
-from zoomer.planner import Camera, Plan, View, log2
+from zoomer.planner import Camera, Plan, View, log2, stretch_of
 from zoomer.sampler.cost import frame_cost
 from zoomer.sampler.coverage import Coverage
 from zoomer.sampler.lattice import Footprint, density_for
@@ -103,8 +103,8 @@ def shutter_views(camera: Camera, view: View) -> list[View]:
 
 def _pixels_moved(a: View, b: View, size: tuple[int, int]) -> float:
     """At most, which is in a corner."""
-    pan = math.hypot(
-        *(min(abs(p - q) / a.zoom, 1) for p, q in zip(a.center, b.center, strict=True))
-    )
+    moved = (max(-1, min((p - q) / a.zoom, 1)) for p, q in zip(a.center, b.center, strict=True))
+    pan = min(abs(stretch_of(a).inverse(complex(*map(float, moved)))), math.sqrt(2))
     spiral = math.hypot(math.log(2) * log2(a.zoom / b.zoom), math.radians(a.rotation - b.rotation))
+    spiral += stretch_of(a).distance_to(stretch_of(b))
     return (pan * min(size) + spiral * math.hypot(*size)) / 2

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from zoomer.backend import SIDE
-from zoomer.planner import Camera, View, log2
-from zoomer.sampler.lattice import density_for
+from zoomer.planner import Camera, View, log2, stretch_of
+from zoomer.sampler.lattice import STRETCH_STEP, density_for
 
 # These three count samples a pixel, in units of the density.
 # While a copy fades in, the samples under a frame fall from 2 to 1.
@@ -23,7 +23,7 @@ MOST_HELD = 150_000_000
 _OVERHANG = 1.5
 # Reuse must get by with this share of the samples, since it also has to resample them.
 _BREAK_EVEN = 0.8
-_FARTHEST_PAN = 10  # In frames. Any further is as new, and might not fit a float.
+_FARTHEST = 10**9  # In frames. Any further might not fit a float.
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,15 @@ def _added_samples(view: View, other: View, aspect: float) -> float:
     """Those that `view` needs beyond the samples of `other`, in densities."""
     if view.julia != other.julia:
         return math.inf
-    pan = sum(abs(a - b) for a, b in zip(view.center, other.center, strict=True)) / (2 * view.zoom)
+    stretch = stretch_of(view)
+    moved = (
+        max(-_FARTHEST, min((a - b) / (2 * view.zoom), _FARTHEST))
+        for a, b in zip(view.center, other.center, strict=True)
+    )
+    shift = stretch.inverse(complex(*map(float, moved)))
+    pan = abs(shift.real) + abs(shift.imag)
+    charts = min(stretch.distance_to(stretch_of(other)) / STRETCH_STEP, 1)
     # Turning by a radian sweeps (width^2 + height^2) / 4 of new area.
     turn = math.radians(abs(view.rotation - other.rotation)) * (aspect + 1 / aspect) / 4
     doublings = abs(log2(view.zoom) - log2(other.zoom))
-    return _ADDED_A_DOUBLING * doublings + _READ * (float(min(pan, _FARTHEST_PAN)) + turn)
+    return _ADDED_A_DOUBLING * doublings + _READ * (pan + turn + charts)

@@ -40,7 +40,7 @@ def distinct_keys(keys: Integers) -> Integers:
 
 @dataclass(frozen=True)
 class TileSet:
-    """Tile (column, row) has its sample (i, j) at ORIGIN + 2^level times
+    """Tile (column, row) has its sample (i, j) at the coordinates 2^level times
     (column, row) SIDE + (i, j) + SHIFTS[shift] / 2. Keys count from the tile `corner`."""
 
     level: int
@@ -58,15 +58,15 @@ class Coverage:
 
     def __init__(self, first: Footprint) -> None:
         self.level, self.is_quincunx = first.level, first.is_quincunx
-        self.julia = first.screen.view.julia
+        self.chart = first.chart
         self.corner = first.whole[0] // (2 * SIDE) * 2, first.whole[1] // (2 * SIDE) * 2
         """The cell from which the others count. It begins a coarser tile."""
         self._footprints = [first]
 
     def admit(self, footprint: Footprint) -> bool:
         """Add a view, if it is like the others. Only before the cells are asked for."""
-        kind = footprint.level, footprint.is_quincunx, footprint.screen.view.julia
-        if kind != (self.level, self.is_quincunx, self.julia):
+        kind = footprint.level, footprint.is_quincunx, footprint.chart
+        if kind != (self.level, self.is_quincunx, self.chart):
             return False
         first, size = self._footprints[0], footprint.screen.size
         pan = abs(footprint.center_from(first.whole) - first.fraction) / abs(first.axes[0])
@@ -123,16 +123,17 @@ class Coverage:
 
         A cell misses a view if the gap shows along one of the four axes that the two have.
         """
-        views = [(self._center(f), f.axes[0], f.extent, f.reach) for f in self._footprints]
-        center, right, extent, reach = np.array(views).T[..., None]
-        pixel, y = np.abs(right), middles - center.imag
-        turn = right / pixel
-        padding = (SIDE / 2 + reach.real + 1) * (abs(turn.real) + abs(turn.imag))
+        views = [(self._center(f), *f.axes, f.extent, f.reach) for f in self._footprints]
+        center, right, down, extent, reach = np.array(views).T[..., None]
+        y, area = middles - center.imag, abs((right.conj() * down).imag)
         high = np.where(abs(y) <= extent.imag + SIDE / 2, extent.real + SIDE / 2, -np.inf)
         low = -high
-        for axis, length in zip((turn, turn * 1j), self._footprints[0].screen.size, strict=True):
+        for side, length in zip((down, right), self._footprints[0].screen.size, strict=True):
+            axis = 1j * side / abs(side)
+            padding = (SIDE / 2 + reach.real + 1) * (abs(axis.real) + abs(axis.imag))
             slope = np.where(abs(axis.real) < 1e-9, 1e-9, axis.real)
-            middle, half = -y * axis.imag / slope, (length * pixel / 2 + padding) / abs(slope)
+            half = (length * area / abs(side) / 2 + padding) / abs(slope)
+            middle = -y * axis.imag / slope
             low, high = np.maximum(low, middle - half), np.minimum(high, middle + half)
         first = np.where(low <= high, low + center.real, np.inf).min(axis=0)
         last = np.where(low <= high, high + center.real, -np.inf).max(axis=0)

@@ -78,6 +78,7 @@ def grid_of(engine: Engine, screen: Screen, maxiter: int) -> Grid:
         depth=depth_of(view.zoom),
         exponent=exponent,
         spacing=exponent,
+        stretch=screen.stretch,
         maxiter=maxiter,
     )
     right, down = screen.axes(exponent)
@@ -150,7 +151,7 @@ def sample_field(engine: Engine, screen: Screen, maxiter: int) -> Field:
     width, height = screen.size
     distance = np.empty((height, width)) if engine.outputs.distance else None
     field = Field(np.empty((height, width)), np.empty((height, width), np.int64), distance)
-    pixel = abs(screen.axes(screen.exponent)[0])
+    pixel = screen.pixel_in(screen.exponent)
 
     def fill(rows: range, blocks: Blocks) -> None:
         plane, part = (

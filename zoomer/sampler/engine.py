@@ -1,5 +1,6 @@
 """Computes patches of samples, by the cheapest method that is exact at their spacing."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,6 +9,8 @@ from typing import Protocol
 from gmpy2 import mpq
 
 from zoomer.backend import Backend, Iteration, Program
+from zoomer.planner import stretch_of
+from zoomer.planner.linear import LinearMap
 from zoomer.progress import Progress
 from zoomer.reference import Anchors, DynamicalSystem, References, Tables
 from zoomer.reference.reference import start_compiling
@@ -80,7 +83,8 @@ class Engine:
         self._references = references
         corner = max(scene.size) / min(scene.size) + 1
         self._extent = 4 * max(
-            magnitude(key.center) + corner * float(key.zoom) for key in scene.keyframes
+            magnitude(key.center) + corner * float(key.zoom) * stretch_of(key).factor
+            for key in scene.keyframes
         )
         self._shortcuts = Shortcuts(
             references, progress, self._extent, single=single or backend.name != "cpu"
@@ -94,17 +98,19 @@ class Engine:
         depth: int,
         exponent: int,
         spacing: int,
+        stretch: LinearMap,
         maxiter: int,
         slack: mpq | int = 0,
     ) -> Grid:
-        """For samples 2^spacing apart, within `slack` of `place`, in a view of radius 2^depth."""
+        """For samples 2^spacing apart before the stretch. They lie within `slack` of `place`, in
+        a view of radius 2^depth."""
         is_near = max(map(magnitude, (place, system.fixed))) <= _FAR
         anchor = partial(self._references.anchor, system, self._anchors, place, depth, slack)
-        if not self._resolves(system, spacing):
+        if not self._resolves(system, spacing - math.floor(2 * math.log2(stretch.factor) + 0.5)):
             found = anchor() if is_near else None
-            return Grid(system, found.place if found else place, found, exponent)
+            return Grid(system, found.place if found else place, found, exponent, stretch=stretch)
         x, y = to_floats(place)
-        grid = Grid(system, (mpq(x), mpq(y)), None, exponent)
+        grid = Grid(system, (mpq(x), mpq(y)), None, exponent, stretch=stretch)
         may_pay = is_near and maxiter > LEAST_STEPS and depth <= _WIDEST_SHORTCUT
         if may_pay and self._shortcuts.pays(system, found := anchor(), depth, maxiter):
             return replace(grid, shortcut=found)

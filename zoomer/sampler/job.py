@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoomer.backend import SIDE, Arguments, Backend, Buffer, Program, pack, record_type
+from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.reference import Anchor, DynamicalSystem, Tables
 from zoomer.reference.anchors import power_of_two
 from zoomer.reference.system import to_floats
@@ -59,6 +60,8 @@ class Grid:
     down: Vector = (0.0, 1.0)
     shortcut: Anchor | None = None
     """A reference that is not needed at this spacing, but whose skips save time."""
+    stretch: LinearMap = IDENTITY
+    """That of the picture, in which distances are measured."""
 
     def program(self, outputs: Outputs, *, single: bool) -> Program:
         method = "perturb" if self.anchor or self.shortcut else "direct"
@@ -127,7 +130,11 @@ def pack_job(
         maxiter=maxiter,
         exponent=grid.exponent,
         radius=system.escape_radius,
-        least_excess=math.log(max(math.log2(system.escape_radius), 1e-30), system.power),
+        least_excess=math.log(max(math.log2(system.escape_radius), 1e-30)) / system.log_power,
+        inverse_log_power=math.log(2) / system.log_power,
+        leads=backend.upload(_leads(system)) if program["MIXED_POWERS"] else None,
+        stretch=grid.stretch.columns,
+        anisotropy=grid.stretch.factor**2,
         handover=system.handover**2,
         **{f"{key}_{axis}": v[i] for key, v in vectors.items() for i, axis in enumerate("xy")},
         seeks_cycles=seeks_cycles and tables.deferred,
@@ -136,3 +143,8 @@ def pack_job(
     )
     job.buffers |= {f"patches.{i}": buffer for i, buffer in enumerate(patches.buffers)}
     return job
+
+
+def _leads(system: DynamicalSystem) -> NDArray[np.float32]:
+    steps = [math.log(rule.power) / system.log_power - 1 for rule in system.rules]
+    return np.cumsum([0, *steps[:-1]], dtype=np.float32)

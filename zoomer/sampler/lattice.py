@@ -5,12 +5,15 @@ so a dive only ever adds samples. The copies fade in so that a pixel's noise sta
 """
 
 import math
+from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from zoomer.planner import log2
+from zoomer.planner import View, log2, stretch_of
+from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.reference.anchors import power_of_two
 from zoomer.sampler.screen import Screen
+from zoomer.scene import Point
 
 ORIGIN = mpq(2, 5), mpq(1, 3)
 """No level then has a row on the real axis, where the set is a line too thin to deserve one."""
@@ -24,6 +27,38 @@ _FADE = 1.7
 # Where the window cuts the filter short, its flanks get this much steeper for each unit cut. That
 # keeps its noise as it was: fitted on benchmarks/reuse_quality.py.
 _STEEPENING = 7
+
+# Lattices are stretched in steps of this, in the logarithm. A view is then within 7% of its own.
+STRETCH_STEP = 0.1
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A fractal, and the coordinates in which its lattices are square. They count from ORIGIN."""
+
+    julia: Point | None
+    stretch: LinearMap
+
+    @staticmethod
+    def of(view: View) -> "Chart":
+        """Stretches form a hyperbolic plane. These lie on rings in it, evenly spaced."""
+        stretch = stretch_of(view)
+        if not (radius := round(stretch.log_factor / STRETCH_STEP) * STRETCH_STEP):
+            return Chart(view.julia, IDENTITY)
+        sectors = math.ceil(math.pi * math.sinh(2 * radius) / STRETCH_STEP)
+        degrees = round(stretch.angle / 180 * sectors) % sectors * 180 / sectors
+        return Chart(view.julia, LinearMap.stretching(math.exp(radius), degrees))
+
+    def coordinates(self, place: Point) -> Point:
+        x, y = place[0] - ORIGIN[0], place[1] - ORIGIN[1]
+        if self.stretch == IDENTITY:
+            return x, y
+        a, c, b, d = map(mpq, self.stretch.columns)
+        return (d * x - b * y) / (a * d - b * c), (a * y - c * x) / (a * d - b * c)
+
+    def place(self, x: mpq, y: mpq) -> Point:
+        a, c, b, d = map(mpq, self.stretch.columns)
+        return ORIGIN[0] + a * x + b * y, ORIGIN[1] + c * x + d * y
 
 
 def density_for(samples: int) -> float:
@@ -53,18 +88,21 @@ class Footprint:
         self.is_quincunx = phase <= 1
         self.fades = math.pow(min(phase, 1), _FADE), math.pow(max(phase - 1, 0), _FADE)
         """The weights of the diagonal copy, and of the other two."""
-        self.axes = screen.axes(self.level)
+        self.chart = Chart.of(screen.view)
+        self.residual = self.chart.stretch.inverse @ screen.stretch
+        """From the unsheared picture to the chart."""
+        right, down = screen.unstretched_axes(self.level)
+        self.axes = self.residual(right), self.residual(down)
 
         unit = power_of_two(self.level)
-        (column, x), (row, y) = (
-            divmod((a - b) / unit, 1) for a, b in zip(screen.view.center, ORIGIN, strict=True)
-        )
+        center = self.chart.coordinates(screen.view.center)
+        (column, x), (row, y) = (divmod(part / unit, 1) for part in center)
         self.whole = int(column), int(row)
         """The lattice point at or before the centre."""
         self.fraction = complex(x, y)
 
         # The filter is a pixel's box, blurred by a sample's: the same on screen at every phase.
-        pixel, blur = abs(self.axes[0]), 1 / math.sqrt(density)
+        pixel, blur = abs(right), 1 / math.sqrt(density)
         self.window = window_side(density, quincunx=self.is_quincunx)
         wanted = pixel * (1 + blur) / 2
         self.reach = min(wanted, self.window / 4)

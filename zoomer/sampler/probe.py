@@ -5,19 +5,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from zoomer.backend import SIDE
 from zoomer.backend.cpu import CpuBackend
-from zoomer.planner import Plan, View, log2
+from zoomer.formulas import is_analytic
+from zoomer.planner import Camera, Plan, View, log2
+from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.progress import Progress, Pulses
-from zoomer.reference import References
+from zoomer.reference import Anchor, Anchors, DynamicalSystem, References
+from zoomer.reference.anchors import depth_of
 from zoomer.reference.orbit import Outline
+from zoomer.reference.shear import ShearProfile
 from zoomer.sampler.direct import grid_of, plane_of, sample_copies, sample_strips
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.screen import Screen
-from zoomer.scene import LIMITS, Scene, family_of
+from zoomer.scene import LIMITS, Point, Scene, family_of
 
 _SAMPLES = 9216  # A 16:9 picture of 128 x 72.
 _SCOUTS = 64  # The samples that look for the first escapes.
@@ -69,6 +74,7 @@ class Prober:
     ) -> None:
         self._scene, self._progress = scene, progress or Progress()
         self.references = references or References()
+        self._shears: dict[Anchor, ShearProfile] = {}
 
     @cached_property
     def _engine(self) -> Engine:
@@ -87,7 +93,21 @@ class Prober:
         return Prober(scene, self._progress, self.references)
 
     def make_plan(self) -> Plan:
-        return Plan(self._scene, self.enough_maxiter)
+        return Plan(self._scene, self.enough_maxiter, self.unshear)
+
+    def unshear(self, center: Point, zoom: mpq) -> LinearMap:
+        """For `stretch: auto`. Only a folded formula's parameter plane has any shear."""
+        fractal = self._scene.fractal
+        if fractal.julia or not family_of(fractal).has_counts or is_analytic(fractal.rules):
+            return IDENTITY
+        if (anchor := self._anchors.near(center, depth_of(zoom))) not in self._shears:
+            system = DynamicalSystem.of(fractal, None)
+            self._shears[anchor] = ShearProfile(system, anchor, self._progress)
+        return self._shears[anchor].at(zoom)
+
+    @cached_property
+    def _anchors(self) -> Anchors:
+        return Anchors(self._scene)
 
     def probe(self, view: View, maxiter: int, samples: int = _SAMPLES) -> Probe:
         screen = self._screen(view, samples)
@@ -174,3 +194,8 @@ class _OrbitsOnly(Pulses):
     def advance(self, task: str, done: float, total: float) -> None:
         if task != "picture":
             self._progress.advance(task, done, total)
+
+
+def camera_of(scene: Scene, progress: Progress | None = None) -> Camera:
+    """One that works out `stretch: auto`."""
+    return Prober(scene, progress).make_plan().camera

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from gmpy2 import mpq
 
 from zoomer.pixels import Size
-from zoomer.planner import View, log2
+from zoomer.planner import View, log2, stretch_of
+from zoomer.planner.linear import LinearMap
 from zoomer.reference.anchors import power_of_two
 from zoomer.scene import Point
 
@@ -31,8 +32,16 @@ class Screen:
     def pixel_in(self, exponent: int) -> float:
         return float(self.pixel / power_of_two(exponent))
 
+    @property
+    def stretch(self) -> LinearMap:
+        return stretch_of(self.view)
+
     def axes(self, exponent: int) -> tuple[complex, complex]:
         """One pixel to the right, and one down."""
+        (right, down), stretch = self.unstretched_axes(exponent), self.stretch
+        return stretch(right), stretch(down)
+
+    def unstretched_axes(self, exponent: int) -> tuple[complex, complex]:
         right = _turn(self.view.rotation) * self.pixel_in(exponent)
         return right, right * (1j if self.mirror else -1j)
 

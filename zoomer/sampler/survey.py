@@ -66,8 +66,8 @@ class Survey:
     def readings(self) -> list[Reading]:
         """In the path's order, and closest together where the counts change their pace. Another
         survey of the same path may take them over."""
-        scene = path_to_fit(self._plan.scene)
-        return _survey_path(Camera(scene), self._prober.for_scene(scene))
+        prober = self._prober.for_scene(path_to_fit(self._plan.scene))
+        return _survey_path(prober.make_plan().camera, prober)
 
     def _counts_of(self, view: View) -> NDArray[np.float64]:
         return self._prober.probe(view, self._plan.maxiter(view)).smooth

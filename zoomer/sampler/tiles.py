@@ -17,7 +17,7 @@ from zoomer.reference.anchors import power_of_two
 from zoomer.sampler.coverage import Coverage, Integers, TileSet, distinct_keys, keys_of, places_of
 from zoomer.sampler.engine import Computation, Engine
 from zoomer.sampler.job import Grid, Patches
-from zoomer.sampler.lattice import ORIGIN, SHIFTS, density_for
+from zoomer.sampler.lattice import SHIFTS, Chart, density_for
 from zoomer.scene import Point
 
 _SLAB = 128  # Tiles allocated at once, at least.
@@ -32,8 +32,8 @@ _HALF_SHIFTS = np.array(SHIFTS) / 2
 class TileTable:
     """The tiles that are held of one level around one place, all iterated to one maxiter."""
 
-    def __init__(self, julia: Point | None, wanted: TileSet, maxiter: int) -> None:
-        self.julia, self.maxiter = julia, maxiter
+    def __init__(self, chart: Chart, wanted: TileSet, maxiter: int) -> None:
+        self.chart, self.maxiter = chart, maxiter
         self.level, self.corner = wanted.level, wanted.corner
         self.keys: Integers = np.empty(0, np.int64)
         """In rising order."""
@@ -91,7 +91,7 @@ class Tiles:
         To make room, tiles may be dropped that neither it nor any coverage before it reads.
         """
         coverage, missing = future[index], []
-        tables = [self._table_for(coverage.julia, wanted, maxiter) for wanted in coverage.tile_sets]
+        tables = [self._table_for(coverage.chart, wanted, maxiter) for wanted in coverage.tile_sets]
         for table, wanted in zip(tables, coverage.tile_sets, strict=True):
             keys = table.own_keys(wanted.keys, wanted.corner)
             missing.append(keys[~contains(table.keys, keys)])
@@ -117,13 +117,13 @@ class Tiles:
             self._under_way.popleft().wait()
             self.poll()
 
-    def _table_for(self, julia: Point | None, wanted: TileSet, maxiter: int) -> TileTable:
+    def _table_for(self, chart: Chart, wanted: TileSet, maxiter: int) -> TileTable:
         for table in self._tables:
-            is_alike = (table.level, table.julia) == (wanted.level, julia)
+            is_alike = (table.level, table.chart) == (wanted.level, chart)
             if is_alike and table.maxiter >= maxiter and table.reaches(wanted.corner):
                 return table
         self._tables.append(
-            TileTable(julia, wanted, max(maxiter, self._level_maxiter(wanted.level)))
+            TileTable(chart, wanted, max(maxiter, self._level_maxiter(wanted.level)))
         )
         return self._tables[-1]
 
@@ -164,10 +164,12 @@ class Tiles:
     def _compute(self, table: TileTable, keys: Integers, addresses: Integers) -> None:
         columns, rows, shifts = places_of(keys)
         for grid, members in self._grids(table, columns, rows):
-            x = _offsets(table, grid, 0, columns[members], shifts[members])
-            y = _offsets(table, grid, 1, rows[members], shifts[members])
+            origin, (a, c), (b, d) = table.chart.coordinates(grid.origin), grid.right, grid.down
+            x = _offsets(table, origin, 0, columns[members], shifts[members])
+            y = _offsets(table, origin, 1, rows[members], shifts[members])
+            places = {"x": a * x + b * y, "y": c * x + d * y}
             patches = Patches.of(
-                self._slabs, x=x, y=y, samples=addresses[members], width=SIDE, height=SIDE
+                self._slabs, **places, samples=addresses[members], width=SIDE, height=SIDE
             )
             self._waiting.append(partial(self._engine.start, grid, table.maxiter, patches))
 
@@ -177,7 +179,10 @@ class Tiles:
         """The tiles, by their origin. That is nearly always the same for all."""
         (left, x), (top, y) = (divmod(first, _BLOCK) for first in table.corner)
         blocks = keys_of((columns + x) // _BLOCK, (rows + y) // _BLOCK)
-        system, grids = DynamicalSystem.of(self._plan.scene.fractal, table.julia), list[Grid]()
+        system, grids = (
+            DynamicalSystem.of(self._plan.scene.fractal, table.chart.julia),
+            list[Grid](),
+        )
         distinct, numbers = distinct_keys(blocks), []
         for block, i, j, _ in np.array([distinct, *places_of(distinct)]).T.tolist():
             if block not in table.grids:
@@ -191,26 +196,28 @@ class Tiles:
     def _grid(self, system: DynamicalSystem, table: TileTable, *block: int) -> Grid:
         level = table.level
         side = _BLOCK * SIDE * power_of_two(level)
-        x, y = (start + (i + mpq(1, 2)) * side for start, i in zip(ORIGIN, block, strict=True))
+        stretch = table.chart.stretch
         grid = self._engine.grid(
             system,
-            (x, y),
+            table.chart.place(*((i + mpq(1, 2)) * side for i in block)),
             depth=level + math.floor(self._log2_radius),
             exponent=level,
             spacing=level - 1,
+            stretch=stretch,
             maxiter=table.maxiter,
-            slack=side / 2,
+            slack=side / 2 * math.ceil(stretch.factor),
         )
+        grid = replace(grid, right=stretch.columns[:2], down=stretch.columns[2:])
         if grid.anchor is None and level > _FINEST_FROM_ZERO:
             return replace(grid, origin=(mpq(0), mpq(0)))  # So that all blocks go into one launch.
         return grid
 
 
 def _offsets(
-    table: TileTable, grid: Grid, axis: int, steps: Integers, shifts: Integers
+    table: TileTable, origin: Point, axis: int, steps: Integers, shifts: Integers
 ) -> NDArray[np.float64]:
-    """Along one axis, from the grid's origin to tiles that are `steps` from the table's corner."""
-    whole, part = divmod((ORIGIN[axis] - grid.origin[axis]) / power_of_two(table.level), 1)
+    """Along one axis, from these coordinates to tiles that are `steps` from the table's corner."""
+    whole, part = divmod(-origin[axis] / power_of_two(table.level), 1)
     corners = steps * SIDE + float(table.corner[axis] * SIDE + whole)
     return np.asarray(corners + (float(part) + _HALF_SHIFTS[shifts, axis]))
 
@@ -231,7 +238,7 @@ def _next_uses(table: TileTable, readers: list[tuple[int, Coverage]]) -> Integer
     left, right, top, bottom = map(int, (columns.min(), columns.max(), rows[0], rows[-1]))
     for index, coverage in readers:
         coarser = table.level - coverage.level
-        if coarser not in (0, 1) or coverage.julia != table.julia:
+        if coarser not in (0, 1) or coverage.chart != table.chart:
             continue
         if not len(unclaimed):
             break

@@ -11,7 +11,7 @@ from typing import TypeVar
 from zoomer.formulas import DEFAULT_FORMULA
 from zoomer.scene import values
 from zoomer.scene.color import MODE
-from zoomer.scene.families import FAMILIES, Keys
+from zoomer.scene.families import Keys, family_for
 from zoomer.scene.fractal import FORMULA
 from zoomer.scene.keyframes import PROPERTIES
 from zoomer.scene.keys import is_empty
@@ -36,7 +36,7 @@ def conflicts(data: Keys) -> Iterator[Problem]:
     listed = isinstance(entries, list | tuple) and len(entries) <= LIMITS.keyframes
     keyframes = [_non_empty(entry) for entry in scene["keyframes"]] if listed else []
     if formula := _if_readable(FORMULA.read, fractal.get("formula", DEFAULT_FORMULA.name)):
-        yield from FAMILIES[formula].conflicts(fractal, keyframes)
+        yield from family_for(formula).conflicts(fractal, keyframes)
     yield from _mode_conflicts(color)
     yield from _rival_conflicts("fit_to", scene.get("fit_to"))
     if listed:

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from gmpy2 import mpq
 
-from zoomer.formulas import FORMULAS
+from zoomer.formulas import HYBRID_OPENING
 from zoomer.scene.color import TRANSPARENT
 from zoomer.scene.fractal import IFS, Fractal
 from zoomer.scene.limits import LIMITS
@@ -18,6 +19,7 @@ from zoomer.scene.values import ORIGIN, Point, point
 
 Keys = dict[str, Any]
 
+_MOST_IFS_STRETCH = 100
 _ROUND_SET_ZOOM = mpq(3, 2)  # Holds a Julia set or a higher power, both of which lie around 0.
 
 
@@ -58,13 +60,17 @@ class EscapeTime(Family):
 
     @property
     def title(self) -> str:
-        power = self.fractal.power
-        return FORMULAS[self.fractal.formula].title + f", power {power}" * (power != 2)
+        rules = self.fractal.rules
+        titles = (
+            rule.formula.title + f", power {rule.power}" * (rule.power != 2) for rule in rules
+        )
+        return " + ".join(dict.fromkeys(titles)) + " hybrid" * (len(rules) > 1)
 
     def whole_view(self) -> tuple[Point, mpq]:
-        if self.fractal.julia or self.fractal.power != 2:
+        first, *others = self.fractal.rules
+        if self.fractal.julia or first.power != 2:
             return ORIGIN, _ROUND_SET_ZOOM
-        opening = FORMULAS[self.fractal.formula].opening
+        opening = HYBRID_OPENING if others else first.formula.opening
         return point(opening.center), number(opening.zoom)
 
     @staticmethod
@@ -98,6 +104,14 @@ class Ifs(Family):
         places |= {("keyframes", index): keys for index, keys in enumerate(keyframes)}
         for place in (place for place, keys in places.items() if "julia" in keys):
             yield Problem((*place, "julia"), "an IFS has no Julia set; remove this")
+        for index, keys in enumerate(keyframes):
+            with suppress(ValueError):  # The model reports it.
+                if (
+                    max(stretch := number(keys.get("stretch", 1)), 1 / (stretch or 1))
+                    > _MOST_IFS_STRETCH
+                ):
+                    message = f"an IFS takes from 1/{_MOST_IFS_STRETCH} to {_MOST_IFS_STRETCH}"
+                    yield Problem(("keyframes", index, "stretch"), message)
 
 
 def _map_conflicts(keys: Keys) -> Iterator[Problem]:
@@ -112,8 +126,8 @@ def _map_conflicts(keys: Keys) -> Iterator[Problem]:
     yield from endless_maps(fractal)
 
 
-FAMILIES: dict[str, type[Family]] = {**dict.fromkeys(FORMULAS, EscapeTime), IFS: Ifs}
-"""By the value of `formula`."""
+def family_for(formula: object) -> type[Family]:
+    return Ifs if formula == IFS else EscapeTime
 
 
 def transparent_key(scene: Scene) -> str | None:
@@ -123,4 +137,4 @@ def transparent_key(scene: Scene) -> str | None:
 
 
 def family_of(fractal: Fractal) -> Family:
-    return FAMILIES[fractal.formula](fractal)
+    return family_for(fractal.formula)(fractal)

@@ -23,6 +23,7 @@ Ease = Literal["smooth", "linear", "in", "out", "in-out"]
 _EASE = keys.one_of(Ease, easein="in", easeout="out", easeinout="in-out")
 _ZOOM = ValueType(values.zoom, keys.NUMBER_SCHEMA | {"maximum": LIMITS.zoom}, exact_string)
 _MAGNIFICATION = ValueType(values.magnification, keys.NUMBER_SCHEMA, exact_string)
+_STRETCH = keys.or_auto(keys.real(1 / LIMITS.stretch, LIMITS.stretch))
 _BOUNDS = ValueType(values.bounds, keys.array_schema(keys.NUMBER_SCHEMA, 4), keys.exact_strings)
 
 
@@ -30,7 +31,7 @@ _BOUNDS = ValueType(values.bounds, keys.array_schema(keys.NUMBER_SCHEMA, 4), key
 class Animated:
     """Marks a key of `WrittenKeyframe` as a property that moves between keyframes."""
 
-    interpolation: Literal["linear", "geometric", "point"]
+    interpolation: Literal["linear", "geometric", "point", "stretch"]
     section: Literal["fractal", "color"] | None = None
     """Where the key of the same name gives its value before any keyframe does."""
 
@@ -54,7 +55,13 @@ class WrittenKeyframe(Section):
     rotation: Annotated[float, ANGLE, Animated("linear")] = Field(
         0.0, description="The camera's turn, in degrees."
     )
-    maxiter: Annotated[int | None, keys.whole_or_auto(1, LIMITS.maxiter)] = Field(
+    stretch: Annotated[float | None, _STRETCH, Animated("stretch")] = Field(
+        1.0, description="Widens the view along stretch_angle and narrows it across, or auto."
+    )
+    stretch_angle: Annotated[float, ANGLE, Animated("stretch")] = Field(
+        0.0, description="That direction in the plane, in degrees."
+    )
+    maxiter: Annotated[int | None, keys.or_auto(keys.whole(1, LIMITS.maxiter))] = Field(
         None, description="The iteration limit, or auto."
     )
     ease: Annotated[Ease, _EASE] = Field("smooth", description="How this keyframe is reached.")
@@ -81,8 +88,10 @@ class Keyframe(Section):
     bounds: Bounds | None
     """Set where `zoom` depends on the picture's shape, so that a new size can fit it again."""
     rotation: float
+    stretch: float | None
+    stretch_angle: float
     maxiter: int | None
-    """None for `auto`."""
+    """None for `auto`, as is `stretch`."""
     ease: Ease
     julia: Point | None
     offset: float
@@ -105,6 +114,9 @@ class View:
     cycle: float | None
     """None where the colouring's own default holds."""
     light: float
+    stretch: float | None = 1.0
+    """None where the scene says `auto`, until a plan has worked it out."""
+    stretch_angle: float = 0.0
 
 
 class Property(NamedTuple):

@@ -74,15 +74,14 @@ def whole(low: int, high: int) -> ValueType:
     return ValueType(lambda value: values.whole_number(value, low, high), schema)
 
 
-def whole_or_auto(low: int, high: int) -> ValueType:
+def or_auto(plain: ValueType) -> ValueType:
     """`auto` is read as None."""
-    plain = whole(low, high)
 
     def read(value: object) -> object:
         return None if isinstance(value, str) and token(value) == "auto" else plain.read(value)
 
     schema = plain.schema | {"examples": ["auto"]}
-    return ValueType(read, schema, lambda value: "auto" if value is None else value)
+    return ValueType(read, schema, lambda value: "auto" if value is None else plain.write(value))
 
 
 def real(low: float, high: float, unit: str = "") -> ValueType:

@@ -31,6 +31,8 @@ class Limits(NamedTuple):
     text: int = 1_000
     colors: int = 65_536
     bands: int = 1_024
+    hybrid: int = 16
+    stretch: int = 1_000_000
     triangles: int = 256
     depth: int = 1_000_000
 

@@ -19,7 +19,7 @@ SYNONYMS = {
 _COMPOUNDS = (
     *("keyframes", "escape_radius", "depth_counter", "up_to", "fit_to", "interior_mode"),
     *("outline_color", "outline_opacity", "trap_color", "stripe_shift", "stripe_depth"),
-    *("distance_shift", "distance_unit"),
+    *("stretch_angle", "distance_shift", "distance_unit"),
 )
 _RUN_TOGETHER = {
     spelling.replace("_", ""): key

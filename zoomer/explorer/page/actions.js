@@ -7,11 +7,11 @@ import { middle } from "./geometry.js";
 import { click, move } from "./gestures.js";
 import { loadExample } from "./ifs.js";
 import { marks, redraw } from "./overlay.js";
-import { closePanel, togglePanel } from "./panels.js";
+import { applyChecked, closePanel, togglePanel } from "./panels.js";
 import { stopPlaying, togglePlaying } from "./playback.js";
 import { pointer, toggle } from "./probe.js";
 import { carriedMaxiter } from "./refine.js";
-import { homeView, liveScene, MODES } from "./scenes.js";
+import { check, homeView, liveScene, MODES, unshearedViews } from "./scenes.js";
 import { ask } from "./server.js";
 import { frame } from "./stage.js";
 import { commit, plane, redo, state, undo, withIfs, withView } from "./store.js";
@@ -73,6 +73,7 @@ async function jumpToMinibrot() {
   toast("Looking for the nearest minibrot. Esc cancels.", "busy");
   const { period, view } = await ask("minibrot", { scene: liveScene(state) }, own.signal);
   commit(withView({ ...view, maxiter: "auto" }, { ...state, mode }));
+  unshearedViews.add(plane().view);
   const depth = Math.floor(log10(view.zoom));
   toast(`A minibrot of period ${period.toLocaleString("en")}, at a depth of 1e${depth}`);
 }
@@ -87,8 +88,9 @@ function dismiss() {
 
 /** As a keyframe, ready for a scene file. */
 export function viewText() {
-  const { center, zoom, rotation, maxiter, julia } = plane().view;
-  const keys = { center, zoom, rotation, maxiter, ...(julia && { julia }) };
+  const { center, zoom, rotation, stretch, stretch_angle, maxiter, julia } = plane().view;
+  const stretched = stretch !== 1 && { stretch, stretch_angle };
+  const keys = { center, zoom, rotation, ...stretched, maxiter, ...(julia && { julia }) };
   /** @type {(value: unknown) => unknown} */
   const written = (value) => (Array.isArray(value) ? `[${value.join(", ")}]` : value);
   return Object.entries(keys).map(([key, value]) => `${key}: ${written(value)}\n`).join("");
@@ -99,7 +101,8 @@ export async function paste(text) {
   const fragment = /^https?:\S*?(#\S+)$/.exec(text.trim());
   if (fragment) return commit(await stateAt(fragment[1], state));
   const view = await ask("paste", { text });
-  commit(withView(view, view.julia ? { ...state, mode: "julia" } : state));
+  const next = withView(view, view.julia ? { ...state, mode: "julia" } : state);
+  commit(view.stretch === "auto" ? withView((await check(next)).view, next) : next);
   toast("Went to the pasted view");
 }
 
@@ -133,6 +136,7 @@ export const actions = {
   julia: () => toggle("julia"),
   orbit: () => toggle("orbit"),
   minibrot: jumpToMinibrot,
+  unshear: () => applyChecked(() => withView({ stretch: "auto" })),
   example: loadExample,
   clear: () => commit(withIfs({ triangles: [], corners: [] })),
   triangles() {

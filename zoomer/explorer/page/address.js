@@ -1,6 +1,6 @@
 // The view lives in the address. The rest of the state outlasts a reload in the tab's storage.
 
-import { formulaOf } from "./formulas.js";
+import { formulaText } from "./formulas.js";
 import { check, MODES } from "./scenes.js";
 import { commit, plane, state, subscribe, withIfs, withSection, withView } from "./store.js";
 import { report } from "./ui.js";
@@ -14,9 +14,9 @@ const PAUSE_MS = 200; // Browsers limit how often the address may change.
 const MODE_NAMES = { parameter: "mandelbrot", julia: "julia", ifs: "ifs" };
 
 function fragment() {
-  const { center, zoom, rotation, maxiter, julia } = plane().view;
+  const { center, zoom, rotation, stretch, stretch_angle, maxiter, julia } = plane().view;
   const { fractal } = state.settings;
-  const [formula, power] = [formulaOf(fractal).name, fractal.power ?? 2];
+  const [formula, power] = [formulaText(fractal), fractal.power ?? 2];
   const keys = {
     v: 1,
     mode: MODE_NAMES[state.mode],
@@ -24,6 +24,7 @@ function fragment() {
     im: center[1],
     zoom,
     rotation,
+    ...(stretch !== 1 && { stretch, stretch_angle }),
     maxiter,
   };
   const more = state.mode === "ifs"
@@ -61,7 +62,8 @@ export async function stateAt(hash, base) {
   let next = { ...base, mode: MODES.find((mode) => MODE_NAMES[mode] === keys.mode) ?? MODES[0] };
   next = withSection("fractal", given("formula", "power"), next);
   const center = [keys.re, keys.im ?? "0"];
-  next = withView({ center, ...given("zoom", "rotation", "maxiter") }, next);
+  const stretch = { stretch: 1, stretch_angle: 0, ...given("stretch", "stretch_angle") };
+  next = withView({ center, ...stretch, ...given("zoom", "rotation", "maxiter") }, next);
   if (next.mode === "julia" && keys["julia-re"]) {
     next = withView({ julia: [keys["julia-re"], keys["julia-im"] ?? "0"] }, next);
   }

@@ -2,7 +2,7 @@
 
 import { add, log10, multiply, ratio, subtract, toDigits, toPlaces } from "./decimal.js";
 
-/** @import { Frame, Pixel, Point } from "./types.js" */
+/** @import { Frame, Pixel, Point, View } from "./types.js" */
 
 const WIDEST = "1000";
 const DEEPEST = "1e-100000";
@@ -16,7 +16,7 @@ export const radius = (frame) => Math.min(frame.width, frame.height) / 2;
 export const middle = (frame) => [frame.width / 2, frame.height / 2];
 
 /** @param {number} degrees */
-export const radians = (degrees) => (degrees * Math.PI) / 180;
+const radians = (degrees) => (degrees * Math.PI) / 180;
 
 /**
  * @param {number[]} vector
@@ -28,15 +28,51 @@ function rotate([u, v], degrees) {
 }
 
 /**
+ * @param {number[]} vector
+ * @param {number} factor
+ * @param {number} degrees
+ */
+function stretch(vector, factor, degrees) {
+  if (factor === 1) return vector;
+  const [along, across] = rotate(vector, -degrees);
+  return rotate([along * factor, across / factor], degrees);
+}
+
+/**
+ * The further digits that a stretched view needs.
+ * @param {View} view
+ */
+export const stretchDigits = (view) => Math.ceil(Math.abs(Math.log10(view.stretch)));
+
+/**
+ * A step in the window as one in the plane, in units of the zoom.
+ * @param {Frame} frame
+ * @param {number[]} step
+ */
+export function stepInPlane({ view, mirror, ...size }, [right, down]) {
+  const turned = rotate([right, mirror ? down : -down], view.rotation);
+  return stretch(turned, view.stretch, view.stretch_angle).map((part) => part / radius(size));
+}
+
+/**
+ * The inverse of `stepInPlane`.
+ * @param {Frame} frame
+ * @param {number[]} step
+ */
+export function stepInWindow({ view, mirror, ...size }, step) {
+  const [u, v] = rotate(stretch(step, 1 / view.stretch, view.stretch_angle), -view.rotation);
+  return [u * radius(size), (mirror ? v : -v) * radius(size)];
+}
+
+/**
  * From the centre to a pixel. A pixel always rounds alike, so zooming at it never drifts.
  * @param {Frame} frame
  * @param {Pixel} pixel
  */
 function offsetOf(frame, [x, y]) {
-  const up = (frame.height / 2 - y) * (frame.mirror ? -1 : 1);
-  const offset = rotate([x - frame.width / 2, up], frame.view.rotation);
-  const rounded = offset.map((part) => (part / radius(frame)).toFixed(OFFSET_PLACES));
-  return rounded.map((part) => multiply(part, frame.view.zoom));
+  const places = OFFSET_PLACES + stretchDigits(frame.view);
+  const step = stepInPlane(frame, [x - frame.width / 2, y - frame.height / 2]);
+  return step.map((part) => multiply(part.toFixed(places), frame.view.zoom));
 }
 
 /**
@@ -54,7 +90,7 @@ export function toPlane(frame, pixel) {
  */
 export function toShortPoint(frame, pixel) {
   const places = Math.ceil(-log10(frame.view.zoom) + Math.log10(radius(frame)) + 0.5);
-  return toPlane(frame, pixel).map((part) => toPlaces(part, places));
+  return toPlane(frame, pixel).map((part) => toPlaces(part, places + stretchDigits(frame.view)));
 }
 
 /**
@@ -63,8 +99,8 @@ export function toShortPoint(frame, pixel) {
  * @param {number[]} offset
  */
 export function offsetToPixel(frame, offset) {
-  const [u, v] = rotate(offset, -frame.view.rotation).map((part) => part * radius(frame));
-  return [frame.width / 2 + u, frame.height / 2 + (frame.mirror ? v : -v)];
+  const [right, down] = stepInWindow(frame, offset);
+  return [frame.width / 2 + right, frame.height / 2 + down];
 }
 
 /**

@@ -27,6 +27,7 @@ const KEYS = {
   j: "julia",
   o: "orbit",
   m: "minibrot",
+  w: "unshear",
   g: "triangles",
   v: "view",
   f: "fractal",

@@ -1,7 +1,8 @@
 // The side panel. A control's `data-key` names what it edits, and its markup gives the default.
 
+import { formulaOf, formulaText } from "./formulas.js";
 import { colorOf, startLooks } from "./looks.js";
-import { check, homeView } from "./scenes.js";
+import { check, homeView, unshearedViews } from "./scenes.js";
 import { commit, plane, state, subscribe } from "./store.js";
 import { withIfs, withPlane, withSection, withSettings, withView } from "./store.js";
 import { $, $$, fillList, fromTemplate, report, setValue } from "./ui.js";
@@ -34,6 +35,8 @@ function read(key) {
   if (section === "view" || isMoved(section, name)) {
     return axis ? viewKeys()[name]?.[axis] : viewKeys()[name];
   }
+  const { fractal } = state.settings;
+  if (name === "formula") return axis ? formulaText(fractal) : formulaOf(fractal).name;
   if (section === "color") return colorOf(state.settings)[name];
   return ({ ifs: state.ifs, scene: state.settings }[section] ?? state.settings[section])[name];
 }
@@ -65,7 +68,7 @@ function withConsequences(key, value, next) {
     const cycle = [value, colorOf(state.settings).mode].includes("auto") ? undefined : color.cycle;
     return withSection("color", { bands, cycle }, next);
   }
-  const isNewSet = key === "fractal.formula" || key === "fractal.power";
+  const isNewSet = /^fractal\.(formula|power)/.test(key);
   return isNewSet ? withView(homeView(next.mode, next.settings.fractal), next) : next;
 }
 
@@ -101,6 +104,7 @@ export function applyChecked(change) {
       const { view, size } = await check(proposed);
       let next = change(); // Again, since the state may have moved on.
       if (plane(proposed).view !== plane(before).view) next = withView(view, next);
+      if (String(plane(proposed).view.stretch) === "auto") unshearedViews.add(plane(next).view);
       commit(next.settings.size ? withSettings({ size }, next) : next);
     } catch (error) {
       report(error);

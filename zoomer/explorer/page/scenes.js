@@ -10,6 +10,8 @@ import { plane } from "./store.js";
 /** @type {Mode[]} */
 export const MODES = ["parameter", "julia", "ifs"];
 
+export const UPRIGHT = { rotation: 0, stretch: 1, stretch_angle: 0 };
+
 const FIRST_JULIA = ["-0.8", "0.156"];
 const PORTRAIT_ZOOM = "1.7"; // Every set fits across an upright window at this zoom.
 
@@ -22,7 +24,7 @@ export function homeView(mode, fractal = {}) {
   const { home } = formulaOf(fractal);
   const isSquare = mode === "parameter" && Number(fractal.power ?? 2) === 2;
   const zoom = innerHeight > innerWidth ? PORTRAIT_ZOOM : home.zoom;
-  return { center: isSquare ? home.center : ["0", "0"], zoom, rotation: 0, maxiter: "auto" };
+  return { center: isSquare ? home.center : ["0", "0"], zoom, ...UPRIGHT, maxiter: "auto" };
 }
 
 /**
@@ -55,7 +57,20 @@ function fractalOf({ mode, ifs, settings }) {
 /** @param {Keyframe} keyframe */
 function keyframeData({ time, ease, view, written }) {
   const { center, zoom, ...rest } = view;
-  return { time, ease, ...(written ?? { center, zoom }), ...rest };
+  return { time, ease, ...rest, ...(written ?? { center, zoom }) };
+}
+
+/** Those whose stretch was found, not typed. */
+export const unshearedViews = new WeakSet();
+
+/**
+ * A keyframe's keys for a view. An unsheared one says `auto`, so that the way to it is unsheared too.
+ * @param {View} view
+ */
+export function keyframeOf(view) {
+  const { center, zoom } = view;
+  const written = { center, zoom, stretch: "auto", stretch_angle: 0 };
+  return { view, written: unshearedViews.has(view) && view.stretch !== 1 ? written : null };
 }
 
 /** The views that the planner has given for times along the timeline. */
@@ -113,7 +128,7 @@ export function liveScene(state, size, samples = 1, view = plane(state).view) {
  * @param {View} [view]
  */
 export function appearanceOf(state, view = plane(state).view) {
-  const anywhere = { ...view, center: ["0", "0"], zoom: "1", rotation: 0 };
+  const anywhere = { ...view, center: ["0", "0"], zoom: "1", ...UPRIGHT };
   return JSON.stringify(liveScene(state, null, 1, anywhere));
 }
 

@@ -1,12 +1,12 @@
 // The picture. Recent ones are kept with their views, so that a gesture can move them at once.
 
 import { ratio } from "./decimal.js";
-import { radians, radius, toPixel } from "./geometry.js";
+import { radius, stepInPlane, stepInWindow, toPixel } from "./geometry.js";
 import { isDrawable } from "./scenes.js";
 import { plane, state, subscribe } from "./store.js";
 import { $, oncePerFrame, windowContext } from "./ui.js";
 
-/** @import { Frame, Layer } from "./types.js" */
+/** @import { Frame, Layer, View } from "./types.js" */
 
 const KEPT = 5;
 const LARGEST_SCALE = 1e5;
@@ -74,7 +74,9 @@ function worth(layer) {
  */
 function covers({ view, bitmap }, scale) {
   if (view === plane().view) return true;
-  if (view.rotation !== plane().view.rotation || !(scale < LARGEST_SCALE)) return false;
+  /** @type {(of: View) => string} */
+  const shape = (of) => [of.rotation, of.stretch, of.stretch_angle].join();
+  if (shape(view) !== shape(plane().view) || !(scale < LARGEST_SCALE)) return false;
   const [x, y] = toPixel(frame(), view.center);
   /** @type {(at: number, side: number, limit: number) => boolean} */
   const spans = (at, side, limit) => Math.max(at, limit - at) <= (side * scale) / 2;
@@ -90,23 +92,24 @@ function draw() {
   scaled.sort((a, b) => b.scale - a.scale);
   const covering = Math.max(0, scaled.findLastIndex(({ layer, scale }) => covers(layer, scale)));
   for (const { layer, scale } of scaled.slice(covering)) {
-    if (scale < LARGEST_SCALE) drawLayer(context, layer, scale);
+    if (scale < LARGEST_SCALE) drawLayer(context, layer);
   }
 }
 
 /**
  * @param {CanvasRenderingContext2D} context
  * @param {Layer} layer
- * @param {number} scale
  */
-function drawLayer(context, { view, bitmap }, scale) {
+function drawLayer(context, { view, bitmap }) {
   const now = frame();
   const place = toPixel(now, view.center);
   if (!place.every(Number.isFinite)) return;
+  const own = { ...now, view, width: bitmap.width, height: bitmap.height };
+  const unit = ratio(view.zoom, now.view.zoom);
+  const [a, b] = stepInWindow(now, stepInPlane(own, [unit, 0]));
+  const [c, d] = stepInWindow(now, stepInPlane(own, [0, unit]));
   context.save();
-  context.translate(place[0], place[1]);
-  context.rotate(radians(now.view.rotation - view.rotation) * (now.mirror ? -1 : 1));
-  context.scale(scale, scale);
+  context.transform(a, b, c, d, place[0], place[1]);
   context.drawImage(bitmap, -bitmap.width / 2, -bitmap.height / 2);
   context.restore();
 }

@@ -2,6 +2,7 @@
 
 import { log10, toDigits, toPlaces } from "./decimal.js";
 import { formulaOf } from "./formulas.js";
+import { stretchDigits } from "./geometry.js";
 import { carriedMaxiter, passes } from "./refine.js";
 import { canRedo, canUndo, plane, state, subscribe } from "./store.js";
 import { $, $$, elide, pointText } from "./ui.js";
@@ -17,12 +18,13 @@ function limitText() {
 }
 
 function showPlace() {
-  const { center, zoom, rotation, julia } = plane().view;
-  const places = Math.ceil(3 - log10(zoom));
+  const { center, zoom, rotation, stretch, julia } = plane().view;
+  const places = Math.ceil(3 - log10(zoom)) + stretchDigits(plane().view);
   $("#place").textContent = pointText(center.map((part) => toPlaces(part, places)), elide);
   const turn = rotation ? `${Number(rotation.toFixed(1))}°` : null;
   const constant = julia && `c = ${pointText(julia, elide)}`;
-  const facts = [`zoom ${toDigits(zoom, 3)}`, turn, limitText(), constant];
+  const stretched = stretch !== 1 && `stretch ${Number(stretch.toPrecision(3))}`;
+  const facts = [`zoom ${toDigits(zoom, 3)}`, turn, stretched, limitText(), constant];
   $("#facts").textContent = facts.filter(Boolean).map(unbroken).join("  ·  ");
 }
 
@@ -32,6 +34,7 @@ function showHeader() {
   document.body.dataset.mode = state.mode;
   $("#title").textContent = title;
   $("[data-action=mode]").textContent = formulaOf(fractal).title;
+  $("[data-action=unshear]").hidden = formulaOf(fractal).name === "mandelbrot";
   for (const button of $$("[data-action=mode]")) button.ariaPressed = button.value === state.mode;
   $("[data-action=undo]").disabled = !canUndo();
   $("[data-action=redo]").disabled = !canRedo();

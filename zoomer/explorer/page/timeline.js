@@ -3,6 +3,7 @@
 import { add, log10, ratio, toPlaces } from "./decimal.js";
 import { redraw } from "./overlay.js";
 import { duration, goTo, setTime, stopPlaying } from "./playback.js";
+import { keyframeOf } from "./scenes.js";
 import { commit, plane, subscribe, withPlane } from "./store.js";
 import { showThumbnails } from "./thumbnails.js";
 import { $, fillList, fromTemplate, setValue, toast } from "./ui.js";
@@ -38,7 +39,7 @@ export function addKeyframe() {
   const decades = last ? Math.abs(log10(view.zoom) - log10(last.view.zoom)) : 0;
   const seconds = Math.max(SHORTEST_SECONDS, Math.round(decades * SECONDS_A_DECADE));
   const time = last ? toPlaces(add(last.time, seconds), 9) : "0";
-  setKeyframes([...keyframes(), { time, ease: "smooth", view }]);
+  setKeyframes([...keyframes(), { time, ease: "smooth", ...keyframeOf(view) }]);
   setTime(ratio(time));
   toggleTimeline(true);
   $("#add-keyframe").scrollIntoView({ inline: "nearest", block: "nearest" });
@@ -88,8 +89,7 @@ function makeCard(index) {
   ease.onchange = () => setKeyframes(change(index, { ease: ease.value }));
   $(".earlier", card).onclick = () => swap(index, index - 1, ".earlier");
   $(".later", card).onclick = () => swap(index, index + 1, ".later");
-  $(".retake", card).onclick = () =>
-    setKeyframes(change(index, { view: plane().view, written: null }));
+  $(".retake", card).onclick = () => setKeyframes(change(index, keyframeOf(plane().view)));
   $(".delete", card).onclick = () => setKeyframes(keyframes().toSpliced(index, 1));
   return card;
 }

@@ -14,6 +14,8 @@
  * @property {Point} center
  * @property {string} zoom
  * @property {number} rotation
+ * @property {number} stretch
+ * @property {number} stretch_angle
  * @property {number | "auto"} maxiter
  * @property {Point} [julia]
  */
