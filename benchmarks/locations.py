@@ -1,4 +1,4 @@
-"""The Mandelbrot views that zoomer and its peers are timed on.
+"""The views that zoomer and its peers are timed on.
 
 The `deep-*` views are Kalles Fraktaler's benchmark locations: 5e227 and 4e533 were found by
 Dinkydau, 1e1086 by Olbaid-ST. The `shark*` views are FractalShark's presets.
@@ -19,21 +19,21 @@ class Location:
     maxiter: int
     size: tuple[int, int] = 1920, 1080
     """At which it is timed."""
+    formula: str = "mandelbrot"
+    stretch: float = 1
+    stretch_angle: float = 0
+    credit: str = ""
 
 
 def _load(file: str) -> dict[str, Location]:
     views = json.loads(Path(__file__).with_name(file).read_text(encoding="utf-8"))
-    return {
-        view["name"]: Location(
-            view["name"],
-            tuple(view["center"]),
-            view["magnification"],
-            view["maxiter"],
-            tuple(view.get("size", Location.size)),
-        )
-        for view in views
-    }
+    fields = ({k: tuple(v) if isinstance(v, list) else v for k, v in view.items()} for view in views)
+    return {each["name"]: Location(**each) for each in fields}
 
 
 LOCATIONS = _load("locations.json")  # by name, shallowest first
 HARD_LOCATIONS = _load("hard_locations.json")  # high periods, great depth, a minibrot's edge
+FOLDED_LOCATIONS = _load("folded_locations.json")  # past 1e-50, with counts over 10,000
+
+# On the way here, the Burning Ship needs a stretch of up to 63.
+SHEARED_SHIP = "-1.7314829624410293495793510751", "-0.0006170369492948221592518252"

@@ -73,11 +73,12 @@ def _resident(pid: int) -> int:
 
 
 def keyframe_of(location: Location) -> dict[str, object]:
+    stretch = {"stretch": location.stretch, "stretch_angle": location.stretch_angle}
     return {
         "center": list(location.center),
         "magnification": location.magnification,
         "maxiter": location.maxiter,
-    }
+    } | (stretch if location.stretch != 1 else {})
 
 
 def write_scene(path: Path, **scene: object) -> Path:

@@ -24,6 +24,8 @@ from typing import Literal
 from PIL import Image
 
 from benchmarks.locations import Location
+from zoomer.locations.fraktaler import CENTS, formula_block
+from zoomer.scene import Fractal
 
 Backend = Literal["cpu", "opencl"]
 Size = tuple[int, int]
@@ -173,6 +175,8 @@ def _time_fraktaler(
             "image.width": size[0],
             "image.height": size[1],
             "image.subframes": 1,
+            "transform.stretch_amount": CENTS * math.log2(location.stretch),
+            "transform.stretch_angle": float(location.stretch_angle),
             "transform.exponential_map": strip,
             "opencl.tile_width": tile[0],
             "opencl.tile_height": tile[1],
@@ -186,6 +190,7 @@ def _time_fraktaler(
 
         def render(maxiter: int) -> Timing:
             lines = [f"{key} = {json.dumps(value)}\n" for key, value in parameters(maxiter).items()]
+            lines += map(formula_block, Fractal.model_validate({"formula": location.formula}).rules)
             (directory / "view.toml").write_text("".join(lines), encoding="utf-8")
             picture.unlink(missing_ok=True)
             flags = ["--batch", "--quiet", "--no-persistence", "--wisdom", "wisdom.toml"]

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from PIL import Image
 
-from benchmarks.locations import LOCATIONS
+from benchmarks.locations import LOCATIONS, SHEARED_SHIP
 from benchmarks.measure import print_heading, print_row, scratch
 from zoomer.options import Options
 from zoomer.render.renderer import Renderer
@@ -22,6 +22,7 @@ VIEWS = {  # centre, zoom at the start, maxiter, degrees turned
     "dense spirals, turning": (SEAHORSE, 2e-4, 2000, 40),
     "edges and gradients": (("-0.16", "1.035"), 0.4, 300, 0),
     "filaments at 1e-14": (LOCATIONS["deep-1e14"].center, 4e-14, 1500, 15),
+    "ship, unshearing": (SHEARED_SHIP, 4e-4, 500, 1),
 }
 
 
@@ -55,9 +56,10 @@ def videos(
     center, zoom, maxiter, turn = view
     first = {"center": list(center), "zoom": zoom, "maxiter": maxiter}
     last = {"time": 2, "zoom": zoom / 4, "rotation": turn, "ease": "linear"}
-    scene = scene_from_data(
-        {"version": version, "size": size, "fps": a_doubling, "keyframes": [first, last]}
-    )
+    keys = {"version": version, "size": size, "fps": a_doubling, "keyframes": [first, last]}
+    if center == SHEARED_SHIP:
+        keys["fractal"], first["stretch"] = {"formula": "burning-ship"}, "auto"
+    scene = scene_from_data(keys)
     return [list(frames(scene, *way)) for way in ((64, False), (samples, True), (samples, False))]
 
 
@@ -67,6 +69,7 @@ def main() -> None:
     parser.add_argument("--size", default="320x180")
     parser.add_argument("--frames-a-doubling", type=int, default=30)
     parser.add_argument("--version", type=int, default=1, help="The scenes'.")
+    parser.add_argument("--only", default="", help="Part of the views' names.")
     flags = parser.parse_args()
     columns = (
         "Without, dB",
@@ -78,7 +81,7 @@ def main() -> None:
     print_heading("View", *columns)
     growth = 2 ** (1 / flags.frames_a_doubling)
     with scratch():
-        for name, view in VIEWS.items():
+        for name, view in ((name, view) for name, view in VIEWS.items() if flags.only in name):
             truth, *others = videos(
                 view, flags.samples, flags.size, flags.frames_a_doubling, flags.version
             )

@@ -1,10 +1,11 @@
 """What reuse saves on a dive that pans and turns, and the demo beside the release and ffmpeg."""
 
 import sys
+from functools import partial
 
 import numpy as np
 
-from benchmarks.locations import LOCATIONS
+from benchmarks.locations import LOCATIONS, SHEARED_SHIP
 from benchmarks.measure import print_heading, print_row, scratch, timed, write_scene, zoomer
 from benchmarks.released import RELEASE, environments
 from zoomer.encoder import ffmpeg
@@ -34,8 +35,17 @@ DIVE = {
 }
 
 
-def dive(folder) -> None:
-    path = write_scene(folder / "dive.yaml", **DIVE)
+UNSHEARING = DIVE | {
+    "fractal": {"formula": "burning-ship"},
+    "keyframes": [
+        {"center": SHEARED_SHIP, "zoom": 4e-3, "maxiter": 1000, "stretch": "auto"},
+        {"time": 8, "zoom": 4e-3 / 2**8, "ease": "linear"},
+    ],
+}
+
+
+def dive(folder, keys: dict = DIVE) -> None:
+    path = write_scene(folder / "dive.yaml", **keys)
     scene = load_scene(path)
     renderer = Renderer(scene, Options())
     frames = sum(1 for _ in renderer.frames(range(len(renderer.plan))))  # It also compiles.
@@ -98,7 +108,7 @@ def encoder_alone(folder, path) -> float:
 
 
 def main() -> None:
-    parts = {"dive": dive, "demo": demo}
+    parts = {"dive": dive, "unshearing": partial(dive, keys=UNSHEARING), "demo": demo}
     with scratch() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](folder)

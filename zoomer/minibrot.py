@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import gmpy2
 import numpy as np
 from gmpy2 import mpc, mpfr, mpq
+from numpy.typing import NDArray
 
 from zoomer.backend import Arguments
 from zoomer.errors import InputError, ZoomerError
+from zoomer.formulas import Rule
 from zoomer.planner import View, log2
 from zoomer.planner.linear import LinearMap
 from zoomer.progress import Progress
@@ -189,13 +191,24 @@ class _Finder:
         return _End(mpc(*map(mpfr, stepper.z)), by_x, by_y, size, shape, is_apart)
 
     def _shape(self, trace: Arguments) -> LinearMap:
-        """The change of c that moves the return as far as each change of z[1] does."""
+        """From the whole set's plane to this minibrot's."""
         image, multiplier = (np.reshape(each, (2, 2)).T for each in (trace.image, trace.multiplier))
-        adjugate = image[::-1, ::-1].T * [[1, -1], [-1, 1]] * np.sign(np.linalg.det(image))
-        x, y = (complex(*column) for column in (adjugate @ multiplier).T)
-        shape = LinearMap.from_columns(x, y, LIMITS.stretch)
-        is_upright = any(rule.formula.has_abs for rule in self._system.rules)
-        return shape if is_upright else shape.stretch_part()
+        inverse = image[::-1, ::-1].T * [[1, -1], [-1, 1]] * np.sign(np.linalg.det(image))
+        first = self._system.rules[0]
+        # A fold's axes are fixed. Without one, z can be turned until the period's map has no turn.
+        frame = multiplier if first.formula.has_abs else _untwisting(first, multiplier)
+        x, y = (complex(*column) for column in (inverse @ frame).T)
+        return LinearMap.from_columns(x, y, LIMITS.stretch)
+
+
+def _untwisting(first: Rule, multiplier: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The turn of z that makes the period's map a plain power, or a conjugate's."""
+    x, y = (complex(*column) for column in multiplier.T)
+    is_mirrored = (x.conjugate() * y).imag < 0
+    twist = cmath.phase(x + 1j * y if is_mirrored else x - 1j * y)
+    conjugates = is_mirrored != bool(first.formula.before)
+    angle = twist / (first.power + 1) if conjugates else -twist / (first.power - 1)
+    return np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
 
 
 def _bits_of(value: mpc | mpfr) -> float:

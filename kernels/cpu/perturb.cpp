@@ -80,7 +80,7 @@ struct PacketWavefront {
     Tail tail{point, convert_entries<real>(constant_of(*job, band.offsets(*job, samples))),
               squared_z * (room * room), 0};
     const Mask moved = burst(*job, tail, lanes, phase, RULES - phase);
-    const Mask failed = lanes && Tails::has_failed(tail);
+    const Mask failed = lanes && tail.has_failed();
     record(vacate(moved), tail.point, tail.room, steps + RULES - phase);
     record(vacate(lanes && !moved), point, 0, steps);
     FOR_EACH_LANE(lane, lane_bits(failed)) band.n[samples[lane]] = UNSETTLED;
@@ -245,7 +245,7 @@ struct PacketWavefront {
 #endif
     takes_tails = true;
     run_rounds(job, work);
-    if (!SINGLE && !cancelled(work)) tails.run(job, band);
+    if (!SINGLE && !cancelled(work)) tails.run(job, work, band);
     takes_tails = false;
     if (has_unsettled()) run_rounds(job, work);
     if (job.tally)

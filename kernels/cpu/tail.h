@@ -10,7 +10,10 @@ constexpr double NEIGHBOUR_SHARE = 0x1p-13, LEAST_SPACING = 0x1p-35;
 
 // After so many steps, skips are likely to have been quicker.
 constexpr int LONGEST_TAIL = 1 << 13;
-constexpr int TAIL_BURST = 8;
+// But not for a sample with this much room, which has long since parted from its neighbours. Under
+// a fold, whole areas are that chaotic.
+constexpr double CHAOTIC_ROOM = 0x1p120;
+constexpr int TAIL_BURST = 8, OLD_BURST = 48, OLD_TAIL = 256;
 
 // In place of an iteration number.
 constexpr i64 UNSETTLED = -3;
@@ -20,6 +23,11 @@ struct Tail {
   Complex<Real> c;
   Real room;   // The squared spacing over LEAST_SPACING. 0 once it has been below 1.
   Real taken;  // Steps.
+
+  INLINE Mask is_too_long() const {
+    return taken >= real(LONGEST_TAIL) && (Mask(ANALYTIC) || room < real(CHAOTIC_ROOM));
+  }
+  INLINE Mask has_failed() const { return room == real(0) || is_too_long(); }
 };
 
 // Some steps without a test. Lanes that escape on the way do not move. Returns the others.
@@ -57,23 +65,26 @@ struct Tails {
   u16 samples[BAND];
   int size;
   i64 work;  // In steps of a vector.
+  const Work* shared;
 
   INLINE Mask run_vector(const Job& job, Tail& tail, Mask live, int left) {
-    do {
-      live = burst(job, tail, live, 0, whole_cycles(TAIL_BURST));
-      work += whole_cycles(TAIL_BURST);
-      live = live && tail.taken < min(real(LONGEST_TAIL), real(job.maxiter));
-    } while (__builtin_popcountll(lane_bits(live)) > left);
+    // `finish` repeats a last burst, so only an old tail takes long ones. That is also worth
+    // packing again as soon as a few lanes are idle.
+    for (int taken = 0;;) {
+      const bool is_old = !ANALYTIC && taken >= OLD_TAIL;
+      const int steps = whole_cycles(is_old ? OLD_BURST : TAIL_BURST);
+      live = burst(job, tail, live, 0, steps);
+      work += steps, taken += is_old ? 0 : steps;
+      live = live && tail.taken < real(job.maxiter) && !tail.is_too_long();
+      const int busy = __builtin_popcountll(lane_bits(live));
+      if (busy <= (is_old && left ? WIDTH * 7 / 8 : left) || cancelled(shared)) break;
+    }
     return live;
   }
 
   INLINE void wait(const Tail& tail, int lane, int sample) {
     copy_lane(waiting, size, &tail, lane);
     samples[size++] = sample;
-  }
-
-  INLINE static Mask has_failed(const Tail& tail) {
-    return tail.room == real(0) || tail.taken >= real(LONGEST_TAIL);
   }
 
   INLINE void run_in_place(const Job& job, Band& band, int first) {
@@ -86,7 +97,7 @@ struct Tails {
     const Mask live = run_vector(job, tail, wanted, WIDTH / 4);
     point = tail.point;
     const Double n = load(band.n + first) + convert<double>(select(live, Real(0), tail.taken));
-    store(band.n + first, select(wanted && has_failed(tail), Double(UNSETTLED), n));
+    store(band.n + first, select(wanted && tail.has_failed(), Double(UNSETTLED), n));
     FOR_EACH_LANE(lane, lane_bits(live)) wait(tail, lane, first + lane);
   }
 
@@ -97,7 +108,7 @@ struct Tails {
       Tail tail = waiting[first / WIDTH];
       const Mask wanted = convert<real>(lane_numbers()) < real(count - first);
       const u64 live = lane_bits(run_vector(job, tail, wanted, count > WIDTH ? WIDTH / 2 : 0));
-      const u64 failed = lane_bits(has_failed(tail));
+      const u64 failed = lane_bits(tail.has_failed());
       FOR_EACH_LANE(lane, lane_bits(wanted)) {
         const int sample = samples[first + lane];
         if (live >> lane & 1) {
@@ -110,9 +121,10 @@ struct Tails {
     }
   }
 
-  __attribute__((noinline)) void run(const Job& job, Band& band) {
+  __attribute__((noinline)) void run(const Job& job, const Work* shared, Band& band) {
+    this->shared = shared;
     size = 0;
     for (int first = 0; first < BAND; first += WIDTH) run_in_place(job, band, first);
-    while (size) run_waiting(job, band);
+    while (size && !cancelled(shared)) run_waiting(job, band);
   }
 };
