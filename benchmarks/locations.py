@@ -27,7 +27,9 @@ class Location:
 
 def _load(file: str) -> dict[str, Location]:
     views = json.loads(Path(__file__).with_name(file).read_text(encoding="utf-8"))
-    fields = ({k: tuple(v) if isinstance(v, list) else v for k, v in view.items()} for view in views)
+    fields = (
+        {k: tuple(v) if isinstance(v, list) else v for k, v in view.items()} for view in views
+    )
     return {each["name"]: Location(**each) for each in fields}
 
 
@@ -36,4 +38,4 @@ HARD_LOCATIONS = _load("hard_locations.json")  # high periods, great depth, a mi
 FOLDED_LOCATIONS = _load("folded_locations.json")  # past 1e-50, with counts over 10,000
 
 # On the way here, the Burning Ship needs a stretch of up to 63.
-SHEARED_SHIP = "-1.7314829624410293495793510751", "-0.0006170369492948221592518252"
+SHEARED_SHIP = "-1.73148296244102934957935107513741", "-0.00061703694929482215925182521858"

@@ -1,11 +1,14 @@
-"""Renders the pictures of the README, docs/color.md and the explorer: `python -m docs.pictures`."""
+"""Renders the pictures of the README, the docs and the explorer: `python -m docs.pictures`."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 import zoomer
+from benchmarks.locations import SHEARED_SHIP
+from zoomer.formulas import FORMULAS
 from zoomer.gallery.sheets import write_sheet
 from zoomer.gallery.swatches import look_cells
 from zoomer.scene import scene_from_data
@@ -60,12 +63,27 @@ def save_looks() -> None:
     Image.fromarray(np.vstack(pictures)).save(PAGE / "looks.jpg", quality=85)
 
 
+def save_formulas() -> None:
+    def still(name: str, formula: str, view: dict) -> None:
+        scene = {"version": 2, "size": "320x200", "samples": 16, "fractal": {"formula": formula}}
+        save(scene_from_data(scene | {"keyframes": [view]}), name)
+
+    for name, formula in FORMULAS.items():
+        still(f"formula-{name}", name, asdict(formula.opening))
+    hybrid = "mandelbrot, mandelbrot, burning-ship^3"
+    still("formula-hybrid", hybrid, {"center": [-0.4, 0], "zoom": 1.2})
+    for stretch in 1, "auto":
+        view = {"center": SHEARED_SHIP, "zoom": "1e-23", "stretch": stretch}
+        still(f"stretch-{stretch}", "burning-ship", view)
+
+
 def main() -> None:
     for name, color in COLORINGS.items():
         view = VIEW | {"maxiter": 120 if name in ("two-tone", "hue", "gradient") else 2000}
         scene = {"size": "320x200", "samples": 16, "color": color, "keyframes": [view]}
         save(scene_from_data(scene), f"color-{name}")
     save_looks()
+    save_formulas()
     save(zoomer.override(zoomer.load_scene("seahorse"), size="1440x600", samples=36), "seahorse")
 
 

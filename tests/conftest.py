@@ -58,12 +58,12 @@ def own_cache(tmp_path, monkeypatch):
 
 @pytest.fixture
 def steps(monkeypatch):
-    """The steps of each stretch in high precision."""
+    """The steps of each chunk in high precision."""
     taken, advance = [], Stepper.advance
 
     def counted(*arguments):
-        taken.append((stretch := advance(*arguments)).count - 1)
-        return stretch
+        taken.append((chunk := advance(*arguments)).count - 1)
+        return chunk
 
     monkeypatch.setattr(Stepper, "advance", counted)
     return taken

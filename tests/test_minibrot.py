@@ -1,4 +1,5 @@
 import cmath
+from dataclasses import replace
 
 import gmpy2
 import numpy as np
@@ -7,10 +8,12 @@ import pytest
 import zoomer
 from benchmarks.locations import HARD_LOCATIONS
 from tests.oracle import Case, first_points
+from tests.sampler.cases import SHIP
+from tests.sampler.test_formulas import VIEWS
 from zoomer.cli import run
 from zoomer.minibrot import find_minibrot
 from zoomer.planner import Camera
-from zoomer.scene import decimal_string
+from zoomer.scene import decimal_string, load_scene
 
 
 def found_near(case):
@@ -31,8 +34,10 @@ def test_the_best_known_one():
         Case(("0", "1"), "1e-210", 10_000),
         Case(("0.585", "0.016"), "0.012", 1000, {"power": 5}),
         Case(("-1.94", "-0.001"), "0.004", 1000, {"formula": "burning-ship"}),
+        Case(("-1.94", "0"), "0.004", 1000, {"formula": "buffalo"}),
+        Case(("-1.5416", "0"), "1e-5", 1000, {"formula": ["mandelbrot", "celtic", "heart"]}),
     ],
-    ids=["among bulbs", "past 1e-400", "power 5", "ship"],
+    ids=["among bulbs", "past 1e-400", "power 5", "ship", "buffalo", "hybrid"],
 )
 def test_the_centre_has_the_period_and_lies_nearby(case):
     found = found_near(case)
@@ -61,6 +66,24 @@ def test_size_and_rotation_frame_it_as_the_whole_set(cpu):
     inside = Case(("0", "0"), "2", 300, size=(64, 64)).field(cpu).count == 0
     assert np.sum((small.field(cpu).count == 0) != inside) < 0.1 * inside.sum()
     assert abs(cmath.rect(1, np.radians(found.rotation)) - 1) > 1
+
+
+@pytest.mark.parametrize(
+    ("case", "like"),
+    [
+        (replace(VIEWS["tricorn"], zoom="1e-35"), "mandelbrot"),
+        (Case(load_scene("mini-ship").keyframes[-1].center, "1e-60", 10**4, SHIP), "burning-ship"),
+    ],
+    ids=["tricorn", "ship"],
+)
+def test_stretch_and_rotation_give_a_folded_one_the_whole_sets_shape(case, like, cpu):
+    found = found_near(case)
+    place = tuple(map(decimal_string, found.center)), decimal_string(found.zoom)
+    plain = Case(*place, 100 * found.period, case.fractal, found.rotation, (96, 96))
+    unsheared = replace(plain, stretch=found.stretch, stretch_angle=found.stretch_angle)
+    inside = Case(("0", "0"), "2", 100, {"formula": like}, size=(96, 96)).field(cpu).count == 0
+    wrong = [np.sum((each.field(cpu).count == 0) != inside) for each in (unsheared, plain)]
+    assert wrong[0] < 0.2 * inside.sum() < wrong[1]
 
 
 def test_the_command_prints_a_keyframe_and_writes_a_dive(tmp_path, capsys):

@@ -3,7 +3,7 @@
 #include "cpu/series.h"
 #include "orbit.h"
 
-// All but `state` grow with the orbit. The caller makes room before each stretch.
+// All but `state` grow with the orbit. The caller makes room before each chunk.
 struct Tables {
   Step* steps;
   u8* runs;

@@ -30,8 +30,8 @@ struct Stepper {
   i32 phase;  // Of the orbit's point 0.
 };
 
-// One call's work: a Stretch.
-struct StretchWriter {
+// One call's work: a Chunk.
+struct ChunkWriter {
   Stepper& s;
   Tracer tracer;
   Drift drift;
@@ -164,7 +164,7 @@ struct StretchWriter {
     return affordable < s.count - 1 ? affordable : s.count - 1;
   }
 
-  // Looks at the latest point in full. False if the stretch ends there.
+  // Looks at the latest point in full. False if the chunk ends there.
   INLINE bool visit(RoundedPoint& point) {
     ImageTrace& trace = tracer.trace;
     const Number Z = number_from(point = round_z());
@@ -194,5 +194,5 @@ struct StretchWriter {
 
 EXPORT void extend_orbit(Stepper* stepper) {
   [[maybe_unused]] FlushSubnormals flushing;
-  StretchWriter{*stepper, Tracer(*stepper->trace)}.run();
+  ChunkWriter{*stepper, Tracer(*stepper->trace)}.run();
 }

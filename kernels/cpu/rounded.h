@@ -12,7 +12,7 @@ struct RoundedPoint {
   i32 x_exponent;
   i32 y_exponent;
   i32 gap_exponent;
-  i32 index;  // Within its stretch.
+  i32 index;  // Within its chunk.
 #if AFTER
   double raised_x;  // The parts of raised(Z).
   double raised_y;

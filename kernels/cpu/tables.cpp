@@ -1,4 +1,4 @@
-// Builds the tables of orbit.h for either back end, from one stretch of an orbit after another.
+// Builds the tables of orbit.h for either back end, from one chunk of an orbit after another.
 #include "cpu/skips.h"
 #include "cpu/waypoints.h"
 
@@ -13,7 +13,7 @@ constexpr int CLOSEST_CUTS = 48;
 
 constexpr float LEAST_TAIL = -7;  // log2 of z.
 
-// What one stretch of an orbit hands to the next.
+// What one chunk of an orbit hands to the next.
 struct BuildState {
   Leaf leaf;
   Series earlier;  // Of the steps between the last cut and the leaf, if `has_earlier`.
@@ -28,9 +28,9 @@ struct BuildState {
   bool is_sparse;
 };
 
-// A Stretch, and what it is to the orbit.
-struct StretchInput {
-  Stretch stretch;
+// A Chunk, and what it is to the orbit.
+struct ChunkInput {
+  Chunk chunk;
   double* room;    // For two numbers a point.
   double scale_x;  // From a minibrot's own plane, whose points lie a period apart.
   double scale_y;
@@ -51,9 +51,9 @@ struct TableWriter {
   // Of the next point.
   INLINE Rule rule() const { return rule_at(phase_of(at.phase + at.n)); }
 
-  // Point 0 of a later stretch is there already.
-  INLINE bool is_first_stretch() const { return at.n <= 1 && !at.blocks; }
-  INLINE int first_phase() const { return phase_of(at.phase + at.n - !is_first_stretch()); }
+  // Point 0 of a later chunk is there already.
+  INLINE bool is_first_chunk() const { return at.n <= 1 && !at.blocks; }
+  INLINE int first_phase() const { return phase_of(at.phase + at.n - !is_first_chunk()); }
 
   // The rank is log2 of the largest z at the orbit's start that is still small here. A bonus by the
   // block's number balances the tree where those are all alike.
@@ -120,15 +120,15 @@ struct TableWriter {
 
   INLINE double next_bonus() { return -trailing_zeros(++at.blocks); }
 
-  INLINE void add_steps(const StretchInput& added, const Complex<double>* points) {
-    const Stretch& stretch = added.stretch;
-    PointReader reader{stretch, points, t.handover, first_phase()};
-    const int last = added.closes_period || added.is_last ? stretch.count - 1 : -1;
+  INLINE void add_steps(const ChunkInput& added, const Complex<double>* points) {
+    const Chunk& chunk = added.chunk;
+    PointReader reader{chunk, points, t.handover, first_phase()};
+    const int last = added.closes_period || added.is_last ? chunk.count - 1 : -1;
     int i = 1;
-    if (is_first_stretch()) end_leaf(reader.at(0), stretch.count > 1 ? 0 : RETURN_RANK);
-    while (i < stretch.count) {
+    if (is_first_chunk()) end_leaf(reader.at(0), chunk.count > 1 ? 0 : RETURN_RANK);
+    while (i < chunk.count) {
       const int block = block_length(at.n, at.is_sparse);
-      const int end = i + block < stretch.count ? i + block : stretch.count;
+      const int end = i + block < chunk.count ? i + block : chunk.count;
       const int chosen = choose_cut(reader, i, end);
       const double bonus = next_bonus();
       for (; i < end; ++i) {
@@ -159,15 +159,15 @@ struct TableWriter {
   }
 
   // Every period has the first one's series, and no sample needs the points within it.
-  INLINE void add_periods(const StretchInput& added, const Complex<double>* points) {
-    PointReader reader{added.stretch, points, t.handover};
+  INLINE void add_periods(const ChunkInput& added, const Complex<double>* points) {
+    PointReader reader{added.chunk, points, t.handover};
     const Number scale{{added.scale_x, added.scale_y}, added.scale_exponent};
     make_sparse(t, t.count - 1);
     t.exact[t.count - 1].rebases_early = at.is_sparse = true;
-    for (int i = 1; i < added.stretch.count; ++i) {
+    for (int i = 1; i < added.chunk.count; ++i) {
       keep(t, {}, rule(), false);
       at.n += at.period_length - 1;
-      const bool is_last = added.is_last && i == added.stretch.count - 1;
+      const bool is_last = added.is_last && i == added.chunk.count - 1;
       cut(rounded_from(number_from(reader.at(i)) * scale, rule(), t.handover), at.period,
           is_last ? RETURN_RANK : next_bonus(), true);
     }
@@ -178,7 +178,7 @@ EXPORT void measure_records(i32* bytes) {
   bytes[0] = sizeof(Cut), bytes[1] = sizeof(OpenSkip), bytes[2] = sizeof(BuildState);
 }
 
-// A critical orbit's stretches begin at point 1.
+// A critical orbit's chunks begin at point 1.
 EXPORT void begin_orbit(Tables* tables, i32 is_critical, i32 phase) {
   *tables->state = {};
   tables->state->phase = phase;
@@ -186,11 +186,11 @@ EXPORT void begin_orbit(Tables* tables, i32 is_critical, i32 phase) {
     TableWriter{*tables}.end_leaf(rounded_from({}, rule_at(phase), tables->handover), 0);
 }
 
-EXPORT void add_stretch(Tables* tables, const StretchInput* added) {
+EXPORT void add_chunk(Tables* tables, const ChunkInput* added) {
   [[maybe_unused]] FlushSubnormals flushing;
   Complex<double>* const points = reinterpret_cast<Complex<double>*>(added->room);
   TableWriter writer{*tables};
-  expand(added->stretch, writer.first_phase(), points);
+  expand(added->chunk, writer.first_phase(), points);
   added->is_scaled ? writer.add_periods(*added, points) : writer.add_steps(*added, points);
   if (!added->is_last) return;
   while (tables->cut_count) writer.tree.close_top();

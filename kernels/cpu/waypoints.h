@@ -12,8 +12,8 @@ struct Waypoint {
 };
 static_assert(sizeof(Waypoint::x) == REPLAY_LIMBS * sizeof(u64));
 
-// Consecutive points. The first is a waypoint, and repeats the last of the stretch before.
-struct Stretch {
+// Consecutive points. The first is a waypoint, and repeats the last of the chunk before.
+struct Chunk {
   const Waypoint* waypoints;
   u64 c_x[3];
   u64 c_y[3];
@@ -44,14 +44,14 @@ struct Drift {
 };
 
 // Every point as a float64, in which a waypoint may underflow. `phase` is the first one's.
-INLINE void expand(const Stretch& stretch, int phase, Complex<double>* points) {
+INLINE void expand(const Chunk& chunk, int phase, Complex<double>* points) {
   ShortArithmetic<REPLAY_LIMBS> math;
   u64 x[REPLAY_LIMBS], y[REPLAY_LIMBS], c_x[REPLAY_LIMBS], c_y[REPLAY_LIMBS];
-  copy_limbs(c_x, stretch.c_x, math.size);
-  copy_limbs(c_y, stretch.c_y, math.size);
-  for (int k = 0; k < stretch.waypoint_count; ++k) {
-    const Waypoint& from = stretch.waypoints[k];
-    const int end = k + 1 < stretch.waypoint_count ? (&from + 1)->point.index : stretch.count;
+  copy_limbs(c_x, chunk.c_x, math.size);
+  copy_limbs(c_y, chunk.c_y, math.size);
+  for (int k = 0; k < chunk.waypoint_count; ++k) {
+    const Waypoint& from = chunk.waypoints[k];
+    const int end = k + 1 < chunk.waypoint_count ? (&from + 1)->point.index : chunk.count;
     points[from.point.index] = unscaled(number_from(from.point));
     copy_limbs(x, from.x, math.size);
     copy_limbs(y, from.y, math.size);
@@ -62,9 +62,9 @@ INLINE void expand(const Stretch& stretch, int phase, Complex<double>* points) {
   }
 }
 
-// The points of an expanded stretch at full range. They have to be asked for in order.
+// The points of an expanded chunk at full range. They have to be asked for in order.
 struct PointReader {
-  const Stretch& stretch;
+  const Chunk& chunk;
   const Complex<double>* points;
   double handover;
   int phase;     // Of the first.
@@ -73,8 +73,8 @@ struct PointReader {
   INLINE Rule rule(int index) const { return rule_at(phase_of(phase + index)); }
 
   INLINE RoundedPoint at(int index) {
-    while (next + 1 < stretch.waypoint_count && stretch.waypoints[next].point.index < index) ++next;
-    const RoundedPoint& stored = stretch.waypoints[next].point;
+    while (next + 1 < chunk.waypoint_count && chunk.waypoints[next].point.index < index) ++next;
+    const RoundedPoint& stored = chunk.waypoints[next].point;
     return stored.index == index ? stored : rounded_from({points[index], 0}, rule(index), handover);
   }
 };

@@ -2,7 +2,7 @@
 
 import os
 import re
-from itertools import combinations, product
+from itertools import combinations, cycle, product
 
 import pytest
 
@@ -21,6 +21,7 @@ def _cases():
     kinds = product(variants.CHOICES, ("mandelbrot", "burning-ship"), (0, 1))
     always = [variants.heaviest(*kind) for kind in kinds]
     yield from product(always, ARCHITECTURES)
+    yield from zip(variants.every_formula(), cycle(ARCHITECTURES))
 
 
 _CASES = list(dict.fromkeys(_cases()))

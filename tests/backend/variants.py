@@ -16,7 +16,7 @@ from zoomer.scene import Fractal
 _PLANES = {"critical": (False, (0, 0)), "start": (False, (1, 0)), "julia": (True, (1, 0))}
 _OUTPUTS = {"DISTANCE": (0, 1), "STRIPES": range(17), "TRAP": range(4), "INTERIOR": (0, 1)}
 _SYSTEMS = {
-    "formula": tuple(FORMULAS),
+    "formula": ("mandelbrot", "burning-ship", "buffalo", "celtic, mandelbrot^3"),
     "power": range(2, 9),
     "plane": tuple(_PLANES),
     "SINGLE": (0, 1),
@@ -64,6 +64,13 @@ def heaviest(name, formula="burning-ship", single=0):
         lighter = {"samples": 4, "MODE": Lookup.EQUALISED}
         return variant(name, **{key: lighter.get(key, value) for key, value in last.items()})
     return variant(name, formula, 8, "start", SINGLE=single, STRIPES=15, TRAP=3, INTERIOR=1)
+
+
+def every_formula():
+    """In float32, as most cards run them; and the longest hybrid."""
+    longest = ", ".join(f"{name}^{2 + i % 3}" for i, name in enumerate(islice(cycle(FORMULAS), 16)))
+    kinds = product(("direct", "perturb"), (*FORMULAS, "mandelbrot, burning-ship", longest))
+    return [variant(*kind, 2, "critical", SINGLE=1, DISTANCE=1) for kind in kinds]
 
 
 def every_row(choices):

@@ -60,7 +60,7 @@ def dask_setup(_):
     before(worker.WorkerSession, "run", begin)
     before(ffmpeg, "_send", die_at_the_fifth_frame)
     before(Prober, "enough_maxiter", lambda *_: log("probe"))
-    before(ReferenceOrbit, "_next_stretch", lambda *_: log("orbit"))
+    before(ReferenceOrbit, "_next_chunk", lambda *_: log("orbit"))
     build_id = worker.build_id
     worker.build_id = lambda: "0.0.1" if os.path.exists("old") else build_id()
 """

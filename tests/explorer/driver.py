@@ -1,5 +1,7 @@
 """A running explorer, and a user's hands on its page."""
 
+import cmath
+import math
 import re
 import time
 from contextlib import contextmanager
@@ -79,8 +81,13 @@ class Driver:
     def point_at(self, x, y):
         """By the formula of the scene format, in an unrotated view."""
         real, imaginary, zoom = self.view()
-        unit = zoom / (HEIGHT // 2)
-        return real + (x - WIDTH // 2) * unit, imaginary + (HEIGHT // 2 - y) * unit
+        u, v = Fraction(x - WIDTH // 2, HEIGHT // 2), Fraction(HEIGHT // 2 - y, HEIGHT // 2)
+        if (stretch := self.number("view.stretch")) != 1:
+            along = cmath.rect(1, math.radians(self.number("view.stretch_angle")))
+            turned = complex(u, v) / along
+            stretched = along * complex(turned.real * stretch, turned.imag / stretch)
+            u, v = Fraction(stretched.real), Fraction(stretched.imag)
+        return real + u * zoom, imaginary + v * zoom
 
     def wheel(self, pixels):
         before = self.field("view.zoom").input_value()

@@ -12,6 +12,7 @@ import pytest
 from PIL import Image
 
 import zoomer
+from benchmarks.locations import SHEARED_SHIP
 from tests.explorer.driver import HEIGHT, WIDTH, until
 from zoomer.cli import run
 from zoomer.planner import Camera
@@ -321,3 +322,36 @@ def test_a_look_is_picked_shown_and_saved(explore, folder):
     assert "version: 2\ncolor:\n  look: gold\nkeyframes" in (folder / "scene.yaml").read_text()
     scene = zoomer.override(load_scene(folder / "scene.yaml"), size="400x240")
     assert np.abs(shown - zoomer.render_image(scene)).max() < 48
+
+
+def test_unshearing_keeps_the_pointer_on_its_point_and_is_saved_as_auto(explore, tmp_path):
+    real, imaginary = SHEARED_SHIP
+    explorer = explore(fragment=f"#re={real}&im={imaginary}&zoom=1e-12&formula=burning-ship")
+    explorer.press("j", "k")
+    explorer.page.click("[data-action=unshear]")
+    until(lambda: explorer.number("view.stretch") > 50)
+    until(lambda: "stretch=" in explorer.page.evaluate("location.hash"))
+
+    explorer.page.mouse.move(333, 177)
+    before = explorer.point_at(333, 177)
+    explorer.wheel(-130)
+    thin = explorer.view()[2] / 50 / 1000
+    for old, new in zip(before, explorer.point_at(333, 177), strict=True):
+        assert abs(old - new) < thin
+
+    explorer.press("w")
+    explorer.settled()
+    explorer.press("k")
+    explorer.save()
+    first, last = load_scene(tmp_path / "scene.yaml").keyframes
+    assert (first.stretch, last.stretch) == (1, None)
+
+
+def test_a_typed_hybrid_is_drawn_and_saved(explore, tmp_path):
+    explorer = explore(fragment=PLAIN)
+    explorer.press("f")
+    explorer.type(explorer.field("fractal.formula.steps"), "celtic, heart^3")
+    until(lambda: explorer.field("fractal.formula").input_value() == "hybrid")
+    explorer.settled()
+    explorer.save()
+    assert load_scene(tmp_path / "scene.yaml").fractal.formula == (("celtic", None), ("heart", 3))

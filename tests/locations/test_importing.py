@@ -118,15 +118,13 @@ def test_formulas(opened, name, text, formula, power):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.kfr", KFR + "FractalType: 2", "a.kfr:5: FractalType: .*Buffalo"),
-        ("a.kfr", KFR + "UseHybridFormula: 1", "hybrid"),
+        ("a.kfr", KFR + "FractalType: 54", "a.kfr:5: FractalType: .*Mothbrot"),
+        ("a.kfr", KFR + "UseHybridFormula: 1", "HybridFormula: is missing"),
         ("a.kfr", KFR + "Power 3", "a.kfr:5: .*colon"),
         ("a.kfr", "Re: 0,5\nIm: 0\nZoom: 0", "(?s)a.kfr:1: Re: .*comma.*a.kfr:3: Zoom"),
         ("a.kfr", "real: 1\nimag: 1\nZoom: 1", "Re: is missing"),
-        ("a.f3.toml", F3 + "[[formula]]\n[[formula]]\npower = 3", "hybrid"),
-        ("a.f3.toml", F3 + "[[formula]]\nabs_x = true", "with abs_x"),
-        ("a.f3.toml", F3 + "[[formula]]\nneg_x = true\npower = 3", "with neg_x"),
-        ("a.f3.toml", F3 + '[[formula]]\nopcodes = "sqr absx add"', "does not have"),
+        ("a.f3.toml", F3 + "[[formula]]\n" * 17, "hybrids of over 16"),
+        ("a.f3.toml", F3 + "[[formula]]\nneg_x = true\npower = 3", "negx store sqr mul add"),
         ("a.toml", RUST + 'fractal_type = "celtic"', "a.toml:5: fractal_type"),
         ("a.toml", RUST + "zoom = 1", "not valid TOML.*line 5"),
         ("a.toml", "a = " + "[" * 1_999, "nested|TOML"),
@@ -143,11 +141,9 @@ def test_refusals(opened, name, text, message):
 @pytest.mark.parametrize(
     ("name", "line", "key"),
     [
-        ("a.kfr", "StretchAmount: 0.5", "StretchAmount"),
         ("a.kfr", "Rotate: 1.2", "Rotate"),
         ("a.kfr", "GLSL: vec3\\ colour(){}", "GLSL"),
         ("a.kfr", "MultiColor: 1\nColors: 1,2,3,", "MultiColor"),
-        ("a.f3.toml", "transform.stretch_amount = 20.0", "transform.stretch_amount"),
         ("a.ini", "0:05:depth = 100", "location.0:05:depth"),
         ("a.toml", "analytic_derivative = true", "analytic_derivative"),
     ],

@@ -52,7 +52,7 @@ def test_cached_samples_are_used(own_cache, scene):
 
 def test_a_cached_orbit_is_used(own_cache, scene, monkeypatch):
     shutil.copytree(FILES / "cache" / "orbits", own_cache / "orbits")
-    monkeypatch.delattr(ReferenceOrbit, "_next_stretch")
+    monkeypatch.delattr(ReferenceOrbit, "_next_chunk")
     assert np.array_equal(
         render_field(scene, options=CPU).count, np.load(FILES / "field.npz")["count"]
     )

@@ -26,6 +26,8 @@ PATHS = {
         {"maxiter": 70, "offset": 0.4, "zoom": "0.04"},
     ],
     "falling maxiter": [START, {"maxiter": 15}],
+    "stretching": [START | {"stretch": 2, "stretch_angle": 30}, {"stretch": 2.6, "zoom": "0.04"}],
+    "stretched pan": [DEEP | {"stretch": 3, "stretch_angle": -50}, {"center": ["8e-331", 1]}],
     "deep, off centre": [DEEP, {"center": ["8e-331", 1], "zoom": "3e-331", "rotation": -40}],
     "onto perturbation": [DEEP | {"zoom": "4e-10"}, {"zoom": "4e-11"}],
 }
@@ -82,8 +84,10 @@ def test_every_back_end(precision, backend, cpu):
 @pytest.mark.parametrize(
     "color", [{"relief": 1}, {"outline": 3}, {"mode": "stripes", "stripes": 1}], ids=str
 )
-def test_colourings_with_further_outputs(color, cpu):
+@pytest.mark.parametrize("stretch", [1, 1.25])
+def test_colourings_with_further_outputs(color, stretch, cpu):
     path = [DEEP | {"light": 10}, {"zoom": "4e-331", "rotation": 50, "light": 90}]
+    path[1] |= {"stretch": stretch, "stretch_angle": 20}
     scene = moving(path, color=GENTLE | color, size=[260, 148])
     reused = frames_of(scene, cpu)[::5]
     for frame, ours in zip(range(0, 24, 5), reused, strict=True):
@@ -91,7 +95,9 @@ def test_colourings_with_further_outputs(color, cpu):
         assert abs(ours - true).max(axis=2)[calm(true)].max() <= 4
 
 
-@pytest.mark.parametrize("path", ["maxiter and colours", "deep, off centre", "zoom out"])
+@pytest.mark.parametrize(
+    "path", ["maxiter and colours", "deep, off centre", "zoom out", "stretching"]
+)
 def test_a_frame_is_the_same_in_any_range(path, backend):
     scene = moving(path)
     whole = frames_of(scene, backend)

@@ -28,7 +28,7 @@ def orbit(
     c: Annotated[str | None, Option("--c", "-c", metavar="C", help="The same as C.")] = None,
     start: Annotated[str, Option("--start", "-s", metavar="Z", help="z[0].")] = "0",
     formula: Annotated[
-        str, Option(metavar="NAME", help="One, or a hybrid: 'celtic, heart^3'.")
+        str, Option(metavar="NAME", help="One, or a hybrid: 'name, name^3'.")
     ] = DEFAULT_FORMULA.name,
     power: Annotated[str, Option(metavar="N", help="The exponent in z^power + c.")] = "2",
     escape_radius: Annotated[str, Option(metavar="R", help="Where a point has escaped.")] = "256",

@@ -44,9 +44,14 @@ def page_views(camera: Camera, times: list[Fraction]) -> list[Keys]:
 
 def formulas() -> list[Keys]:
     """The default one first, and last the entry that stands for every hybrid."""
-    rows = [(each.name, each.title, each.home or each.opening) for each in FORMULAS.values()]
-    rows.append(("hybrid", "Hybrid", HYBRID_OPENING))
-    return [{"name": name, "title": title, "home": asdict(home)} for name, title, home in rows]
+    rows = [
+        (each.name, each.title, each.home or each.opening, bool(each.before | each.after))
+        for each in FORMULAS.values()
+    ]
+    return [
+        {"name": name, "title": title, "home": asdict(home), "shears": shears}
+        for name, title, home, shears in (*rows, ("hybrid", "Hybrid", HYBRID_OPENING, True))
+    ]
 
 
 def palettes() -> dict[str, list[str]]:

@@ -67,6 +67,7 @@ def _fraktaler_keys(scene: Scene, view: View) -> Keys:
     rotation, amount, angle = to_turned_stretch(
         view.rotation, view.stretch or 1, view.stretch_angle
     )
+    stretch: Keys = {"transform.stretch_amount": amount * CENTS, "transform.stretch_angle": angle}
     # Its further limits would otherwise cut the iteration short.
     limits = ("maximum_reference_iterations", "maximum_perturb_iterations", "maximum_bla_steps")
     return {
@@ -77,9 +78,7 @@ def _fraktaler_keys(scene: Scene, view: View) -> Keys:
         "image.height": scene.size[1],
         "transform.reflect": scene.mirror,
         "transform.rotate": same_turn(rotation, scene.mirror),
-        "transform.stretch_amount": amount * CENTS,
-        "transform.stretch_angle": angle,
-    }
+    } | (stretch if amount else {})
 
 
 def _kalles_keys(scene: Scene, view: View) -> Keys:

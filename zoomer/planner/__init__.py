@@ -1,9 +1,9 @@
 """From a scene's keyframes to the view at any time."""
 
 from zoomer.planner.camera import Camera
+from zoomer.planner.linear import stretch_of
 from zoomer.planner.plan import Plan, apart
 from zoomer.planner.scale import log2
-from zoomer.planner.stretch import stretch_of
 from zoomer.scene import View
 
 __all__ = ["Camera", "Plan", "View", "apart", "log2", "stretch_of"]

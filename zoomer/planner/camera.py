@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from zoomer.planner.scale import log2
-from zoomer.planner.stretch import Stretched, StretchTrack, Unshear
+from zoomer.planner.stretch import Stretched, StretchTrack, Unshear, with_stretch
 from zoomer.planner.timing import time_routes
 from zoomer.planner.tracks import TRACKS
 from zoomer.scene import PROPERTIES, Keyframe, Scene, View
@@ -37,7 +37,8 @@ class Camera:
         self._recent: dict[int, View] = {}
         self._times = [keyframe.time for keyframe in keyframes]
         self._typed = {value for k in keyframes for value in (*k.center, k.zoom)}
-        self._routes = time_routes(scene)
+        known = tuple(with_stretch(keyframe, unshear) for keyframe in keyframes)
+        self._routes = time_routes(scene.model_copy(update={"keyframes": known}))
         self.stretches = StretchTrack(keyframes, [timed.route for timed in self._routes], unshear)
         self._tracks = {
             each.name: TRACKS[each.interpolation](keyframes, values)

@@ -4,6 +4,10 @@ import cmath
 import math
 from typing import NamedTuple
 
+from gmpy2 import mpq
+
+from zoomer.scene import Keyframe, Point, View
+
 
 class LinearMap(NamedTuple):
     """z -> alpha z + beta conj(z), with |alpha|^2 - |beta|^2 = 1."""
@@ -31,6 +35,13 @@ class LinearMap(NamedTuple):
 
     def __call__(self, z: complex) -> complex:
         return self.alpha * z + self.beta * z.conjugate() if self.beta else self.alpha * z
+
+    def exactly(self, point: Point) -> Point:
+        """The image under its rounded columns."""
+        if self == IDENTITY:
+            return point
+        (a, c, b, d), (x, y) = map(mpq, self.columns), point
+        return a * x + b * y, c * x + d * y
 
     def __matmul__(self, first: "LinearMap") -> "LinearMap":
         return LinearMap(
@@ -80,3 +91,10 @@ class LinearMap(NamedTuple):
 
 
 IDENTITY = LinearMap()
+
+
+def stretch_of(view: View | Keyframe) -> LinearMap:
+    """An `auto` that has not been worked out counts as none."""
+    if view.stretch in (None, 1):
+        return IDENTITY
+    return LinearMap.stretching(view.stretch, view.stretch_angle)

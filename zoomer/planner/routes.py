@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 
 from gmpy2 import mpq
 
+from zoomer.planner.linear import stretch_of
 from zoomer.planner.scale import asinh_exp, exp, log, log_cosh, log_sinh
 from zoomer.scene import Keyframe, Point
 from zoomer.scene.numbers import as_float
@@ -30,8 +31,8 @@ class Route(ABC):
     def __init__(self, start: Keyframe, end: Keyframe) -> None:
         self.ends = start, end
         self.step = _step(start, end)
-        longer = max(map(abs, self.step))
-        slant = complex(*(as_float(part / longer) for part in self.step)) if longer else 0j
+        longer = max(map(abs, seen := _seen_step(start, end)))
+        slant = complex(*(as_float(part / longer) for part in seen)) if longer else 0j
         self.heading = slant / abs(slant) if longer else 0j
         self.log_distance = log(longer) + math.log(abs(slant)) if longer else -math.inf
 
@@ -125,12 +126,18 @@ def route(start: Keyframe, end: Keyframe, size: tuple[int, int]) -> Route:
     # In a very long frame, whatever is on screen still counts as near.
     corner_squared = 1 + mpq(max(size), min(size)) ** 2
     near_squared = max(FLIGHT_DISTANCE**2, corner_squared) * max(start.zoom, end.zoom) ** 2
-    across, up = _step(start, end)
+    across, up = _seen_step(start, end)
     return Dive(start, end, size) if across**2 + up**2 <= near_squared else Flight(start, end)
 
 
 def _step(start: Keyframe, end: Keyframe) -> Point:
     return end.center[0] - start.center[0], end.center[1] - start.center[1]
+
+
+def _seen_step(start: Keyframe, end: Keyframe) -> Point:
+    """Without the stretch of the wider view."""
+    wide = max(start, end, key=lambda keyframe: keyframe.zoom)
+    return stretch_of(wide).inverse.exactly(_step(start, end))
 
 
 def _reach(own: float, other: float) -> float:

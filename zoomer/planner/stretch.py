@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from zoomer.planner.linear import IDENTITY, LinearMap
+from zoomer.planner.linear import LinearMap, stretch_of
 from zoomer.planner.routes import Route
 from zoomer.planner.scale import log2
 from zoomer.planner.tracks import Track
-from zoomer.scene import Keyframe, Point, View
+from zoomer.scene import Keyframe, Point
 
 Unshear = Callable[[Point, mpq], LinearMap]
 """The stretch that takes the shear out of the view with this centre and zoom."""
@@ -29,11 +29,12 @@ class Stretched(NamedTuple):
     turn: float = 0
 
 
-def stretch_of(view: View | Keyframe) -> LinearMap:
-    """An `auto` that has not been worked out counts as none."""
-    if view.stretch in (None, 1):
-        return IDENTITY
-    return LinearMap.stretching(view.stretch, view.stretch_angle)
+def with_stretch(keyframe: Keyframe, unshear: Unshear | None) -> Keyframe:
+    """With numbers for `auto`, if they can be worked out."""
+    if keyframe.stretch is not None or not unshear:
+        return keyframe
+    found = unshear(keyframe.center, keyframe.zoom)
+    return keyframe.model_copy(update={"stretch": found.factor, "stretch_angle": found.angle})
 
 
 class StretchTrack:
@@ -50,11 +51,8 @@ class StretchTrack:
 
     def at_keyframe(self, index: int) -> Stretched | None:
         """None for an `auto` that cannot be worked out."""
-        keyframe = self._keyframes[index]
-        if keyframe.stretch is not None:
-            return Stretched(keyframe.stretch, keyframe.stretch_angle)
-        found = self._unshear(keyframe.center, keyframe.zoom) if self._unshear else None
-        return found and Stretched(found.factor, found.angle)
+        keyframe = with_stretch(self._keyframes[index], self._unshear)
+        return Stretched(keyframe.stretch, keyframe.stretch_angle) if keyframe.stretch else None
 
     def at(self, segment: int, t: float, progress: float) -> Stretched | None:
         """At the share `t` of a segment's time, and `progress` of its route."""
@@ -79,8 +77,7 @@ class StretchTrack:
         return max(each.factor for each in (self._end(0), *knots))
 
     def _end(self, index: int) -> LinearMap:
-        found = self.at_keyframe(index)
-        return LinearMap.stretching(found.factor, found.angle) if found else IDENTITY
+        return stretch_of(with_stretch(self._keyframes[index], self._unshear))
 
     def _knots_of(self, segment: int) -> list[LinearMap]:
         """Each follows from the one before with no turn on the screen."""
@@ -91,7 +88,7 @@ class StretchTrack:
 
     def _shears_along(self, segment: int) -> list[LinearMap]:
         route, unshear = self._routes[segment], self._unshear
-        start, end = route.ends
+        start, end = self._keyframes[segment : segment + 2]
         is_given = start.stretch is not None and end.stretch is not None
         if is_given or not unshear or (start.center, start.zoom) == (end.center, end.zoom):
             return []

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from zoomer.progress import Progress
 from zoomer.reference.orbit_file import OrbitFile
 from zoomer.reference.renormalisation import Plane, Return
-from zoomer.reference.stepper import Seed, Stepper, Stop, Stretch
+from zoomer.reference.stepper import Chunk, Seed, Stepper, Stop
 from zoomer.reference.system import DynamicalSystem
 
 # The orbit ends where 0 lies within the image of the circle through a view's corners. Those of a
@@ -27,11 +27,11 @@ class Outline(NamedTuple):
     has_ended: bool
     work: int
     margin: float
-    """Both as in `Stretch`."""
+    """Both as in `Chunk`."""
 
 
 class ReferenceOrbit:
-    """A sequence of stretches. Which they are depends on the system and the seed alone.
+    """A sequence of chunks. Which they are depends on the system and the seed alone.
 
     Beside a minibrot it takes one period, a second to measure the minibrot's plane, and from there
     one step for each further period.
@@ -53,27 +53,25 @@ class ReferenceOrbit:
 
     def outline(self, length: int) -> Outline:
         """Of the part up to point `length`, which has been computed. What follows has no say."""
-        beyond = bisect_left(self._stretches, length, key=lambda stretch: stretch.end)
-        part = self._stretches[: beyond + 1]
-        last, work = part[-1], sum(stretch.work for stretch in part)
+        beyond = bisect_left(self._chunks, length, key=lambda chunk: chunk.end)
+        part = self._chunks[: beyond + 1]
+        last, work = part[-1], sum(chunk.work for chunk in part)
         return Outline(last.end, self._ends_at(last), work, last.margin)
 
-    def stretches(
-        self, length: int, progress: Progress
-    ) -> Generator[tuple[Stretch, bool], None, None]:
+    def chunks(self, length: int, progress: Progress) -> Generator[tuple[Chunk, bool], None, None]:
         """Those up to point `length` or the end, each with whether it is the last of them."""
         if not self._is_whole:
             self._load()
         index, has_run = 0, False
         try:
             while True:
-                while index == len(self._stretches):
+                while index == len(self._chunks):
                     self._extend()
                     has_run = True
                     progress.advance("reference orbit", min(self._steps, length - 1), length)
-                stretch, index = self._stretches[index], index + 1
-                is_last = stretch.end >= length or self._ends_at(stretch)
-                yield stretch, is_last
+                chunk, index = self._chunks[index], index + 1
+                is_last = chunk.end >= length or self._ends_at(chunk)
+                yield chunk, is_last
                 if is_last:
                     break
         finally:
@@ -82,8 +80,8 @@ class ReferenceOrbit:
         if has_run:
             progress.advance("reference orbit", self._steps, self._steps)
 
-    def _ends_at(self, stretch: Stretch) -> bool:
-        return self.ended and stretch is self._stretches[-1]
+    def _ends_at(self, chunk: Chunk) -> bool:
+        return self.ended and chunk is self._chunks[-1]
 
     @property
     def _steps(self) -> int:
@@ -99,39 +97,39 @@ class ReferenceOrbit:
         )
         self._return: Return | None = None
         self._plane: Plane | None = None
-        self._stretches, state = self.file.read(self._stepper)
+        self._chunks, state = self.file.read(self._stepper)
         if state:
             self._restore(state)
-        self.bytes = sum(stretch.waypoints.nbytes for stretch in self._stretches)
+        self.bytes = sum(chunk.waypoints.nbytes for chunk in self._chunks)
         self._unsaved_seconds = 0.0
         self._is_whole = True
-        """False while the steppers and the stretches may disagree, as after an interrupt."""
+        """False while the steppers and the chunks may disagree, as after an interrupt."""
 
     def _extend(self) -> None:
         began, self._is_whole = monotonic(), False
-        if stretch := self._next_stretch():
-            self._stretches.append(stretch)
-            self.bytes += stretch.waypoints.nbytes
+        if chunk := self._next_chunk():
+            self._chunks.append(chunk)
+            self.bytes += chunk.waypoints.nbytes
         self._is_whole = True
         self._unsaved_seconds += monotonic() - began
         if self._unsaved_seconds > _SAVE_SECONDS:
             self._save()
 
-    def _next_stretch(self) -> Stretch | None:
+    def _next_chunk(self) -> Chunk | None:
         stepper = self._stepper
         if self._plane:
-            stretch = self._plane.advance()
+            chunk = self._plane.advance()
             if self._plane.stepper.stop == Stop.ESCAPED:
                 self._plane.hand_back(stepper)
                 stepper.trace.stop, self._plane, self._return = Stop.GOING, None, None
-            return stretch
+            return chunk
         if self._return:
             self._measure_plane(self._return)
             return None
-        stretch = stepper.advance()
+        chunk = stepper.advance()
         if stepper.stop == Stop.RETURNED:
             self._return = Return.at(stepper, self._system.power)
-        return stretch
+        return chunk
 
     def _measure_plane(self, first: Return) -> None:
         """The second period's points are not kept. It stops only at its end, as the first did."""
@@ -147,7 +145,7 @@ class ReferenceOrbit:
             "return": self._return and self._return.state(),
             "plane": self._plane and self._plane.state(),
         }
-        self.file.write(self._stretches, state)
+        self.file.write(self._chunks, state)
         self._unsaved_seconds = 0.0
 
     def _restore(self, state: dict[str, Any]) -> None:

@@ -14,7 +14,7 @@ from zoomer.progress import Progress
 from zoomer.reference.anchors import Anchor, Anchors, power_of_two
 from zoomer.reference.budget import check_fit
 from zoomer.reference.orbit import Outline, ReferenceOrbit
-from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stretch
+from zoomer.reference.stepper import ZERO_EXPONENT, Chunk, Seed
 from zoomer.reference.system import DynamicalSystem, magnitude
 from zoomer.reference.tables import TableBuilder, Tables
 from zoomer.scene import Point
@@ -103,11 +103,11 @@ class Reference:
             for_threads=backend.name == "cuda",
         )
 
-        def within_budget(orbit: ReferenceOrbit) -> Generator[tuple[Stretch, bool], None, None]:
-            with closing(orbit.stretches(length, progress)) as stretches:
-                for stretch, is_last in stretches:
-                    check_fit(orbit.bytes + builder.bytes, stretch.end, backend.memory)
-                    yield stretch, is_last
+        def within_budget(orbit: ReferenceOrbit) -> Generator[tuple[Chunk, bool], None, None]:
+            with closing(orbit.chunks(length, progress)) as chunks:
+                for chunk, is_last in chunks:
+                    check_fit(orbit.bytes + builder.bytes, chunk.end, backend.memory)
+                    yield chunk, is_last
 
         if not self._system.is_critical:  # The critical orbits' precision follows from the other.
             deque(within_budget(self._own), maxlen=0)
@@ -117,8 +117,8 @@ class Reference:
         for orbit in self._orbits:
             if orbit is self._own:
                 first = builder.count
-            with closing(within_budget(orbit)) as stretches:
-                builder.add_orbit(stretches, progress, orbit.seed)
+            with closing(within_budget(orbit)) as chunks:
+                builder.add_orbit(chunks, progress, orbit.seed)
         outlines = (orbit.outline(length) for orbit in self._orbits)
         reached = [math.inf if outline.has_ended else outline.length for outline in outlines]
         return builder.upload(backend, first=first, dip=self._dip()), min(reached) - _BEYOND

@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from zoomer.backend import record_type
-from zoomer.reference.stepper import LONGEST_STRETCH, Seed, Stepper, Stop, Stretch
+from zoomer.reference.stepper import LONGEST_CHUNK, Chunk, Seed, Stepper, Stop
 from zoomer.reference.system import DynamicalSystem
 
 # Of its trace: the number of points, the image and its exponent, the gain, `closest` and `ended`.
@@ -18,7 +18,7 @@ _TRACE = struct.Struct("<16xq4dd8xd16xdi4x")
 
 def migrate(
     header: dict[str, Any], data: memoryview, system: DynamicalSystem, seed: Seed, stepper: Stepper
-) -> list[Stretch]:
+) -> list[Chunk]:
     """Every point becomes a waypoint, and `stepper` is set to the last."""
     count, *image, exponent, gain, closest, ended = _TRACE.unpack(bytes.fromhex(header["survey"]))
     x, y = (mpz(part, 16) / mpq(2) ** header["bits"] for part in header["z"])
@@ -32,11 +32,11 @@ def migrate(
         trace.multiplier_exponent = math.ceil(gain - slope)
 
     kind = record_type("Waypoint", system.program("orbit"))
-    points, stretches = np.frombuffer(data, kind["point"]), []
-    for first in range(seed.is_critical, max(count - 1, seed.is_critical + 1), LONGEST_STRETCH):
-        part = points[first : first + LONGEST_STRETCH + 1]
+    points, chunks = np.frombuffer(data, kind["point"]), []
+    for first in range(seed.is_critical, max(count - 1, seed.is_critical + 1), LONGEST_CHUNK):
+        part = points[first : first + LONGEST_CHUNK + 1]
         waypoints = np.zeros(len(part), kind)
         waypoints["point"] = part
         waypoints["point"]["index"] = np.arange(len(part))
-        stretches.append(Stretch(waypoints, [[0] * 3] * 2, len(part), first + len(part) - 1))
-    return stretches
+        chunks.append(Chunk(waypoints, [[0] * 3] * 2, len(part), first + len(part) - 1))
+    return chunks

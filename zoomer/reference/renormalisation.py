@@ -10,7 +10,7 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
-from zoomer.reference.stepper import Seed, Stepper, Stretch, point_from, point_texts
+from zoomer.reference.stepper import Chunk, Seed, Stepper, point_from, point_texts
 from zoomer.reference.system import DynamicalSystem
 from zoomer.scene import Point
 
@@ -21,7 +21,7 @@ _ERROR_BITS = 32  # By so many the plane's error has to stay below the view's ra
 _MARGIN_STEP = 4  # As in kernels/cpu/image_trace.h.
 _SMALLEST_C = -32  # log2 of the least C^(power - 1), from which the plane's scale is measured.
 _GUARD_BITS = 160
-_PERIOD_WORK = 4096  # As `Stretch.work`. What counts here is a period's room in the tables.
+_PERIOD_WORK = 4096  # As `Chunk.work`. What counts here is a period's room in the tables.
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,9 @@ class Plane:
     def n(self) -> int:
         return int(self.stepper.trace.n) * self.first.period
 
-    def advance(self) -> Stretch:
-        stretch = self.stepper.advance()
-        return replace(stretch, end=self.n, work=stretch.count * _PERIOD_WORK, scale=self._back)
+    def advance(self) -> Chunk:
+        chunk = self.stepper.advance()
+        return replace(chunk, end=self.n, work=chunk.count * _PERIOD_WORK, scale=self._back)
 
     def hand_back(self, stepper: Stepper) -> None:
         """Set the orbit's own stepper to the latest point."""

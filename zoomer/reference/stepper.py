@@ -20,10 +20,10 @@ from zoomer.scene import Point
 ZERO_EXPONENT = -(2.0**23)
 """log2 of zero, as in kernels/scaled.h."""
 
-LONGEST_STRETCH = 1 << 17
+LONGEST_CHUNK = 1 << 17
 
-_SHORTEST_STRETCH = 256
-_STRETCH_WORK = 1 << 24  # In products of two limbs: some tens of milliseconds.
+_SHORTEST_CHUNK = 256
+_CHUNK_WORK = 1 << 24  # In products of two limbs: some tens of milliseconds.
 _SPARE_BITS = 384  # The guard bits and the integer part, after rounding down.
 _HELPED_LIMBS = 256  # SHARED_LIMBS of kernels/cpu/long_arithmetic.h.
 _NUMBERS = 9  # See Stepper.numbers.
@@ -58,8 +58,8 @@ class Seed:
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """Consecutive points, as in kernels/cpu/waypoints.h. The first ends the stretch before."""
+class Chunk:
+    """Consecutive points, as in kernels/cpu/waypoints.h. The first ends the chunk before."""
 
     waypoints: NDArray[np.void]
     c: list[list[int]]
@@ -155,9 +155,9 @@ class Stepper:
         self.limbs = state["limbs"]
         self.trace = type(self.trace).from_buffer_copy(bytes.fromhex(state["trace"]))
 
-    def advance(self, most_steps: int = LONGEST_STRETCH) -> Stretch:
-        """The next stretch, also after a stop. Where it ends depends on no clock."""
-        count = 1 + min(most_steps, max(self.trace.n, _SHORTEST_STRETCH), LONGEST_STRETCH)
+    def advance(self, most_steps: int = LONGEST_CHUNK) -> Chunk:
+        """The next chunk, also after a stop. Where it ends depends on no clock."""
+        count = 1 + min(most_steps, max(self.trace.n, _SHORTEST_CHUNK), LONGEST_CHUNK)
         waypoints = np.empty(count, record_type("Waypoint", self._program))
         self.trace.stop = Stop.GOING
         done = self._run(waypoints)
@@ -165,7 +165,7 @@ class Stepper:
         c = self._numbers[2:4, -_REPLAY_LIMBS:].tolist()
         kept = waypoints[: done.waypoint_count].copy()
         trace, has_returned = self.trace, self.stop == Stop.RETURNED
-        return Stretch(kept, c, done.count, trace.n, done.work, trace.margin, has_returned)
+        return Chunk(kept, c, done.count, trace.n, done.work, trace.margin, has_returned)
 
     def _run(self, waypoints: NDArray[np.void]) -> Arguments:
         library = compile_async(self._program).result()
@@ -181,7 +181,7 @@ class Stepper:
             mailbox=mailbox,
             handover=self._handover,
             bound=self._bound,
-            work=_STRETCH_WORK,
+            work=_CHUNK_WORK,
             width=self._width,
             limbs=self.limbs,
             count=len(waypoints),

@@ -1,4 +1,4 @@
-"""Drives kernels/cpu/tables.cpp, which turns an orbit's stretches into what the kernels read."""
+"""Drives kernels/cpu/tables.cpp, which turns an orbit's chunks into what the kernels read."""
 
 import ctypes
 from collections import deque
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from zoomer.backend import Backend, Buffer, Program, pack, record_type
 from zoomer.backend.cpu import compile_async, host_buffer
 from zoomer.progress import Progress
-from zoomer.reference.stepper import Seed, Stretch
+from zoomer.reference.stepper import Chunk, Seed
 
 DENSE_POINTS = 1 << 17
 """So many points of an orbit are all kept, at about 110 bytes each."""
@@ -48,7 +48,7 @@ class Tables:
 
 
 class TableBuilder:
-    """Works in a thread of its own, while the caller computes the next stretches."""
+    """Works in a thread of its own, while the caller computes the next chunks."""
 
     def __init__(
         self, program: Program, handover: float, *, deferred: bool, for_threads: bool
@@ -85,7 +85,7 @@ class TableBuilder:
         return sum(self._used(name).nbytes for name in _COUNTERS)
 
     def add_orbit(
-        self, stretches: Iterable[tuple[Stretch, bool]], progress: Progress, seed: Seed
+        self, chunks: Iterable[tuple[Chunk, bool]], progress: Progress, seed: Seed
     ) -> None:
         self._make_room(1)
         self._zeros += [self.count] * seed.is_critical
@@ -93,8 +93,8 @@ class TableBuilder:
         queued: deque[Future[None]] = deque()
         thread = ThreadPoolExecutor(1, thread_name_prefix="zoomer-tables")
         try:
-            for stretch, is_last in stretches:
-                queued.append(thread.submit(self._add, stretch, is_last))
+            for chunk, is_last in chunks:
+                queued.append(thread.submit(self._add, chunk, is_last))
                 while len(queued) > (0 if is_last else _MOST_QUEUED):
                     queued.popleft().result()
                     progress.pulse()
@@ -119,31 +119,31 @@ class TableBuilder:
             deferred=bool(built.deferred),
         )
 
-    def _add(self, stretch: Stretch, is_last: bool) -> None:
-        self._make_room(2 * stretch.count)
-        c_x, c_y = stretch.c
-        scale_x, scale_y, scale_exponent = stretch.scale or (0, 0, 0)
+    def _add(self, chunk: Chunk, is_last: bool) -> None:
+        self._make_room(2 * chunk.count)
+        c_x, c_y = chunk.c
+        scale_x, scale_y, scale_exponent = chunk.scale or (0, 0, 0)
         given = pack(
-            "StretchInput",
+            "ChunkInput",
             self._program,
-            stretch=pack(
-                "Stretch",
+            chunk=pack(
+                "Chunk",
                 self._program,
-                waypoints=host_buffer(stretch.waypoints),
+                waypoints=host_buffer(chunk.waypoints),
                 c_x=c_x,
                 c_y=c_y,
-                waypoint_count=len(stretch.waypoints),
-                count=stretch.count,
+                waypoint_count=len(chunk.waypoints),
+                count=chunk.count,
             ),
-            room=host_buffer(np.empty(2 * stretch.count)),
+            room=host_buffer(np.empty(2 * chunk.count)),
             scale_x=scale_x,
             scale_y=scale_y,
             scale_exponent=scale_exponent,
-            is_scaled=stretch.scale is not None,
-            closes_period=stretch.closes_period,
+            is_scaled=chunk.scale is not None,
+            closes_period=chunk.closes_period,
             is_last=is_last,
         )
-        self._library.add_stretch(ctypes.byref(self._tables), ctypes.byref(given))
+        self._library.add_chunk(ctypes.byref(self._tables), ctypes.byref(given))
 
     def _used(self, name: str) -> NDArray[np.uint8]:
         return self._arrays[name][: getattr(self._tables, _COUNTERS[name])]

@@ -57,8 +57,8 @@ class Chart:
         return (d * x - b * y) / (a * d - b * c), (a * y - c * x) / (a * d - b * c)
 
     def place(self, x: mpq, y: mpq) -> Point:
-        a, c, b, d = map(mpq, self.stretch.columns)
-        return ORIGIN[0] + a * x + b * y, ORIGIN[1] + c * x + d * y
+        across, up = self.stretch.exactly((x, y))
+        return ORIGIN[0] + across, ORIGIN[1] + up
 
 
 def density_for(samples: int) -> float:

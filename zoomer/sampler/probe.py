@@ -27,6 +27,9 @@ from zoomer.scene import LIMITS, Point, Scene, family_of
 _SAMPLES = 9216  # A 16:9 picture of 128 x 72.
 _SCOUTS = 64  # The samples that look for the first escapes.
 _STRAGGLERS = 4  # Of _SAMPLES, 0.04%: so many may escape later than the limit allows.
+# Under a fold, whole areas are chaotic. They run to any limit, and a few of their samples escape at
+# every one. So this share of the undecided samples may too.
+_CHAOTIC_SHARE = 0.05
 _GROWTH = 8  # Of the limit, from one probe to the next.
 _FIRST_LIMIT = 1 << 12
 
@@ -136,14 +139,22 @@ class Prober:
         while True:
             probe = self.probe(view, limit)
             late = int(np.count_nonzero(probe.smooth > limit / _GROWTH))
-            highest = _stretched(_HIGHEST_LIMIT, self._outline(view, limit)[0])
-            if min(probe.undecided, late) <= _STRAGGLERS or limit >= highest:
+            highest = _lengthened(_HIGHEST_LIMIT, self._outline(view, limit)[0])
+            stragglers = max(_STRAGGLERS, int(probe.undecided * self._chaotic_share))
+            if min(probe.undecided, late) <= stragglers or limit >= highest:
                 break
             limit = min(limit * _GROWTH, LIMITS.maxiter)
-        tail = probe.smooth[-_STRAGGLERS - 1 :][:1].sum()
+        tail = probe.smooth[-stragglers - 1 :][:1].sum()
         # Steps of a quarter doubling hide the last bits, in which processors may differ.
         doublings = math.ceil(4 * math.log2(max(_MARGIN * tail, _LOWEST_MAXITER))) / 4
         return min(round(math.pow(2, doublings)), LIMITS.maxiter)
+
+    @property
+    def _chaotic_share(self) -> float:
+        """Scenes that the first release could read keep their limits."""
+        first, *others = rules = self._scene.fractal.rules
+        is_new = self._scene.version > 1 or others or first.formula.after
+        return _CHAOTIC_SHARE if is_new and any(rule.formula.has_abs for rule in rules) else 0
 
     def _screen(self, view: View, samples: int, longest: int = LIMITS.side) -> Screen:
         width, height = self._scene.size
@@ -175,7 +186,7 @@ class Prober:
         limit within reach would let a sample escape."""
         outline, growth = self._outline(view, limit)
         if outline.has_ended:
-            return limit * _GROWTH > _stretched(_SCOUTING_LIMIT, outline)
+            return limit * _GROWTH > _lengthened(_SCOUTING_LIMIT, outline)
         is_stalled = growth < min(3 * math.log2(limit) + 8, -log2(view.zoom) - 24)
         if is_stalled and limit >= _LEAST_PATIENCE and outline.work * _GROWTH > _PATIENCE:
             return True
@@ -183,7 +194,7 @@ class Prober:
         return is_costly or limit * _GROWTH > LIMITS.maxiter
 
 
-def _stretched(limit: int, outline: Outline) -> int:
+def _lengthened(limit: int, outline: Outline) -> int:
     lengths = _MOST_LENGTHS * outline.length if outline.has_ended else 0
     return min(max(limit, lengths), LIMITS.maxiter)
 

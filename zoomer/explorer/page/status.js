@@ -34,7 +34,7 @@ function showHeader() {
   document.body.dataset.mode = state.mode;
   $("#title").textContent = title;
   $("[data-action=mode]").textContent = formulaOf(fractal).title;
-  $("[data-action=unshear]").hidden = formulaOf(fractal).name === "mandelbrot";
+  $("[data-action=unshear]").hidden = !formulaOf(fractal).shears;
   for (const button of $$("[data-action=mode]")) button.ariaPressed = button.value === state.mode;
   $("[data-action=undo]").disabled = !canUndo();
   $("[data-action=redo]").disabled = !canRedo();

@@ -62,6 +62,7 @@
  * @typedef {object} Formula A row of the server's table.
  * @property {string} name
  * @property {string} title
+ * @property {boolean} shears
  * @property {{center: Point, zoom: string}} home
  */
 
