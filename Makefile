@@ -13,7 +13,7 @@ CAPABILITIES := $(shell nvidia-smi --query-gpu=compute_cap --format=csv,noheader
 NEEDS_CUDA_12 := $(filter 11 12,$(CUDA_VERSION))$(filter 5.% 6.% 7.0 7.2,$(CAPABILITIES))
 CUDA := $(if $(CUDA_VERSION),$(if $(NEEDS_CUDA_12),cuda12,cuda13))
 
-.PHONY: demo test lint format test-floors
+.PHONY: demo test lint format test-floors test-emulated soak fuzz
 
 demo: .venv/has-$(or $(CUDA),base)
 	$(BIN)/zoomer render scenes/seahorse.yaml
@@ -42,6 +42,16 @@ test-floors: .venv/pyvenv.cfg
 	$(PYTHON) -m venv --clear $(FLOORS)
 	$(FLOORS)/$(SCRIPTS)/python -m pip install --quiet --constraint .venv/floors.txt --editable ".[test]"
 	$(FLOORS)/$(SCRIPTS)/python -m pytest -n auto --dist worksteal -q -rs
+
+# The Windows kernels under Wine, and the arm64 ones under qemu-user, against the native ones.
+test-emulated: .venv/has-test
+	$(BIN)/python -m pytest -n 2 -q tests/emulated/check_platforms.py
+
+soak: .venv/has-test
+	$(BIN)/python -m tests.soak
+
+fuzz: .venv/has-fuzz
+	$(BIN)/python -m tests.fuzz
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

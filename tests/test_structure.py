@@ -67,3 +67,9 @@ def test_only_the_table_and_the_explorers_address_name_a_formula():
 def test_every_keyframed_property_reaches_the_view(names):
     others = {"time", "center", "zoom", "bounds", "maxiter", "ease"}
     assert set(names) - others == {each.name for each in PROPERTIES}
+
+
+def test_tempfile_is_never_given_a_folder():
+    """On Windows it would try for ever in one that cannot be written."""
+    sources = (path.read_text("utf-8") for path in (ROOT / "zoomer").rglob("*.py"))
+    assert not [found for text in sources for found in re.findall(r"tempfile\.\w+\(.*dir=", text)]

@@ -16,6 +16,7 @@ from zoomer.options import Options
 from zoomer.pixels import Pixels
 from zoomer.planner import Plan, View
 from zoomer.progress import Progress
+from zoomer.render.advice import warn_of_wide_zoom
 from zoomer.render.hint import hint_at_dull_colors
 from zoomer.render.renderer import Renderer, picture_format
 from zoomer.sampler.direct import Field
@@ -90,7 +91,8 @@ def render_still(
         raise InputError(f"{path} cannot hold the distance estimate; write a .npz file")
     renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))
     view = _view(renderer, time)
-    hint_at_dull_colors(renderer.plan, renderer.prober, [view], progress or Progress())
+    if not warn_of_wide_zoom(scene, progress := progress or Progress()):
+        hint_at_dull_colors(renderer.plan, renderer.prober, [view], progress)
     carried = scene if time is None else still_scene(scene, renderer.plan.at(view.time))
     text, begun = portable_text(carried), None
     if not _is_poster(scene, path):
@@ -102,7 +104,7 @@ def render_still(
             begun = slow.strips
     from zoomer.jobs.poster import Poster
 
-    Poster(renderer, view, bit_depth, options, progress or Progress()).write(path, text, begun)
+    Poster(renderer, view, bit_depth, options, progress).write(path, text, begun)
 
 
 def render_video(

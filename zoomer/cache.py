@@ -1,9 +1,9 @@
 """What is kept between runs and can be made again: its checksummed entries, and its size."""
 
+import errno
 import hashlib
 import math
 import os
-import shutil
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from zoomer.errors import InputError
+from zoomer.errors import InputError, ZoomerError
 from zoomer.files import atomic_write
 
 _HEADER = struct.Struct("<8sII")  # magic, version, CRC-32 of the rest
@@ -115,8 +115,19 @@ def cache_files(kind: str) -> Iterator[CacheFile]:
                 yield CacheFile(status.st_mtime, status.st_size, str(Path(folder, name)))
 
 
-def clear(kind: str) -> None:
-    shutil.rmtree(cache_folder() / kind, ignore_errors=True)
+def clear(kinds: Iterable[str]) -> None:
+    """Removes all that it can before it reports a failure."""
+    failures: list[OSError] = []
+    for kind in kinds:
+        for folder, folders, names in os.walk(cache_folder() / kind, False, failures.append):
+            for path in (Path(folder, name) for name in (*names, *folders)):
+                try:
+                    path.rmdir() if path.is_dir() and not path.is_symlink() else path.unlink()
+                except OSError as error:
+                    failures.append(error)
+    # Another run may be removing entries too, or adding some.
+    if real := [each for each in failures if each.errno not in (errno.ENOENT, errno.ENOTEMPTY)]:
+        raise ZoomerError(f"could not clear the cache: {real[0].filename}: {real[0].strerror}")
 
 
 def trim(cap: int) -> int:

@@ -11,3 +11,12 @@ class InputError(ZoomerError):
     """A file or flag is wrong. The message names it, and the fix."""
 
     exit_status = 2
+
+
+def raise_hidden_interrupt(error: BaseException) -> None:
+    """If `error` arose while cleaning up after Ctrl-C, that must still stop the work."""
+    cause = error.__context__
+    while cause and not isinstance(cause, KeyboardInterrupt):
+        cause = cause.__context__
+    if cause:
+        raise KeyboardInterrupt from error

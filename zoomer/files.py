@@ -1,10 +1,14 @@
 """Where shipped data lies, and how files are replaced safely."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import count
 from pathlib import Path
+
+from zoomer.progress import Progress
 
 PARTIAL_PREFIX = ".partial-"
 """Begins the name of every file or folder that is still being written."""
@@ -35,7 +39,7 @@ def atomic_write(
 @contextmanager
 def partial_file(folder: Path, suffix: str) -> Iterator[Path]:
     """Yield a hidden path, which is removed unless the block commits it."""
-    partial = folder / f"{PARTIAL_PREFIX}{os.urandom(6).hex()}{suffix}"
+    partial = _partial_name(folder, suffix)
     try:
         yield partial
     finally:
@@ -48,3 +52,44 @@ def commit(partial: Path, path: Path, *, durable: bool = False) -> Path:
         with partial.open("rb+") as file:
             os.fsync(file.fileno())
     return partial.replace(path)
+
+
+def _partial_name(folder: Path, suffix: str = "") -> Path:
+    """In place of tempfile, which on Windows tries for ever in a folder that is not writable."""
+    return folder / f"{PARTIAL_PREFIX}{os.urandom(6).hex()}{suffix}"
+
+
+@contextmanager
+def partial_folder(parent: Path) -> Iterator[Path]:
+    """Yield a new, hidden folder, which goes with all that is in it."""
+    (folder := _partial_name(parent)).mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def check_writable(folder: Path) -> None:
+    """Raises OSError unless a file can be made in it."""
+    with partial_file(folder, "") as trial:
+        trial.touch(exist_ok=False)
+
+
+def save_text(path: Path, text: str, progress: Progress) -> None:
+    """For a file that a person may have written. One that is there is kept beside the new."""
+    with atomic_write(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+        if path.is_file() and path.read_bytes() != partial.read_bytes():
+            progress.warn(f"{path} was replaced; the old one is kept as {back_up(path)}")
+
+
+def back_up(path: Path) -> Path:
+    """Copies it to `NAME.old.SUFFIX`, or to a numbered name if that holds something else."""
+    content = path.read_bytes()
+    names = (path.with_stem(f"{path.stem}.old{f'-{n}' * (n > 1)}") for n in count(1))
+    copy = next(
+        n for n in names if not os.path.lexists(n) or (n.is_file() and n.read_bytes() == content)
+    )
+    with atomic_write(copy, durable=True) as partial:
+        partial.write_bytes(content)
+    return copy

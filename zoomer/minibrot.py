@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -86,15 +86,40 @@ def find_minibrot(fractal: Fractal, view: View, progress: Progress | None = None
     """The one of lowest period near the centre, which is also about the largest there."""
     if view.julia or not family_of(fractal).has_counts:
         raise InputError("minibrots lie in a parameter plane, not in a Julia set or an IFS")
-    finder = _Finder(fractal, view, progress or Progress())
+    progress = progress or Progress()
+    if found := _find_near(fractal, view, _RINGS, progress):
+        return found
+    if found := _find_further(fractal, view, progress):
+        progress.note("No minibrot was found in this view; this is the nearest around it.")
+        return found
+    raise ZoomerError("No minibrot was found near this view; move closer to the set's boundary.")
+
+
+def _find_near(
+    fractal: Fractal, view: View, rings: Sequence[float], progress: Progress
+) -> Minibrot | None:
+    finder = _Finder(fractal, view, progress)
     with gmpy2.context(precision=finder.bits):
         center, radius = mpc(*map(mpfr, view.center)), mpfr(view.zoom)
-        for ring in _RINGS:
+        for ring in rings:
             reach = radius * max(1, ring)
             seeds = (center + radius * cmath.rect(ring, i + ring) for i in range(6 if ring else 1))
             if found := [m for seed in seeds if (m := finder.first(seed, center, reach))]:
                 return max(found, key=lambda minibrot: minibrot.size)
-    raise ZoomerError("No minibrot was found near this view; move closer to the set's boundary.")
+    return None
+
+
+def _find_further(fractal: Fractal, view: View, progress: Progress) -> Minibrot | None:
+    """In the smallest wider view that has one, which is found by bisecting the depth."""
+    empty, full, nearest = math.floor(log2(view.zoom * _RINGS[-1])), 2, None
+    while full - empty > 1:
+        middle = (empty + full) // 2
+        wider = replace(view, zoom=mpq(2) ** middle)
+        if found := _find_near(fractal, wider, _RINGS[:4], progress):
+            full, nearest = middle, found
+        else:
+            empty = middle
+    return nearest
 
 
 class _Finder:

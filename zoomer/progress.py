@@ -1,5 +1,10 @@
 """How long work reports on itself, and how it is stopped from outside."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_activities: list[str] = []
+
 
 class Progress:
     """Hears of work under way. An exception raised by any method abandons that work."""
@@ -14,6 +19,10 @@ class Progress:
     def note(self, line: str) -> None:
         """Something that the user would want to know."""
 
+    def warn(self, line: str) -> None:
+        """A reason why the result may not be what the user wants."""
+        self.note(f"warning: {line}")
+
 
 class Pulses(Progress):
     """For a small part of some work: passes on only that it is alive."""
@@ -23,3 +32,17 @@ class Pulses(Progress):
 
     def pulse(self) -> None:
         self._progress.pulse()
+
+
+@contextmanager
+def activity(name: str) -> Iterator[None]:
+    """Names some work that belongs to the process, and has no Progress to report to."""
+    _activities.append(name)
+    try:
+        yield
+    finally:
+        _activities.remove(name)
+
+
+def latest_activity() -> str | None:
+    return next(iter(_activities[-1:]), None)

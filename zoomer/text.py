@@ -25,6 +25,7 @@ _MARKS = {
 _NOT_WESTERN = re.compile(
     rb"(?m)^[^#\n]*?(?:[\x80-\xff]{4}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d])"
 )
+_FENCE = re.compile(r"(?m)^[ \t]*+(?:`{3,}+|~{3,}+)[\w \t.-]*+$")
 
 
 class Setting(NamedTuple):
@@ -74,8 +75,10 @@ def decode_text(data: bytes, name: str, *, strict: bool = False) -> str:
 
 
 def plain_lines(text: str) -> str:
-    """Lines end in a line feed; byte-order marks and the DOS end-of-file mark are dropped."""
-    return re.sub(r"\r(?:\r?\n)?", "\n", text.replace("\ufeff", "")).rstrip("\x1a\0")
+    """Lines end in a line feed; byte-order marks and the DOS end-of-file mark are dropped, and
+    so is a Markdown fence around the whole."""
+    text = re.sub(r"\r(?:\r?\n)?", "\n", text.replace("\ufeff", "")).rstrip("\x1a\0")
+    return _FENCE.sub("", text) if text.lstrip().startswith(("```", "~~~")) else text
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -1,6 +1,7 @@
 """Which zoomer this is."""
 
 from functools import cache
+from pathlib import Path
 
 from zoomer.files import data_folder
 
@@ -9,9 +10,9 @@ __version__ = "0.1.0"
 
 @cache
 def build_id() -> str:
-    """The version, and a digest of the kernels."""
+    """The version, and a digest of the code. It is the same on every platform."""
     from zoomer.cache import digest
 
-    files = sorted(data_folder("kernels").rglob("*"))
-    sources = (path.read_text("ascii") for path in files if path.suffix in (".h", ".cpp", ".cu"))
-    return f"{__version__}+{digest(*sources)[:8]}"
+    kernels = (p for p in data_folder("kernels").rglob("*") if p.suffix in (".h", ".cpp", ".cu"))
+    files = *kernels, *Path(__file__).parent.rglob("*.py")
+    return f"{__version__}+{digest(*sorted(path.read_text('utf-8') for path in files))[:8]}"

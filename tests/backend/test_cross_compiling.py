@@ -10,13 +10,13 @@ import pytest
 
 from tests.backend import variants, views
 from zoomer.backend import cpu
-from zoomer.backend.compiler import compile_library, cpu_source
+from zoomer.backend.compiler import compile_library, cpu_source, native_target
 from zoomer.ifs.tables import PROGRAM
 
 # Only ELF linkers let undefined symbols pass. AVX-512 gives the largest stack frames.
 _TARGETS = {
     "windows-avx512": (("-target", "x86_64-windows-gnu", "-mcpu=x86_64_v4"), b"MZ"),
-    "macos-arm64": (("-target", "aarch64-macos"), b"\xcf\xfa\xed\xfe"),
+    "macos-arm64": ((*native_target("darwin", "arm64")[:2], "-mcpu=apple_m1"), b"\xcf\xfa\xed\xfe"),
     "linux-arm64": (("-target", "aarch64-linux-gnu", "-Wl,-z,defs"), b"\x7fELF"),
     "linux-baseline": (("-target", "x86_64-linux-gnu", "-mcpu=x86_64", "-Wl,-z,defs"), b"\x7fELF"),
 }

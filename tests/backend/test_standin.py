@@ -34,7 +34,10 @@ def _echo(cupy):
 
 def _zeroed(name, program):
     record = record_type(name, program)
-    return {member: None if record[member] == np.uint64 else 0 for member in record.names}
+    zeros = np.zeros((), record)
+    return {
+        name: None if record[name] == np.uint64 else zeros[name].tolist() for name in record.names
+    }
 
 
 def _develop(backend, light, pixels):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import shutil
 import socket
 import subprocess
@@ -63,6 +64,8 @@ def dask_setup(_):
     before(ReferenceOrbit, "_next_chunk", lambda *_: log("orbit"))
     build_id = worker.build_id
     worker.build_id = lambda: "0.0.1" if os.path.exists("old") else build_id()
+    version = worker.ffmpeg_version
+    worker.ffmpeg_version = lambda: "7-other" if os.path.exists("foreign") else version()
 """
 DEEP = """
 size: 64x48
@@ -105,11 +108,15 @@ class Cluster:
         with Client(self.address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         for folder, _ in self.workers:
-            for name in ("log", "die", "fail", "old"):
+            for name in ("log", "die", "fail", "old", "foreign"):
                 (folder / name).unlink(missing_ok=True)
             kernels = folder / "cache" / "kernels"  # Only to save compiling.
             shutil.copytree(
-                cache_folder() / "kernels", kernels, dirs_exist_ok=True, copy_function=_add
+                cache_folder() / "kernels",
+                kernels,
+                ignore=shutil.ignore_patterns(".partial-*"),
+                dirs_exist_ok=True,
+                copy_function=_add,
             )
 
     def _worker(self, folder):
@@ -126,7 +133,7 @@ class Cluster:
 
 
 def _add(source, target):
-    if ".partial-" not in source and not Path(target).exists():
+    if not Path(target).exists():
         shutil.copy(source, target)
 
 
@@ -246,3 +253,38 @@ def test_a_scheduler_that_is_not_there_is_named(tmp_path, monkeypatch):
         unheard.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
         render_video(scene(), tmp_path / "a.mp4", scheduler=address)
+
+
+def test_a_client_with_another_ffmpeg_only_joins(cluster, unbroken, tmp_path, monkeypatch):
+    monkeypatch.setattr("zoomer.cluster.executor.ffmpeg_version", lambda: "7.1-windows")
+    monkeypatch.setattr(segmented, "LONGEST_LOSS", 1e-3)
+    monkeypatch.setattr(segmented, "open_segment_encoder", None)
+    on_cluster(cluster, tmp_path / "a.mp4")
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+    assert [len(log) > 0 for log in cluster.logs()] == [True, True]
+
+
+def test_only_workers_that_encode_must_agree_on_ffmpeg(cluster, tmp_path):
+    cluster.make(0, "foreign")
+    notes = on_cluster(cluster, tmp_path / "a.mp4").notes
+    assert any("it has ffmpeg 7-other" in note for note in notes) and not cluster.logs()[0]
+    on_cluster(cluster, tmp_path / "%02d.png")
+    assert "png" in cluster.logs()[0]
+
+
+def test_no_path_is_sent_to_a_worker(cluster, tmp_path, monkeypatch):
+    sent, begin = [], Dispatcher.__init__
+    monkeypatch.setattr(Dispatcher, "__init__", lambda *all: sent.append(all[3]) or begin(*all))
+    (tmp_path / "a.ugr").write_text(
+        "a {gradient: index=0 color=9}\nb {gradient: index=0 color=255}"
+    )
+    shown = scene(f"color: {{palette: '{tmp_path}/a.ugr#b'}}\nfont: '{find_font('Noto Emoji')}'")
+    on_cluster(cluster, tmp_path / "%02d.png", shown)
+    assert b"pathlib" not in pickle.dumps(sent[0])
+    assert np.asarray(Image.open(tmp_path / "00.png"))[..., 0].max() > 200
+
+
+def test_a_worker_with_too_little_memory_is_warned_of(cluster, tmp_path, monkeypatch):
+    assert not any("warning" in note for note in on_cluster(cluster, tmp_path / "a.mp4").notes)
+    monkeypatch.setattr("zoomer.render.estimate._BASE_BYTES", 1e15)
+    assert any("--memory-limit 0" in note for note in on_cluster(cluster, tmp_path / "b.mp4").notes)

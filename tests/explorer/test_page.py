@@ -238,7 +238,7 @@ keyframes:
 """
 
 
-def test_the_timeline_is_edited_and_saved_over_its_file_only_when_agreed(explore, folder):
+def test_the_timeline_is_edited_and_saved_with_what_its_file_has_gained(explore, folder):
     explorer = explore(SCENE)
     page, before = explorer.page, load_scene(folder / "dive.yaml").keyframes
     explorer.expect(page.locator("#title")).to_have_text("<img src=x onerror=alert(1)>")
@@ -256,19 +256,33 @@ def test_the_timeline_is_edited_and_saved_over_its_file_only_when_agreed(explore
     page.reload()
     explorer.started()
 
+    (folder / "dive.yaml").write_text(f"{SCENE}depth_counter: true\n")
     explorer.press("Control+s")
-    page.get_by_role("button", name="Keep it").click()
-    assert (folder / "dive.yaml").read_text() == SCENE
-    explorer.press("Control+s")
-    page.get_by_role("button", name="Replace", exact=True).click()
     explorer.told("Saved dive.yaml")
     assert (folder / "dive.yaml").read_text().startswith(SCENE.partition("keyframes")[0])
     saved = load_scene(folder / "dive.yaml")
+    assert saved.depth_counter
     assert saved.color.palette == "ember"
     assert saved.keyframes == tuple(
         before[index].model_copy(update={"time": Fraction(time)})
         for index, time in ((2, 1), (1, 2), (0, 5.5))
     )
+
+
+def test_a_save_that_would_lose_the_dive_says_so_first(explore, folder):
+    explorer = explore(SCENE)
+    page = explorer.page
+    explorer.press("Enter")
+    explorer.settled()
+    explorer.press("Control+s")
+    explorer.expect(page.locator("dialog[open]")).to_contain_text("3 keyframes")
+    page.get_by_role("button", name="Keep it").click()
+    assert (folder / "dive.yaml").read_text() == SCENE
+    explorer.press("Control+s")
+    page.get_by_role("button", name="Replace", exact=True).click()
+    explorer.told("the old file is dive.old.yaml")
+    assert (folder / "dive.old.yaml").read_text() == SCENE
+    assert load_scene(folder / "dive.yaml").fractal.julia
 
 
 def test_scrubbing_playing_and_rendering(explore, folder):
@@ -324,7 +338,7 @@ def test_a_look_is_picked_shown_and_saved(explore, folder):
     assert np.abs(shown - zoomer.render_image(scene)).max() < 48
 
 
-def test_unshearing_keeps_the_pointer_on_its_point_and_is_saved_as_auto(explore, tmp_path):
+def test_unshearing_keeps_the_pointer_on_its_point_and_is_saved_as_auto(explore, folder):
     real, imaginary = SHEARED_SHIP
     explorer = explore(fragment=f"#re={real}&im={imaginary}&zoom=1e-12&formula=burning-ship")
     explorer.press("j", "k")
@@ -343,15 +357,15 @@ def test_unshearing_keeps_the_pointer_on_its_point_and_is_saved_as_auto(explore,
     explorer.settled()
     explorer.press("k")
     explorer.save()
-    first, last = load_scene(tmp_path / "scene.yaml").keyframes
+    first, last = load_scene(folder / "scene.yaml").keyframes
     assert (first.stretch, last.stretch) == (1, None)
 
 
-def test_a_typed_hybrid_is_drawn_and_saved(explore, tmp_path):
+def test_a_typed_hybrid_is_drawn_and_saved(explore, folder):
     explorer = explore(fragment=PLAIN)
     explorer.press("f")
     explorer.type(explorer.field("fractal.formula.steps"), "celtic, heart^3")
     until(lambda: explorer.field("fractal.formula").input_value() == "hybrid")
     explorer.settled()
     explorer.save()
-    assert load_scene(tmp_path / "scene.yaml").fractal.formula == (("celtic", None), ("heart", 3))
+    assert load_scene(folder / "scene.yaml").fractal.formula == (("celtic", None), ("heart", 3))

@@ -76,7 +76,7 @@ def test_a_deep_grey_strip_closes_only_without_a_seam(tmp_path, last, closes):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.map", "0 0 0\n1 2 256", "a.map:2: .*0 to 255"),
+        ("a.map", "0 0 0\n1 2 257", "a.map:2: .*0 to 255"),
         ("a.map", "0 0 0\n1 2", "a.map:2: expected three"),
         ("a.map", "O 0 0\n1 2 3", "a.map:1: expected three"),
         ("a.map", "0,5 0,5 0,5", "a.map:1: expected three"),

@@ -14,7 +14,8 @@ from pathlib import Path
 from zoomer.backend.program import Program
 from zoomer.cache import cache_folder, digest, read_entry, write_entry
 from zoomer.errors import ZoomerError
-from zoomer.files import PARTIAL_PREFIX, commit
+from zoomer.files import commit, partial_folder
+from zoomer.progress import activity
 
 # How many vectors are interleaved, in the programs whose work is one long dependency chain.
 _INTERLEAVE = {"direct": 4, "perturb": 4, "tint": 4, "relight": 2, "frame": 2}
@@ -23,9 +24,10 @@ _OPTIONS = (
     *("-fno-vectorize", "-fno-slp-vectorize", "-fno-exceptions", "-fno-rtti", "-Wno-psabi"),
     *("-fno-stack-protector", "-fno-sanitize=all", "-shared", "-fPIC", "-nostdlib"),
 )
-_NATIVE = ("-mcpu=native",)
 _SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 _SEAL_VERSION = 1
+
+COMPILING = "compiling kernels"
 
 
 def cpu_source(program: Program) -> str:
@@ -33,14 +35,21 @@ def cpu_source(program: Program) -> str:
     return f"#define INTERLEAVE {interleave}\n" + program.source(f"cpu/{program.name}.cpp")
 
 
-def compile_library(source: str, library: Path, target: tuple[str, ...] = _NATIVE) -> None:
+def native_target(system: str = sys.platform, machine: str = platform.machine()) -> tuple[str, ...]:
+    """Left to find its target on macOS, zig looks for Xcode's SDK, which no kernel needs."""
+    architecture = "aarch64" if machine == "arm64" else "x86_64"
+    return *("-target", f"{architecture}-macos") * (system == "darwin"), "-mcpu=native"
+
+
+def compile_library(source: str, library: Path, target: tuple[str, ...] = native_target()) -> None:
     """Build aside, then rename: another process never loads half a library."""
-    with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=library.parent) as folder:
+    with partial_folder(library.parent) as folder, activity(COMPILING):
         Path(folder, "kernel.cpp").write_text(source, encoding="ascii")
         done = subprocess.run(
             [sys.executable, "-m", "ziglang", "cc", *_OPTIONS, *target, "kernel.cpp", "-o", "out"],
             cwd=folder,
-            env=os.environ | {"ZIG_GLOBAL_CACHE_DIR": folder, "ZIG_LOCAL_CACHE_DIR": folder},
+            env=os.environ
+            | dict.fromkeys(("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"), str(folder)),
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,

@@ -9,7 +9,8 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
-from zoomer.errors import ZoomerError
+from zoomer.cli import interrupts
+from zoomer.errors import ZoomerError, raise_hidden_interrupt
 
 COMMANDS = (
     *("render", "still", "plan", "gallery", "explore", "find", "orbit"),
@@ -33,6 +34,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    interrupts.listen()
     status = run(sys.argv[1:])
     if status == _INTERRUPTED:  # At its exit Python would wait for a thread that is compiling.
         timer = threading.Timer(_GRACE_SECONDS, os._exit, [status])
@@ -52,15 +54,25 @@ def run(arguments: list[str]) -> int:
     """Run a command line, and return its exit status."""
     debug = "--debug" in arguments
     try:
-        return _dispatch([argument for argument in arguments if argument != "--debug"])
+        return _stop_if_asked([argument for argument in arguments if argument != "--debug"])
     except KeyboardInterrupt:
-        print("\nzoomer: interrupted", file=sys.stderr)
+        with suppress(OSError):  # The terminal may be what has gone.
+            print("\nzoomer: interrupted", file=sys.stderr)
         return _INTERRUPTED
     except Exception as error:
         if debug:
             raise
         print(f"zoomer: {describe_error(error)}", file=sys.stderr)
         return error.exit_status if isinstance(error, ZoomerError) else 1
+
+
+def _stop_if_asked(arguments: list[str]) -> int:
+    try:
+        return _dispatch(arguments)
+    except Exception as error:
+        interrupts.check()
+        raise_hidden_interrupt(error)
+        raise
 
 
 def describe_error(error: Exception) -> str:

@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from zoomer.cli.display import Display
+
 
 def cache(
     action: Annotated[Literal["show", "clear"], Argument(help="What to do.")] = "show",
@@ -16,7 +18,7 @@ def cache(
     from zoomer import cache as stored
 
     kinds = [kind] if kind else stored.KINDS
-    if clear or action == "clear":
-        for cleared in kinds:
-            stored.clear(cleared)
-    print(*stored.summary(kinds), sep="\n")
+    with Display(quiet=False) as display:
+        if clear or action == "clear":
+            stored.clear(kinds)
+        display.print("\n".join(stored.summary(kinds)))

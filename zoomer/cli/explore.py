@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from zoomer.cli import flags
+from zoomer.cli.display import Display
 from zoomer.options import Options
 
 
@@ -24,11 +25,14 @@ def explore(
 
     from zoomer.explorer.server import Server
     from zoomer.explorer.session import Session
+    from zoomer.palettes import split_entry
     from zoomer.scene import find_scene
 
     options = Options(backend=backend, precision=precision)
-    opened, file = (flags.open_scene(scene), find_scene(scene)) if scene else (None, None)
-    server = Server(Session(Path.cwd(), opened, file, options), host, port)
+    with Display(quiet=False) as display:
+        opened = flags.open_scene(scene, display) if scene else None
+        file = find_scene(split_entry(scene)[0]) if scene else None
+        server = Server(Session(Path.cwd(), opened, file, options), host, port)
     server.warm_up(options)
     print(server.url, flush=True)
     print(f"Files are saved under {Path.cwd()}. Ctrl-C stops the explorer.", file=sys.stderr)

@@ -23,17 +23,19 @@ def export(
     """Write a view for Kalles Fraktaler or Fraktaler 3."""
     from zoomer.api import plan
     from zoomer.locations.export import check_exportable, export_view
+    from zoomer.palettes import split_entry
     from zoomer.scene import find_scene, override
 
-    shown = override(flags.open_scene(scene), size=size)
-    path = output or Path("output", f"{shown.name}.kfr")
-    if path.exists() and path.samefile(find_scene(scene)):
-        raise InputError(f"{path}: is the file being read; choose another name with -o")
-    check_exportable(shown, path)
-    when = flags.moment(shown, time, frame)
-    if when is None:
-        when = shown.keyframes[-1].time
     with Display(quiet) as display:
+        shown = override(flags.open_scene(scene, display), size=size)
+        path = output or Path("output", f"{shown.name}.kfr")
+        if path.exists() and path.samefile(find_scene(split_entry(scene)[0])):
+            raise InputError(f"{path}: is the file being read; choose another name with -o")
+        check_exportable(shown, path)
+        when = flags.moment(shown, time, frame)
+        if when is None:
+            when = shown.keyframes[-1].time
         view = plan(shown, progress=display).at(when)
-    flags.warn(export_view(shown, view, path))
+        for warning in export_view(shown, view, path, display):
+            display.warn(warning)
     print(path)

@@ -28,15 +28,17 @@ def find(
     from zoomer.planner import Camera
     from zoomer.scene import still_scene
 
-    around = still_scene(
-        flags.open_scene(scene), center=center, zoom=zoom, magnification=magnification
-    )
     with Display(quiet) as display:
+        moved = {"center": flags.point_of(center), "zoom": zoom, "magnification": magnification}
+        around = still_scene(flags.open_scene(scene, display), None, **moved)
         found = find_minibrot(around.fractal, Camera(around).frame(0), display)
-    print(_keyframe(found))
-    if output:
-        _write_dive(around, found, output)
-        print(f"# written to {output}")
+        display.print(_keyframe(found))
+        if output:
+            _write_dive(around, found, output, display)
+            display.print(f"# written to {output}")
+
+
+rewrite_arguments = flags.rewrite_points
 
 
 def _keyframe(found: "Minibrot") -> str:
@@ -52,12 +54,11 @@ def _keyframe(found: "Minibrot") -> str:
     )
 
 
-def _write_dive(around: "Scene", found: "Minibrot", path: Path) -> None:
-    from zoomer.files import atomic_write
+def _write_dive(around: "Scene", found: "Minibrot", path: Path, display: Display) -> None:
+    from zoomer.files import save_text
     from zoomer.locations.dive import dive_to
     from zoomer.scene import dump_scene
 
     keyframe = around.keyframes[0].model_copy(update=found.keys | {"maxiter": None, "bounds": None})
     dive = dive_to(around.model_copy(update={"keyframes": (keyframe,)}))
-    with atomic_write(path) as partial:
-        partial.write_text(dump_scene(dive, path.absolute().parent), encoding="utf-8")
+    save_text(path, dump_scene(dive, path.absolute().parent), display)

@@ -1,7 +1,6 @@
 """Flags that several commands share."""
 
-import sys
-from collections.abc import Iterable
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -10,6 +9,7 @@ from typer import Option
 
 from zoomer.errors import InputError
 from zoomer.options import BackendName, Precision
+from zoomer.progress import Progress
 
 if TYPE_CHECKING:
     from zoomer.scene import Scene
@@ -45,8 +45,11 @@ Keep = Annotated[bool, Option("--keep-samples", help="Store samples, and use sto
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Pair = tuple[str, str] | None
 
+_POINT_FLAGS = "--center", "--julia"
+_NUMBER = re.compile(r"(?!--|-[a-z])[^A-Za-z]*+(?:(?:[eExijIJ]|nan|inf)[^A-Za-z]*+)*+(?<=.)")
 
-def open_scene(source: str | None, *, moving: bool = False) -> "Scene":
+
+def open_scene(source: str | None, progress: Progress, *, moving: bool = False) -> "Scene":
     """A scene, location, picture, video or shipped scene; without one, the default scene."""
     from zoomer.locations import open_source
     from zoomer.scene import VERSION, scene_from_data
@@ -54,13 +57,27 @@ def open_scene(source: str | None, *, moving: bool = False) -> "Scene":
     if source is None:
         return scene_from_data({"version": VERSION, "keyframes": [{"time": 0}]}, name="still")
     opened = open_source(source, moving=moving)
-    warn(opened.warnings)
+    for warning in opened.warnings:
+        progress.warn(warning)
     return opened.scene
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(f"zoomer: warning: {warning}", file=sys.stderr)
+def rewrite_points(arguments: list[str]) -> list[str]:
+    """Typer gives a flag a fixed number of values, so a point in one word gets an empty second."""
+    words = [
+        part
+        for word in arguments
+        for part in (word.split("=", 1) if word.startswith(_POINT_FLAGS) else [word])
+    ]
+    for index in reversed([i for i, word in enumerate(words[:-1]) if word in _POINT_FLAGS]):
+        first, second = [*words, ""][index + 1 : index + 3]
+        if re.search("[ijIJ,]", first) or not _NUMBER.fullmatch(second):
+            words.insert(index + 2, "")
+    return words
+
+
+def point_of(pair: Pair) -> object:
+    return pair[0] if pair and not pair[1] else pair
 
 
 def apply_flags(

@@ -28,16 +28,18 @@ def gallery(
     from zoomer.gallery.items import items_of, sources_in
     from zoomer.gallery.site import Site
 
-    opened, refusals = {}, []
-    for source in sources_in(scenes, output):
-        try:
-            opened[source] = flags.apply_flags(flags.open_scene(source), size, samples, quality)
-        except InputError as error:
-            refusals.append(str(error))
-    if refusals:
-        raise InputError("\n".join(dict.fromkeys(refusals)))
-    site = Site(output, Options(backend=backend, precision=precision))
     with Display(quiet) as display:
+        opened, refusals = {}, []
+        for source in sources_in(scenes, output):
+            try:
+                opened[source] = flags.apply_flags(
+                    flags.open_scene(source, display), size, samples, quality
+                )
+            except InputError as error:
+                refusals.append(str(error))
+        if refusals:
+            raise InputError("\n".join(dict.fromkeys(refusals)))
+        site = Site(output, Options(backend=backend, precision=precision))
         failures = site.update(items_of(opened), title, display)
     print(site.page)
     if failures:

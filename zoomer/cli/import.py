@@ -7,25 +7,29 @@ from typing import Annotated
 from typer import Argument, Option
 
 from zoomer.cli import flags
+from zoomer.cli.display import Display
 from zoomer.errors import InputError
 
 
 def import_(
-    file: Annotated[str, Argument(help=".kfr, .f3.toml, .ini, .toml, or zoomer's PNG or MP4.")],
+    file: Annotated[str, Argument(help="Another program's location, a picture or a video.")],
     output: Annotated[
         Path | None, Option("--output", "-o", help="The .yaml scene to write [standard output]")
     ] = None,
 ) -> None:
     """Turn a location file, picture or video into a dive scene."""
-    from zoomer.files import atomic_write
+    from zoomer.files import save_text
     from zoomer.scene import dump_scene
 
     if output and output.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{output}: a scene is written as YAML; end its name in .yaml")
-    scene = flags.open_scene(file, moving=True)
-    if not output:
-        sys.stdout.buffer.write(dump_scene(scene, Path()).encode())  # UTF-8 in any locale.
-        return
-    with atomic_write(output) as partial:
-        partial.write_text(dump_scene(scene, output.parent), encoding="utf-8")
-    print(output)
+    with Display(quiet=False) as display:
+        text = dump_scene(
+            flags.open_scene(file, display, moving=True), (output or Path("-")).parent
+        )
+        if output:
+            save_text(output, text, display)
+    if output:
+        print(output)
+    else:
+        sys.stdout.buffer.write(text.encode())  # UTF-8 in any locale.

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from zoomer.sampler.probe import Prober
 
 _DIGITS_SHOWN = 22
+_LINES_AT_ONCE = 64
+_MOST_PROBED_ROWS = 16
 
 
 def plan(
@@ -38,19 +40,22 @@ def plan(
     quiet: flags.Quiet = False,
 ) -> None:
     """Check a scene, and show its path and what it will cost."""
+    from zoomer.encoder.audio import check_audio
     from zoomer.reference.budget import limit_note
-    from zoomer.render.estimate import sample_views
-    from zoomer.render.hint import hint_at_dull_colors
+    from zoomer.render.advice import advise
     from zoomer.sampler.probe import Prober
 
     if picture and _is_picture(scene) and not _is_picture(picture):  # --sheet SHEET SCENE
         scene, picture = picture, scene
     if picture and (output or not sheet):
         raise InputError(f"{picture}: plan takes one scene, and after --sheet one picture")
-    shown = flags.apply_flags(
-        flags.open_scene(scene), size, samples, quality, fps=fps, look=look, palette=palette
-    )
     with Display(quiet) as display:
+        styles = {"fps": fps, "look": look, "palette": palette}
+        shown = flags.apply_flags(
+            flags.open_scene(scene, display), size, samples, quality, **styles
+        )
+        if shown.audio:
+            check_audio(shown.audio)
         if sheet or output:
             from zoomer.gallery.sheets import write_contact_sheet
 
@@ -61,15 +66,13 @@ def plan(
         prober = Prober(shown, display)
         planned = prober.make_plan()
         if as_json:
-            _print_json(planned)
+            _print_json(planned, display)
         else:
-            print(_heading(planned), *_keyframe_table(planned), "", sep="\n", flush=True)
-            print(_cost(planned, prober, reuse=not no_reuse))
-            hint_at_dull_colors(
-                planned, prober, sample_views(planned, range(len(planned))), display
-            )
-    if output:
-        print(f"sheet    {output}", file=sys.stderr if as_json else sys.stdout)
+            display.print("\n".join([_heading(planned), *_keyframe_table(planned), ""]))
+            display.print(_cost(planned, prober, reuse=not no_reuse))
+        advise(planned, prober, range(len(planned)), display)
+        if output:
+            display.print(f"sheet    {output}", sys.stderr if as_json else None)
 
 
 def _is_picture(name: str) -> bool:
@@ -82,18 +85,21 @@ def _has_counts(planned: "Plan") -> bool:
     return family_of(planned.scene.fractal).has_counts
 
 
-def _print_json(planned: "Plan") -> None:
+def _print_json(planned: "Plan", display: Display) -> None:
     """A frame a line, as they come: a long deep path is too large to build first."""
     is_stretched = any(keyframe.stretch != 1 for keyframe in planned.scene.keyframes)
-    print('{"frames": [')
+    lines = ['{"frames": [']
     for index, view in enumerate(planned, start=1):
         real, imaginary, zoom = planned.camera.decimals(view)
         frame = {"time": float(view.time), "center": [real, imaginary], "zoom": zoom}
         frame |= {"rotation": view.rotation, "maxiter": view.maxiter}
         if is_stretched:
             frame |= {"stretch": view.stretch, "stretch_angle": view.stretch_angle}
-        print(json.dumps(frame), end=",\n" if index < len(planned) else "\n")
-    print("]}")
+        if len(lines) == _LINES_AT_ONCE:
+            display.print("\n".join(lines))
+            lines.clear()
+        lines.append(json.dumps(frame) + "," * (index < len(planned)))
+    display.print("\n".join([*lines, "]}"]))
 
 
 def _heading(planned: "Plan") -> str:
@@ -107,7 +113,9 @@ def _heading(planned: "Plan") -> str:
 
 def _keyframe_table(planned: "Plan") -> list[str]:
     rows: list[tuple[str, ...]] = [("time", "zoom", "rotation", "maxiter", "center")]
-    rows += (_row(planned, planned.at(keyframe.time)) for keyframe in planned.scene.keyframes)
+    keyframes = planned.scene.keyframes
+    view_at = planned.at if len(keyframes) <= _MOST_PROBED_ROWS else planned.camera.at
+    rows += (_row(planned, view_at(keyframe.time)) for keyframe in keyframes)
     if not _has_counts(planned):
         rows = [(*row[:3], row[4]) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -125,7 +133,7 @@ def _row(planned: "Plan", view: "View") -> tuple[str, str, str, str, str]:
         f"{float(view.time):g}",
         f"{Decimal(zoom):.3g}",
         f"{view.rotation:g}",
-        f"{view.maxiter:,}",
+        f"{view.maxiter:,}" if view.maxiter else "auto",
         ", ".join(short),
     )
 

@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from zoomer.cli import describe_error, flags
 from zoomer.cli.display import Display
-from zoomer.errors import InputError, ZoomerError
+from zoomer.errors import InputError, ZoomerError, raise_hidden_interrupt
 from zoomer.options import Options
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def render(
 
     def define(source: str) -> "VideoJob":
         scene = flags.apply_flags(
-            flags.open_scene(source, moving=True),
+            flags.open_scene(source, display, moving=True),
             size,
             samples,
             quality,
@@ -81,9 +81,9 @@ def render(
         jobs = _define_jobs(scenes, define)
         with open_executors(scheduler, devices, options, display) as make_executor:
             if len(jobs) == 1:
-                _run(jobs[0], options, make_executor, quiet)
+                _run(jobs[0], options, make_executor, display)
             else:
-                _run_all(jobs, options, make_executor, quiet)
+                _run_all(jobs, options, make_executor, display)
 
 
 def _destination(output: Path | None, name: str) -> Path:
@@ -114,31 +114,37 @@ def _define_jobs(sources: list[str], define: Callable[[str], "VideoJob"]) -> lis
     return [job for _, job in jobs.values()]
 
 
-def _run(job: "VideoJob", options: Options, make_executor: "ExecutorFactory", quiet: bool) -> None:
+def _run(
+    job: "VideoJob", options: Options, make_executor: "ExecutorFactory", display: Display
+) -> None:
     from zoomer.jobs.executor import run_job
 
-    with Display(quiet) as display:
+    try:
         run_job(job, options, display, make_executor)
-    print(job.path, flush=True)
+    finally:
+        display.reset()
+    display.print(job.path)
 
 
 def _run_all(
-    jobs: list["VideoJob"], options: Options, make_executor: "ExecutorFactory", quiet: bool
+    jobs: list["VideoJob"], options: Options, make_executor: "ExecutorFactory", display: Display
 ) -> None:
     failures: list[tuple[str, Exception]] = []
     for number, job in enumerate(jobs, start=1):
-        Display(quiet).note(f"[{number}/{len(jobs)}] {job.scene.name}")
+        display.note(f"[{number}/{len(jobs)}] {job.scene.name}")
         try:
-            _run(job, options, make_executor, quiet)
+            _run(job, options, make_executor, display)
         except Exception as error:
-            print(f"zoomer: {job.scene.name}: {describe_error(error)}", file=sys.stderr)
+            display.pulse()
+            raise_hidden_interrupt(error)
+            display.print(f"zoomer: {job.scene.name}: {describe_error(error)}", sys.stderr)
             traceback.clear_frames(error.__traceback__)  # They hold the renderer's memory.
             failures.append((job.scene.name, error))
     summary = f"{len(jobs) - len(failures)} of {len(jobs)} scenes rendered"
     if failures:
         names = ", ".join(name for name, _ in failures)
         raise ZoomerError(f"{summary}; failed: {names}") from failures[0][1]
-    Display(quiet).note(summary)
+    display.note(summary)
 
 
 def _range(text: str | None, count: int) -> range | None:

@@ -17,7 +17,9 @@ def still(
     ] = None,
     time: Annotated[str | None, Option(metavar="SECONDS", help="The view at this time.")] = None,
     frame: Annotated[int | None, Option(metavar="N", help="The view of this frame.")] = None,
-    center: Annotated[flags.Pair, Option(metavar="RE IM", help="The view's centre.")] = None,
+    center: Annotated[
+        flags.Pair, Option(metavar="RE IM", help="The view's centre; or RE+IMi.")
+    ] = None,
     zoom: Annotated[str | None, Option(metavar="Z", help="Half the shorter side.")] = None,
     magnification: Annotated[str | None, Option(metavar="M", help="2 / zoom.")] = None,
     bounds: Annotated[
@@ -43,17 +45,28 @@ def still(
     from zoomer.sampler.probe import camera_of
     from zoomer.scene import still_scene
 
-    shown = flags.apply_flags(
-        flags.open_scene(scene), size, samples, quality, julia=julia, look=look, palette=palette
-    )
-    when = flags.moment(shown, time, frame)
-    moved = {"center": center, "zoom": zoom, "magnification": magnification, "bounds": bounds}
-    if maxiter is not None or any(value is not None for value in moved.values()):
-        view = None if when is None else camera_of(shown).at(when)
-        shown, when = still_scene(shown, view, maxiter=maxiter, **moved), None
-    path = output or Path("output", f"{shown.name}.png")
-    options = Options(backend=backend, precision=precision, keep_samples=keep_samples)
     with Display(quiet) as display:
+        shown = flags.apply_flags(
+            flags.open_scene(scene, display),
+            size,
+            samples,
+            quality,
+            julia=flags.point_of(julia),
+            look=look,
+            palette=palette,
+        )
+        when = flags.moment(shown, time, frame)
+        moved = {
+            "center": flags.point_of(center),
+            "zoom": zoom,
+            "magnification": magnification,
+            "bounds": bounds,
+        }
+        if maxiter is not None or any(value is not None for value in moved.values()):
+            view = None if when is None else camera_of(shown, display).at(when)
+            shown, when = still_scene(shown, view, maxiter=maxiter, **moved), None
+        path = output or Path("output", f"{shown.name}.png")
+        options = Options(backend=backend, precision=precision, keep_samples=keep_samples)
         render_still(
             shown,
             path,
@@ -64,3 +77,6 @@ def still(
             progress=display,
         )
     print(path)
+
+
+rewrite_arguments = flags.rewrite_points

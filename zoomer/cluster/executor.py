@@ -2,6 +2,7 @@
 
 import math
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
@@ -13,14 +14,17 @@ from zoomer.cluster.worker import WorkerSession, WorkerSetup, try_nvenc
 from zoomer.cores import usable_cores
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder, without_nvenc
+from zoomer.encoder.report import ffmpeg_version
 from zoomer.jobs.cuts import CORES_A_GPU
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.work_folder import font_file
 from zoomer.options import Options
+from zoomer.palettes import split_entry
 from zoomer.progress import Progress
+from zoomer.render.estimate import peak_memory
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.survey import Survey, is_fitted
-from zoomer.scene import portable_text
+from zoomer.scene import Scene, portable_text
 
 
 class ClusterExecutor:
@@ -30,15 +34,21 @@ class ClusterExecutor:
         self, client: Client, gpus: list[int], job: VideoJob, options: Options, progress: Progress
     ) -> None:
         self._client, self._gpus, self._job = client, gpus, job
-        self._pool = WorkerPool(client, gpus, options, progress)
-        workers = self._pool.settle()
-        self.prober, self.options = Prober(job.scene, progress), self._pool.options
+        self.prober = Prober(job.scene, progress)
         self.plan = self.prober.make_plan()
+        memory = peak_memory(self.plan, job.frames, reuse=options.reuse)
+        self._pool = WorkerPool(client, gpus, options, progress, memory)
+        workers = self._pool.settle()
+        self.options = self._pool.options
+        own = "" if job.format.is_sequence else ffmpeg_version()
+        self.ffmpeg = own and self._pool.agree_on_ffmpeg(own)
+        self._may_encode = self.ffmpeg == own
+        """Otherwise this machine only joins the workers' segments."""
         self.format, encoder = self._choose_encoder()
         progress.note(f"{workers}; {encoder}")
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
-        if not (tasks := output.tasks(tracker, self._speed())):
+        if not (tasks := output.tasks(tracker, self._speed(), may_encode=self._may_encode)):
             return
         shares = {task: tracker.share(task.frames) for task in tasks}
         queues = WorkQueues(tasks, shares.__getitem__, len(self._pool.accepted))
@@ -56,7 +66,9 @@ class ClusterExecutor:
         gpu = min(self._gpus, default=0) if on_gpus else None
         format, encoder = choose_encoder(job.format, gpu, job.nvenc)
         if format.nvenc and not job.nvenc:
-            for worker, reason in self._pool.ask_all(try_nvenc, format, self._gpus).items():
+            for worker, reason in self._pool.ask_all(
+                try_nvenc, replace(format, ffmpeg=None), self._gpus
+            ).items():
                 if reason:
                     return job.format, without_nvenc(job.format, f"on {worker}, {reason}")
         return format, encoder
@@ -67,16 +79,16 @@ class ClusterExecutor:
         return (cores if self.options.backend == "cpu" else CORES_A_GPU) / usable_cores()
 
     def _setup(self) -> WorkerSetup:
-        job, palette = self._job, self._job.scene.color.palette
+        job = self._job
         self.plan.highest_maxiter(-math.inf, math.inf)  # Makes every probe, once for all workers.
         return WorkerSetup(
-            scene=job.scene.model_copy(update={"audio": None, "folder": None}),
+            scene=_without_paths(job.scene),
             scene_text=portable_text(job.scene),
             stop=job.frames.stop,
-            format=self.format,
+            format=replace(self.format, ffmpeg=None),
             options=self.options,
             gpus=self._gpus,
-            palette_file=palette.read_bytes() if isinstance(palette, Path) else None,
+            palette_file=_palette_file(job.scene),
             font_file=font.read_bytes() if (font := font_file(job.scene)) else None,
             probed=self.plan.probed,
             readings=Survey(self.plan, self.prober).readings if is_fitted(job.scene) else None,
@@ -89,3 +101,17 @@ class ClusterExecutor:
             with suppress(OSError):  # Evicted meanwhile.
                 orbits[path.name] = path.read_bytes()
         return orbits
+
+
+def _without_paths(scene: Scene) -> Scene:
+    color = scene.color
+    if isinstance(color.palette, Path):
+        color = color.model_copy(update={"palette": None})
+    return scene.model_copy(update={"audio": None, "folder": None, "font": None, "color": color})
+
+
+def _palette_file(scene: Scene) -> tuple[str, bytes] | None:
+    if not isinstance(scene.color.palette, Path):
+        return None
+    file, entry = split_entry(scene.color.palette)
+    return file.suffix + f"#{entry}" * bool(entry), file.read_bytes()

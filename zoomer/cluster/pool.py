@@ -4,6 +4,7 @@
 
 import logging
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -12,7 +13,6 @@ from typing import Any
 from distributed import Client, Future, LocalCluster
 
 from zoomer.cluster.worker import describe
-from zoomer.encoder.report import ffmpeg_version
 from zoomer.errors import InputError, ZoomerError
 from zoomer.options import Options
 from zoomer.progress import Progress
@@ -33,12 +33,16 @@ class WorkerPool:
     as the others do.
     """
 
-    def __init__(self, client: Client, gpus: list[int], options: Options, progress: Progress):
+    def __init__(
+        self, client: Client, gpus: list[int], options: Options, progress: Progress, memory: float
+    ):
+        """`memory` is what a worker is likely to need, in bytes."""
+        self._memory = memory
         self._client, self._gpus, self._progress = client, gpus, progress
         self.options = options
         self.accepted: dict[str, dict[str, Any]] = {}
         """The description of each worker that is there and accepted, by its address."""
-        self._wanted = {"zoomer": build_id(), "ffmpeg": ffmpeg_version()}
+        self._wanted = {"zoomer": build_id()}
         self._asked: dict[str, Future[dict[str, Any]]] = {}
         self._refused: dict[str, str] = {}
         self._present: set[str] = set()
@@ -67,11 +71,20 @@ class WorkerPool:
             single = best["prefers_single"]
             self.options = replace(self.options, precision="single" if single else "double")
         self.options = replace(self.options, backend=best["backend"])
-        self._wanted["backend"] = best["backend"]
-        for worker, description in list(self.accepted.items()):
-            self._accept_or_refuse(worker, description)
+        self._require("backend", best["backend"])
         count = f"{len(self.accepted)} worker{'s' * (len(self.accepted) > 1)}"
         return f"{count}; {best['description']}; {self.options.precision} precision"
+
+    def agree_on_ffmpeg(self, own: str) -> str:
+        """The version that most workers have, which all must then have. Ties go to `own`."""
+        counts = Counter(str(each["ffmpeg"]) for each in self.accepted.values())
+        self._require("ffmpeg", version := max(sorted(counts), key=lambda v: (counts[v], v == own)))
+        return version
+
+    def _require(self, what: str, wanted: str) -> None:
+        self._wanted[what] = wanted
+        for worker, description in list(self.accepted.items()):
+            self._accept_or_refuse(worker, description)
 
     def ask_all(self, function: Callable[..., Any], *arguments: object) -> dict[str, Any]:
         """The answers of the accepted workers that are still there when they have answered."""
@@ -131,6 +144,11 @@ class WorkerPool:
             if (found := description.get(what)) != wanted:
                 self.refuse(worker, f"it has {what} {found}, and this render needs {wanted}")
                 return
+        if worker not in self.accepted and 0 < (limit := description["memory"]) < self._memory:
+            self._progress.warn(
+                f"Dask kills the worker {worker} at {limit / 1e9:.1f} GB, and this render may need "
+                f"{self._memory / 1e9:.1f} GB. Start it with --memory-limit 0."
+            )
         self.accepted[worker] = description
 
 

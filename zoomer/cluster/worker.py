@@ -1,9 +1,9 @@
 """What runs on a worker. It shares no file with the client."""
 
 import itertools
-import tempfile
+import weakref
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -20,9 +20,10 @@ from zoomer.encoder.nvenc import NvencUnusable, find_nvenc
 from zoomer.encoder.pictures import png_bytes
 from zoomer.encoder.report import ffmpeg_version
 from zoomer.encoder.segments import encode_segment
-from zoomer.files import atomic_write
+from zoomer.files import atomic_write, partial_folder
 from zoomer.jobs.job import Task
 from zoomer.options import BackendName, Options
+from zoomer.palettes import split_entry
 from zoomer.pixels import Pixels
 from zoomer.progress import Progress
 from zoomer.render.renderer import Renderer
@@ -41,6 +42,7 @@ def describe(backend: BackendName, gpus: list[int]) -> dict[str, Any]:
         "prefers_single": opened.prefers_single,
         "description": opened.description,
         "cores": usable_cores(),
+        "memory": get_worker().memory_manager.memory_limit or 0,
     }
 
 
@@ -60,7 +62,8 @@ def _device(gpus: list[int]) -> int:
 
 @dataclass(frozen=True)
 class WorkerSetup:
-    """All that a worker needs for a job's tasks."""
+    """All that a worker needs for a job's tasks. It holds no Path: one of Windows cannot be
+    unpickled elsewhere."""
 
     scene: Scene
     scene_text: str
@@ -68,7 +71,8 @@ class WorkerSetup:
     format: Format
     options: Options
     gpus: list[int]
-    palette_file: bytes | None
+    palette_file: tuple[str, bytes] | None
+    """The end of its name, from the suffix on, and its content."""
     font_file: bytes | None
     probed: dict[Fraction, int]
     readings: list[Reading] | None
@@ -104,7 +108,7 @@ class WorkerSession:
             return [frame.tobytes() for frame in frames]
         if task.form == "png":
             return [png_bytes(frame, self._setup.scene_text) for frame in frames]
-        path = Path(self._folder.name, "segment")
+        path = self._folder / "segment"
         encode_segment(path, frames, self._format, leftover=path)
         return [path.read_bytes()]
 
@@ -115,8 +119,10 @@ class WorkerSession:
         return find_nvenc(format, _device(self._setup.gpus)) if format.nvenc else format
 
     @cached_property
-    def _folder(self) -> tempfile.TemporaryDirectory[str]:
-        return tempfile.TemporaryDirectory(dir=get_worker().local_directory)
+    def _folder(self) -> Path:
+        stack = ExitStack()
+        weakref.finalize(self, stack.close)
+        return stack.enter_context(partial_folder(Path(get_worker().local_directory)))
 
     @cached_property
     def _renderer(self) -> Renderer:
@@ -141,15 +147,14 @@ class WorkerSession:
         if setup.font_file is not None:
             scene = scene.model_copy(update={"font": self._write("font", setup.font_file)})
         if setup.palette_file is not None:
-            name = "palette" + Path(str(scene.color.palette)).suffix
-            color = scene.color.model_copy(
-                update={"palette": self._write(name, setup.palette_file)}
-            )
+            ending, content = setup.palette_file
+            self._write(split_entry(f"palette{ending}")[0].name, content)
+            color = scene.color.model_copy(update={"palette": self._folder / f"palette{ending}"})
             scene = scene.model_copy(update={"color": color})
         return scene
 
     def _write(self, name: str, content: bytes) -> Path:
-        path = Path(self._folder.name, name)
+        path = self._folder / name
         path.write_bytes(content)
         return path
 

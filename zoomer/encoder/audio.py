@@ -5,6 +5,7 @@ from pathlib import Path
 
 from zoomer.encoder import ffmpeg
 from zoomer.encoder.format import Format
+from zoomer.encoder.report import has_encoder
 from zoomer.errors import InputError
 
 # Only formats that hold their sound themselves: no playlists, scripts or manifests.
@@ -30,6 +31,13 @@ def check_audio(path: Path) -> None:
         ) from error
     if not samples:
         raise InputError(f"audio file {path} is empty")
+
+
+def check_audio_encoder(format: Format) -> None:
+    if not has_encoder(name := (format.container.audio_options or "").split()[1]):
+        raise InputError(
+            f"the ffmpeg at hand lacks {name}, for sound in {format.suffix}; write a .mp4"
+        )
 
 
 def audio_input(path: Path) -> list[str]:

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from zoomer.encoder import envelope, ffmpeg
 from zoomer.encoder.file_access import report_read_errors
-from zoomer.encoder.jpeg import read_jpeg_envelope
+from zoomer.encoder.jpeg import read_jpeg_comment, read_jpeg_envelope
 from zoomer.encoder.png import SIGNATURE
-from zoomer.encoder.png_text import read_png_envelope
+from zoomer.encoder.png_text import read_png_envelope, read_png_text
 
 _LONGEST_TITLE = 1000
+_JPEG = b"\xff\xd8\xff"
 _SCENE_TAG = re.compile(rb"^comment=(" + envelope.MARK + rb".*)$", re.IGNORECASE | re.MULTILINE)
 
 _CARRYING_SUFFIXES = (".png", ".jpg", ".jpeg", ".mp4", ".mov", ".mkv", ".webm")
@@ -52,6 +53,14 @@ def read_scene_text(path: Path) -> str | None:
         return None if packed is None else envelope.unpack(packed)
 
 
+def read_comments(path: Path) -> list[str]:
+    """The texts that another program has left in a PNG or JPEG."""
+    with report_read_errors(path), path.open("rb") as file:
+        if (start := file.read(len(SIGNATURE))).startswith(_JPEG):
+            return [read_jpeg_comment(path)]
+    return list(read_png_text(path).values()) if start == SIGNATURE else []
+
+
 def _read_envelope(path: Path) -> bytes | None:
     with path.open("rb") as file:
         start = file.read(16)
@@ -66,7 +75,7 @@ def _read_envelope(path: Path) -> bytes | None:
 # Files are known by their first bytes, whatever their names: (offset, signature, reader).
 _READERS: tuple[tuple[int, bytes, Callable[[Path], bytes | None]], ...] = (
     (0, SIGNATURE, read_png_envelope),
-    (0, b"\xff\xd8\xff", read_jpeg_envelope),
+    (0, _JPEG, read_jpeg_envelope),
     (0, b"\x1a\x45\xdf\xa3", read_video_envelope),
     (4, b"ftyp", read_video_envelope),
 )

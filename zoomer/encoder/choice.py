@@ -12,6 +12,7 @@ from zoomer.encoder.codecs import (
     DEFAULT_PRESET,
     NVENC_CODECS,
     PRESETS,
+    SUBSTITUTES,
     Codec,
 )
 from zoomer.encoder.encoding import Encoding
@@ -19,6 +20,7 @@ from zoomer.encoder.file_access import check_destination
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import require_nvenc
 from zoomer.encoder.pictures import frame_path
+from zoomer.encoder.report import can_encode, has_encoder
 from zoomer.errors import InputError
 from zoomer.pixels import Size
 
@@ -48,6 +50,7 @@ def choose_format(
         preset=_choose_preset(encoding.preset),
         nvenc=bool(encoding.nvenc),
         alpha=bool(transparent),
+        is_substitute=codec in SUBSTITUTES and not has_encoder(CODECS[codec].encoder),
     )
     check_destination(frame_path(path, 0) if chosen.is_sequence else path)
     if chosen.nvenc:
@@ -61,7 +64,8 @@ def _choose_codec(path: Path, encoding: Encoding) -> str:
     container = CONTAINERS.get(path.suffix.lower())
     if container is None:
         raise InputError(f"{path}: a video's name must end in {_either(CONTAINERS)}")
-    codec = container.codecs[0] if encoding.codec is None else encoding.codec
+    usable = (each for each in container.codecs if encoding.nvenc or can_encode(each))
+    codec = next(usable, container.codecs[0]) if encoding.codec is None else encoding.codec
     if codec not in CODECS:
         raise InputError(f"unknown codec {codec!r}; choose {_either(CODECS)}")
     if codec not in container.codecs:
@@ -69,6 +73,11 @@ def _choose_codec(path: Path, encoding: Encoding) -> str:
         raise InputError(f"a {path.suffix} file cannot hold {codec}; use {_either(homes)}")
     if encoding.nvenc and codec not in NVENC_CODECS:
         raise InputError(f"NVENC encodes {_either(NVENC_CODECS)}, not {codec}")
+    if not encoding.nvenc and not can_encode(codec):
+        others = _either(each for each in CODECS if can_encode(each))
+        raise InputError(
+            f"{path}: the ffmpeg at hand has no {codec} encoder, only {others}. {ffmpeg.ADVICE}"
+        )
     return codec
 
 

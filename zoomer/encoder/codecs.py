@@ -113,6 +113,20 @@ CODECS = {
     "png": Codec("png", {8: "rgb24", 10: "rgb48be", 16: "rgb48be"}, longest_side=2**31 - 1),
 }
 
+# For an ffmpeg that lacks the usual encoder, as the bundled one does on Windows and Intel Macs.
+SUBSTITUTES = {
+    "av1": replace(
+        CODECS["av1"],
+        encoder="libaom-av1",
+        options="-crf {crf} -b:v 0 -usage {speed} -row-mt 1 -threads {threads}",
+        speeds=(
+            *(f"realtime -cpu-used {speed} -lag-in-frames 0" for speed in (8, 7, 6)),
+            *(f"good -cpu-used {speed} -lag-in-frames 12" for speed in (6, 4)),
+        ),
+        effort=6,
+    )
+}
+
 # Those that can carry an alpha channel.
 ALPHA_CODECS = {
     "prores": replace(

@@ -18,6 +18,8 @@ from zoomer.encoder.frames import map_in_background
 from zoomer.errors import ZoomerError
 from zoomer.pixels import Pixels
 
+ADVICE = "zoomer needs ffmpeg 5.1 or later; name one in IMAGEIO_FFMPEG_EXE, or unset that."
+
 _COMMON_ARGUMENTS = ("-hide_banner", "-nostdin", "-nostats", "-loglevel", "error", "-y")
 _QUIET_LIBRARIES = {"SVT_LOG": "1", "AV_LOG_FORCE_NOCOLOR": "1"}
 _MESSAGE_BYTES = 2000

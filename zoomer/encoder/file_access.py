@@ -2,7 +2,6 @@
 
 import os
 import stat
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from zoomer.errors import InputError, ZoomerError
-from zoomer.files import PARTIAL_PREFIX, atomic_write
+from zoomer.files import atomic_write, check_writable, partial_folder
 
 
 def check_destination(path: Path) -> None:
@@ -18,7 +17,7 @@ def check_destination(path: Path) -> None:
     try:
         _check_replaceable(path)
         folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
-        tempfile.TemporaryFile(dir=folder).close()
+        check_writable(folder)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
     except ValueError as error:
@@ -51,8 +50,8 @@ def scratch_folder(output: Path) -> Iterator[Path]:
     parent = output.absolute().parent
     with report_write_errors(output):
         parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=parent) as folder:
-            yield Path(folder)
+        with partial_folder(parent) as folder:
+            yield folder
 
 
 def work_folder(output: Path) -> Path:

@@ -11,6 +11,7 @@ from zoomer.encoder.codecs import (
     CONTAINERS,
     NVENC_CODECS,
     PRESETS,
+    SUBSTITUTES,
     Codec,
     Container,
 )
@@ -48,6 +49,7 @@ class Format:
     gpu: int | None = None
     """Whose NVENC encodes. None for the first that has one."""
     alpha: bool = False
+    is_substitute: bool = False
 
     @property
     def pixels(self) -> PixelFormat:
@@ -93,7 +95,10 @@ class Format:
 
     @property
     def recipe(self) -> Codec:
-        return (ALPHA_CODECS if self.alpha else NVENC_CODECS if self.nvenc else CODECS)[self.codec]
+        software = SUBSTITUTES if self.is_substitute else CODECS
+        return (ALPHA_CODECS if self.alpha else NVENC_CODECS if self.nvenc else software)[
+            self.codec
+        ]
 
     def for_segments(self) -> "Format":
         return replace(self, codec="ffv1", crf=None) if self.recipe.is_preview else self

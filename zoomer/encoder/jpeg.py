@@ -9,7 +9,7 @@ from zoomer.encoder.file_access import read_exactly, read_integer
 from zoomer.pixels import Pixels, Size
 
 _QUALITY = 95
-_APP15, _START_OF_SCAN, _PADDING = 0xEF, 0xDA, 0xFF
+_APP15, _COMMENT, _START_OF_SCAN, _PADDING = 0xEF, 0xFE, 0xDA, 0xFF
 _OWNER = b"zoomer\0"
 _PIECE_BYTES = 65_000  # a segment's length has 16 bits
 
@@ -38,14 +38,23 @@ def _scene_segments(envelope: bytes) -> Iterator[bytes]:
 
 
 def read_jpeg_envelope(path: Path) -> bytes | None:
-    envelope = bytearray()
+    return _joined(path, _APP15, _OWNER) or None
+
+
+def read_jpeg_comment(path: Path) -> str:
+    return _joined(path, _COMMENT, b"").replace(b"\0", b"").decode(errors="replace")
+
+
+def _joined(path: Path, wanted: int, prefix: bytes) -> bytes:
+    """A long text takes several segments."""
+    whole = bytearray()
     with path.open("rb") as file:
         for marker, content in _header_segments(file):
-            if marker == _APP15 and content.startswith(_OWNER):
-                envelope += content.removeprefix(_OWNER)
-            if len(envelope) > LARGEST_ENVELOPE:
+            if marker == wanted and content.startswith(prefix):
+                whole += content.removeprefix(prefix)
+            if len(whole) > LARGEST_ENVELOPE:
                 raise ValueError("its scene is too long")
-    return bytes(envelope) or None
+    return bytes(whole)
 
 
 def _header_segments(file: BinaryIO) -> Iterator[tuple[int, bytes]]:

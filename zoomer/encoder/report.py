@@ -1,11 +1,12 @@
-"""What `zoomer doctor` says about ffmpeg."""
+"""What the ffmpeg at hand says of itself."""
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from zoomer.encoder import ffmpeg
-from zoomer.encoder.codecs import CODECS, NVENC_CODECS
+from zoomer.encoder.codecs import CODECS, NVENC_CODECS, SUBSTITUTES
 
 
 @dataclass(frozen=True)
@@ -21,15 +22,28 @@ class FfmpegReport:
 
 def ffmpeg_report() -> FfmpegReport:
     """Ask ffmpeg about itself. Raises ZoomerError if there is none, or it does not run."""
-    encoders = set(re.findall(r"^ V\S{5} (\S+)", _ask("-encoders"), re.MULTILINE))
-    needed = {name: codec.encoder for name, codec in CODECS.items() if name != "png"}
+    needed = [name for name in CODECS if name != "png"]
     return FfmpegReport(
         path=ffmpeg.executable(),
         version=ffmpeg_version(),
-        codecs=tuple(name for name in needed if needed[name] in encoders),
-        missing_codecs=tuple(name for name in needed if needed[name] not in encoders),
-        nvenc_codecs=tuple(name for name, it in NVENC_CODECS.items() if it.encoder in encoders),
+        codecs=tuple(filter(can_encode, needed)),
+        missing_codecs=tuple(name for name in needed if not can_encode(name)),
+        nvenc_codecs=tuple(name for name, it in NVENC_CODECS.items() if has_encoder(it.encoder)),
     )
+
+
+def can_encode(codec: str) -> bool:
+    recipes = (table[codec] for table in (CODECS, SUBSTITUTES) if codec in table)
+    return codec == "png" or any(has_encoder(recipe.encoder) for recipe in recipes)
+
+
+def has_encoder(name: str) -> bool:
+    return name in _encoders(ffmpeg.executable())
+
+
+@cache
+def _encoders(program: Path) -> frozenset[str]:
+    return frozenset(re.findall(r"^ [VA]\S{5} (\S+)", _ask("-encoders", program), re.MULTILINE))
 
 
 def ffmpeg_version(program: Path | None = None) -> str:

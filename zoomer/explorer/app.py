@@ -122,8 +122,7 @@ class _Handlers:
         return orbit_on_screen(self._scene(asked), parse_point(asked.point, "point"), progress)
 
     def save(self, asked: RequestBody, progress: Progress) -> object:
-        name = self._session.save(self._scene(asked), asked.name, overwrite=asked.overwrite)
-        return {"name": name}
+        return self._session.save(self._scene(asked), asked.name, overwrite=asked.overwrite)
 
     def render(self, asked: RequestBody, progress: Progress) -> object:
         scene = self._scene(asked)

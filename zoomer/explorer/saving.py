@@ -23,7 +23,7 @@ _OWN_KEYS = ("x-", "$schema")
 
 @dataclass(frozen=True)
 class Original:
-    """The scene as it was opened, or last saved."""
+    """The scene as the page last read or saved it, and the text that its file then had."""
 
     scene: Scene
     text: str | None

@@ -9,11 +9,13 @@ from zoomer.errors import InputError
 from zoomer.explorer.background import BackgroundRender
 from zoomer.explorer.document import formulas, looks, page_scene, palettes
 from zoomer.explorer.live import LiveRenderer
+from zoomer.explorer.merging import Saving, describe, merge
 from zoomer.explorer.saving import Original, edit_scene_text
-from zoomer.explorer.workspace import Workspace, free_path
+from zoomer.explorer.workspace import NameTaken, Workspace, free_path
+from zoomer.files import back_up
 from zoomer.options import Options
 from zoomer.progress import Progress
-from zoomer.scene import LIMITS, VERSION, Scene, scene_from_data
+from zoomer.scene import LIMITS, VERSION, Scene, parse_scene, scene_from_data
 from zoomer.text import read_text
 
 _SCENES = (".yaml", ".yml")
@@ -35,6 +37,7 @@ class Session:
         is_text = file and file.suffix.lower() in (*_SCENES, ".json")
         text = read_text(file, LIMITS.file_bytes, strict=True) if file and is_text else None
         self.original = Original(scene, text)
+        self._file = file and file.resolve()
         self.workspace = Workspace(folder, scene)
         self._name = self._name_to_save(scene, file)
         self.renderer = LiveRenderer(options)
@@ -53,16 +56,35 @@ class Session:
             "backend": self.renderer.backend.description,
         }
 
-    def save(self, scene: Scene, name: str, *, overwrite: bool) -> str:
+    def save(self, scene: Scene, name: str, *, overwrite: bool) -> dict[str, str]:
+        """The file's name, and that of a copy of the old one if any of that was lost."""
         with self._writing:
-            path = self.workspace.target(name, _SCENES, overwrite=overwrite)
-            text = edit_scene_text(self.original, scene, path.parent)
+            path = self.workspace.target(name, _SCENES, overwrite=True)
+            text, losses = self._saving(scene, path)
+            if losses and not overwrite:
+                raise NameTaken(
+                    f"{self.workspace.name_of(path)} would lose {'; and '.join(losses)}."
+                )
+            kept = self.workspace.name_of(back_up(path)) if losses else None
             self._name = self.workspace.write(
-                path, lambda partial: partial.write_text(text, "utf-8"), overwrite=overwrite
+                path, lambda partial: partial.write_text(text, "utf-8"), overwrite=path.exists()
             )
             self.original = Original(scene.model_copy(update={"folder": path.parent}), text)
-            self._is_blank = False
-            return self._name
+            self._file, self._is_blank = self.workspace.folder / self._name, False
+            return {"name": self._name} | ({"kept": kept} if kept else {})
+
+    def _saving(self, scene: Scene, path: Path) -> Saving:
+        if not path.exists():
+            return Saving(edit_scene_text(self.original, scene, path.parent), [])
+        try:
+            on_disk = read_text(path, LIMITS.file_bytes, strict=True)
+            if path == self._file:
+                return merge(self.original.scene, scene, on_disk, path.parent)
+            held = f"another scene, {describe(parse_scene(on_disk, folder=path.parent))}"
+        except InputError:
+            on_disk, held = "", "all that it holds"
+        text = edit_scene_text(self.original, scene, path.parent)
+        return Saving(text, [held] * (text != on_disk))
 
     def render(self, kind: str, scene: Scene, name: str, *, overwrite: bool) -> BackgroundRender:
         render, task, suffixes = _RENDERS[kind]

@@ -10,6 +10,7 @@ from pathlib import Path
 from zoomer.encoder.file_access import work_folder
 from zoomer.errors import InputError
 from zoomer.files import commit, partial_file
+from zoomer.palettes import split_entry
 from zoomer.scene import Scene, scene_from_data
 from zoomer.scene.document import Unreadable, document_from_data
 from zoomer.scene.spelling import describe_value
@@ -26,16 +27,18 @@ class Workspace:
         self.folder = folder.resolve()
         # Whoever named the scene on the command line also chose its files.
         files = (opened.audio, opened.font, opened.color.palette)
-        self._chosen = {file.resolve() for file in files if isinstance(file, Path)}
+        self._chosen = {split_entry(file)[0].resolve() for file in files if isinstance(file, Path)}
 
     def scene(self, data: object) -> Scene:
         """Files are checked first, since reading a scene opens them and suggests their names."""
         if not isinstance(data, dict):
             raise InputError(f"expected a scene, not {describe_value(data)}")
         for name in _file_names(data):
-            path = self._resolve(name.strip().replace("\\", "/"))
-            if path not in self._chosen:
-                self._check_inside(name, path)
+            plain = name.strip().replace("\\", "/")
+            file = plain.rpartition("#")[0] if split_entry(plain)[1] else plain
+            if self._resolve(file) not in self._chosen:
+                for path in map(self._resolve, (plain, file)):
+                    self._check_inside(name, path)
         return scene_from_data(data, folder=self.folder)
 
     def target(self, name: str, suffixes: tuple[str, ...], *, overwrite: bool) -> Path:

@@ -9,7 +9,7 @@ from PIL import Image
 from zoomer.api import render_image, render_still
 from zoomer.backend.choice import open_backend
 from zoomer.encoder.file_access import check_destination, write_output
-from zoomer.errors import InputError
+from zoomer.errors import InputError, raise_hidden_interrupt
 from zoomer.gallery.items import FILES, GalleryItem
 from zoomer.gallery.manifest import Manifest
 from zoomer.gallery.page import page_text
@@ -47,6 +47,7 @@ class Site:
             try:
                 self._refresh(item, progress)
             except Exception as error:
+                raise_hidden_interrupt(error)
                 failures[item.source] = error
             progress.advance("gallery", done, len(items))
         shown = [item for item in items if item.source not in failures]

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from zoomer.backend.choice import open_backend
 from zoomer.encoder import envelope
-from zoomer.encoder.audio import check_audio
+from zoomer.encoder.audio import check_audio, check_audio_encoder
 from zoomer.encoder.choice import choose_format
 from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.format import Format
@@ -22,8 +22,8 @@ from zoomer.jobs.work_folder import open_work_folder, resolve_options, work_key
 from zoomer.options import Options
 from zoomer.planner import Camera, Plan
 from zoomer.progress import Progress
-from zoomer.render.estimate import estimate, sample_views
-from zoomer.render.hint import hint_at_dull_colors
+from zoomer.render.advice import advise
+from zoomer.render.estimate import estimate
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene, portable_text, transparent_key
@@ -38,6 +38,8 @@ class Executor(Protocol):
     """With no `auto` left."""
     format: Format
     """With the encoder that will run."""
+    ffmpeg: str
+    """The version of that encoder's ffmpeg. Empty for numbered frames."""
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """Supply all the frames that are missing."""
@@ -55,6 +57,7 @@ class LocalExecutor:
         backend = open_backend(options.backend, device)
         gpu = device if backend.name == "cuda" else None
         self.format, encoder = choose_encoder(job.format, gpu, job.nvenc)
+        self.ffmpeg = "" if self.format.is_sequence else ffmpeg_version(self.format.ffmpeg)
         self._renderer = Renderer(
             job.scene,
             options,
@@ -78,6 +81,7 @@ def define_job(scene: Scene, path: Path, frames: range | None, encoding: Encodin
     format = choose_format(path, encoding, scene.size, scene.fps, transparent_key(scene))
     if scene.audio and format.holds_audio:
         check_audio(scene.audio)
+        check_audio_encoder(format)
     envelope.pack(portable_text(scene))
     return VideoJob(scene, path, frames, format, encoding.nvenc)
 
@@ -90,12 +94,10 @@ def run_job(
 ) -> None:
     executor = make_executor(job, options, progress)
     job = replace(job, format=(format := executor.format))
-    encoder = "" if format.is_sequence else ffmpeg_version(format.ffmpeg)
-    key = work_key(job.scene, executor.options, job.frames, format.identity, encoder)
+    key = work_key(job.scene, executor.options, job.frames, format.identity, executor.ffmpeg)
     with open_work_folder(job.path, key, progress) as folder:
         cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
-        views = sample_views(executor.plan, job.frames)
-        hint_at_dull_colors(executor.plan, executor.prober, views, progress)
+        advise(executor.plan, executor.prober, job.frames, progress)
         kind = NumberedFrames if format.is_sequence else SegmentedVideo
         segments = cut(job.frames, cost.work, format, executor.options.backend == "cuda")
         output = kind(job, segments, folder)

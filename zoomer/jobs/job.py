@@ -87,8 +87,9 @@ class Output(ABC):
         """Take all the missing frames from this process."""
 
     @abstractmethod
-    def tasks(self, tracker: ProgressTracker, speed: float) -> list[Task]:
-        """The missing frames for workers that have `speed` times this machine's."""
+    def tasks(self, tracker: ProgressTracker, speed: float, *, may_encode: bool) -> list[Task]:
+        """The missing frames for workers that have `speed` times this machine's. Unless this
+        machine `may_encode`, every segment comes back whole."""
 
     @abstractmethod
     def receive(self, task: Task, files: list[bytes]) -> None:

@@ -42,7 +42,7 @@ class NumberedFrames(Output):
         for written in map_in_background(write, numbered, threads=1, backlog=2):
             tracker.count(written)
 
-    def tasks(self, tracker: ProgressTracker, speed: float) -> list[Task]:
+    def tasks(self, tracker: ProgressTracker, speed: float, *, may_encode: bool) -> list[Task]:
         return [Task(s, "png") for segment in self._segments for s in self._missing_in(segment)]
 
     def receive(self, task: Task, files: list[bytes]) -> None:

@@ -55,7 +55,12 @@ class SegmentedVideo(Output):
             for segment in self._segments_to_encode():
                 encoders.encode(segment, self._frames(segment, drawn, tracker))
 
-    def tasks(self, tracker: ProgressTracker, speed: float) -> list[Task]:
+    def tasks(self, tracker: ProgressTracker, speed: float, *, may_encode: bool) -> list[Task]:
+        if not may_encode:
+            for span in list(self._saved.paths):
+                self._saved.discard(span)
+            tracker.begin(self.missing())
+            return [Task(segment, "segment") for segment in self._segments_to_encode()]
         return [
             task
             for segment in self._segments_to_encode()

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
 from zoomer.cache import digest
@@ -25,6 +26,7 @@ _PART = re.compile(r"(\d+)-(\d+)\.([0-9a-f]{8})\.\w+")
 _CHUNK_BYTES = 1 << 22
 _LOCK_SECONDS = 0.2  # Long enough for a run that is just ending to let go.
 
+_DRAWING_PACKAGES = "numpy", "pillow", "ziglang"  # Another version may round otherwise.
 _LAYOUT_VERSION = 1  # Of the work folder.
 
 
@@ -166,6 +168,7 @@ def work_key(scene: Scene, options: Options, *others: object) -> str:
     palette = scene.color.palette
     return digest(
         f"{_LAYOUT_VERSION} {build_id()} {options.backend} {options.precision} {options.reuse}",
+        *map(version, _DRAWING_PACKAGES),
         dump_scene(scene.model_copy(update={"audio": None, "title": ""})),
         repr(palette and find_palette(palette)),
         checksum(font) if (font := font_file(scene)) else "",

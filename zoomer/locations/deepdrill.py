@@ -1,4 +1,4 @@
-"""DeepDrill's `.ini`."""
+"""DeepDrill's `.ini`, and the `.loc` of its version 2."""
 
 import re
 
@@ -28,7 +28,7 @@ def ini_entries(text: str) -> dict[str, Setting]:
 
 
 def read_deepdrill(fields: Fields) -> Data:
-    if not any(key in fields.entries for key in _KEYS):
+    if not any(key in fields.entries for key in _KEYS[:3]):
         fields.refuse(
             "[location]", "is missing; a DeepDrill location has real, imag and zoom in it"
         )

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from zoomer.planner import log2
-from zoomer.scene import LIMITS, Keyframe, Scene, family_of
+from zoomer.scene import LIMITS, Keyframe, Scene, family_of, is_sheared
 
 _HOLD = 1
 _SHORTEST = 4
@@ -30,6 +30,6 @@ def _opening(scene: Scene, view: Keyframe) -> Keyframe:
     center, zoom = family_of(scene.fractal).whole_view()
     upright = 360.0 * round(view.rotation / 360)
     changes = {"center": center, "zoom": zoom, "bounds": None, "rotation": upright}
-    if view.stretch != 1:  # The views on the way have a shear of their own.
-        changes |= {"stretch": None, "stretch_angle": 0.0}
+    if view.stretch != 1:  # Under a fold, the views on the way have a shear of their own.
+        changes |= {"stretch": None if is_sheared(scene.fractal) else 1.0, "stretch_angle": 0.0}
     return view.model_copy(update=changes | {"time": Fraction(0)})

@@ -6,20 +6,23 @@ from pathlib import Path
 from gmpy2 import mpq
 
 from zoomer.errors import InputError
-from zoomer.files import atomic_write
+from zoomer.files import save_text
 from zoomer.locations.fields import to_turned_stretch
 from zoomer.locations.fraktaler import CENTS, formula_block, same_turn
 from zoomer.locations.kalles import CUSTOM_RADIUS
 from zoomer.locations.kalles_color import color_keys
 from zoomer.locations.kalles_formula import VERSION, formula_keys
 from zoomer.planner import View
+from zoomer.progress import Progress
 from zoomer.scene import Scene, decimal_string, family_of
 from zoomer.scene.style import written_keys
 
 Keys = dict[str, object]
 
 
-def export_view(scene: Scene, view: View, path: Path) -> list[str]:
+def export_view(
+    scene: Scene, view: View, path: Path, progress: Progress | None = None
+) -> list[str]:
     """Write a view whose maxiter is a number. Returns a warning for each thing left out."""
     check_exportable(scene, path)
     if path.suffix.lower() == ".kfr":
@@ -33,8 +36,7 @@ def export_view(scene: Scene, view: View, path: Path) -> list[str]:
         lines += map(formula_block, scene.fractal.rules)
         is_whole = not written_keys(scene.version, scene.color)
         loss = "left out; the format holds no colours"
-    with atomic_write(path) as partial:
-        partial.write_bytes("".join(lines).encode("ascii"))
+    save_text(path, "".join(lines), progress or Progress())
     return [] if is_whole else [f"{path}: color: {loss}"]
 
 

@@ -3,10 +3,14 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from gmpy2 import mpfr
+
 from zoomer.pixels import Size
-from zoomer.scene import LIMITS, Fractal, values
+from zoomer.planner.linear import LinearMap
+from zoomer.scene import LIMITS, Fractal, Point, values
 from zoomer.scene.keyframes import WrittenKeyframe
 from zoomer.scene.keys import Section, real, value_type_of
 from zoomer.scene.model import Settings
@@ -29,7 +33,8 @@ ANGLE = reader_of(WrittenKeyframe, "rotation")
 POWER = reader_of(Fractal, "power")
 RADIUS = reader_of(Fractal, "escape_radius")
 SWITCH = reader_of(Settings, "mirror")
-_MAXITER = reader_of(WrittenKeyframe, "maxiter")
+MAXITER = reader_of(WrittenKeyframe, "maxiter")
+_UNSEEN_STRETCH = 1.002
 
 
 @dataclass
@@ -38,6 +43,9 @@ class Fields:
 
     entries: dict[str, Setting]
     """By lower-case key."""
+    name: str = ""
+    """Of the entry, in a file that has several."""
+    folder: Path | None = None
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     _seen: set[str] = field(default_factory=set)
@@ -98,7 +106,7 @@ def view(fields: Fields, keys: Iterable[str], maxiter: int | None = None) -> Dat
     return {
         "center": [fields.read(key, values.coordinate, 0) for key in (real, imaginary)],
         "magnification": fields.read(zoom, values.magnification, 1),
-        "maxiter": fields.read(iterations, _MAXITER, maxiter),
+        "maxiter": fields.read(iterations, MAXITER, maxiter),
     }
 
 
@@ -118,6 +126,20 @@ def from_turned_stretch(rotation: float, stretch: float, angle: float) -> Data:
 def to_turned_stretch(rotation: float, stretch: float, angle: float) -> tuple[float, float, float]:
     """Their rotation, log2 of their stretch, and its angle."""
     return rotation, math.log2(stretch), angle - rotation if stretch != 1 else 0.0
+
+
+def linear_view(center: Point, right: Point, up: Point) -> Data:
+    """A scene's view, from the steps in the plane that half its height spans either way."""
+    unit = max(map(abs, (*right, *up))) or 1
+    x, y = (complex(float(step[0] / unit), float(step[1] / unit)) for step in (right, up))
+    if not (area := (x.conjugate() * y).imag):
+        raise ValueError("has no area")
+    shape = LinearMap.from_columns(x, y if area > 0 else -y, LIMITS.stretch)
+    zoom = values.zoom(f"{mpfr(unit) * math.sqrt(abs(area)):.6e}")
+    keyframe = {"center": center, "zoom": zoom, "rotation": round(shape.turn, 4) + 0.0}
+    if shape.factor > _UNSEEN_STRETCH:
+        keyframe |= {"stretch": round(shape.factor, 5), "stretch_angle": round(shape.angle, 6)}
+    return {"mirror": area < 0, "keyframes": [keyframe]}
 
 
 def fit_to_size(fields: Fields, keyframe: Data, keys: tuple[str, str], usual: Size) -> Data:

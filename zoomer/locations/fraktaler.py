@@ -37,6 +37,8 @@ _HARMLESS = (
 
 def read_fraktaler(fields: Fields) -> Data:
     keys = ("location.real", "location.imag", "location.zoom", "bailout.iterations")
+    if not fields.entries.keys() & {*keys[:3], "program"}:  # It leaves out a centre of 0.
+        fields.require(keys[0])
     keyframe = view(fields, keys, maxiter=1024)
     mirror = fields.differs("transform.reflect", 0)
     rotation = same_turn(fields.read("transform.rotate", ANGLE, 0.0), mirror)

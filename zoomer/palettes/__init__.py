@@ -1,6 +1,7 @@
 """Palettes: our own, other libraries' by name, and files."""
 
+from zoomer.palettes.entries import split_entry
 from zoomer.palettes.lookup import find_palette
 from zoomer.palettes.stops import Rgb, Stops
 
-__all__ = ["Rgb", "Stops", "find_palette"]
+__all__ = ["Rgb", "Stops", "find_palette", "split_entry"]

@@ -1,8 +1,9 @@
 """From a scene's keyframes to the view at any time."""
 
 from zoomer.planner.camera import Camera
+from zoomer.planner.knots import apart
 from zoomer.planner.linear import stretch_of
-from zoomer.planner.plan import Plan, apart
+from zoomer.planner.plan import Plan
 from zoomer.planner.scale import log2
 from zoomer.scene import View
 

@@ -6,20 +6,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from zoomer.lazy import lazy
 from zoomer.planner.camera import Camera
-from zoomer.planner.scale import log2
+from zoomer.planner.knots import Interval, place_knots
 from zoomer.planner.stretch import Unshear
 from zoomer.scene import Scene, View
-
-_KNOTS_A_SEGMENT = 48  # Bounds the probing of a very long dive.
-_SMALLEST_GAP = 1.5  # Between knots: in doublings, or view radii.
-_JULIA_GAP = 0.02  # A move of the Julia constant that counts as much as a doubling.
-_MOST_HALVINGS = 12
 
 
 class Plan:
@@ -65,37 +60,22 @@ class Plan:
 
     def highest_maxiter(self, low: float, high: float) -> int:
         """Over all times at which log2 of the zoom is in this range, whatever the frame rate."""
-        depths, highest = self._depths, 1
-        touches = (np.minimum(depths[:-1], depths[1:]) <= high + 0.5) & (
-            np.maximum(depths[:-1], depths[1:]) >= low - 0.5
-        )
-        for index in np.flatnonzero(touches).tolist():
-            highest = max(highest, self._at_knot(index), self._at_knot(index + 1))
-        return highest
+        lowest, highest, given = self._intervals
+        touched = np.flatnonzero((lowest <= high + 0.5) & (highest >= low - 0.5)).tolist()
+        limits = (max(self._at_knot(i), self._at_knot(i + 1), int(given[i])) for i in touched)
+        return max(limits, default=1)
 
-    @cached_property
+    @property
     def knots(self) -> list[View]:
-        """Views so close together that maxiter changes little between them."""
-        ends = [self.camera.at(keyframe.time) for keyframe in self.scene.keyframes]
-        knots = ends[:1]
-        for start, end in pairwise(ends):
-            times = (start.time + (end.time - start.time) * Fraction(i, 8) for i in range(9))
-            length = sum(apart(*pair) for pair in pairwise(map(self.camera.at, times)))
-            gap = max(_SMALLEST_GAP, length / _KNOTS_A_SEGMENT)
-            knots.extend(self._split(start, end, gap, _MOST_HALVINGS))
-        return knots
+        return self._placed[0]
+
+    @lazy
+    def _placed(self) -> tuple[list[View], list[Interval]]:
+        return place_knots(self.camera)
 
     @cached_property
-    def _depths(self) -> NDArray[np.float64]:
-        return np.array([log2(knot.zoom) for knot in self.knots])
-
-    def _split(self, start: View, end: View, gap: float, halvings: int) -> Iterator[View]:
-        middle = self.camera.at((start.time + end.time) / 2)
-        if halvings and apart(start, middle) + apart(middle, end) > gap:
-            yield from self._split(start, middle, gap, halvings - 1)
-            yield from self._split(middle, end, gap, halvings - 1)
-        else:
-            yield end
+    def _intervals(self) -> NDArray[np.float64]:
+        return np.array(self._placed[1], float).reshape(-1, 3).T
 
     def _at_knot(self, index: int) -> int:
         """Its neighbours count too, so the curve never dips below either end of a stretch."""
@@ -110,11 +90,3 @@ class Plan:
         if view.time not in self.probed:
             self.probed[view.time] = self._find_maxiter(view)
         return self.probed[view.time]
-
-
-def apart(a: View, b: View) -> float:
-    """Doublings of zoom, plus a like measure of the pan and of a Julia constant's move."""
-    pan = max(abs(p - q) for p, q in zip(a.center, b.center, strict=True)) / max(a.zoom, b.zoom)
-    moves = (abs(p - q) for p, q in zip(a.julia or (), b.julia or (), strict=True))
-    moved = float(min(max(moves, default=0), 1)) / _JULIA_GAP
-    return abs(log2(a.zoom) - log2(b.zoom)) + log2(1 + pan) + moved

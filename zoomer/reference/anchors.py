@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from gmpy2 import mpq
 
 from zoomer.planner import log2
@@ -10,6 +11,7 @@ from zoomer.scene import Point, Scene
 
 # In units of 2^depth: a view's corner, with room for a target that sits just outside it.
 _REACH = 8
+_ROUNDING = 1e-9  # Of a coordinate as a float, which serves to pass over far anchors.
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,13 @@ class Anchors:
     def __init__(self, scene: Scene) -> None:
         places = dict.fromkeys(Anchor(key.center, depth_of(key.zoom)) for key in scene.keyframes)
         self._deepest_first = sorted(places, key=lambda anchor: anchor.depth)
+        self._rounded = np.array([complex(*map(float, a.place)) for a in self._deepest_first])
 
     def near(self, place: Point, depth: int, slack: mpq | int = 0) -> Anchor:
         """The deepest anchor that serves here, so that a whole dive needs only one orbit."""
-        for anchor in self._deepest_first:
-            if anchor.serves(place, depth, slack):
+        reach = 2 * float(_REACH * power_of_two(depth) + slack) + _ROUNDING
+        for index in np.flatnonzero(abs(self._rounded - complex(*map(float, place))) <= reach):
+            if (anchor := self._deepest_first[index]).serves(place, depth, slack):
                 return anchor
         unit = power_of_two(depth)  # Snapped to this, so that neighbouring frames share it.
         x, y = ((part // unit + mpq(1, 3)) * unit for part in place)

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Generator
+from contextlib import suppress
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -145,7 +146,8 @@ class ReferenceOrbit:
             "return": self._return and self._return.state(),
             "plane": self._plane and self._plane.state(),
         }
-        self.file.write(self._chunks, state)
+        with suppress(MemoryError):  # The cache is no reason to fail, nor to hide a Ctrl-C.
+            self.file.write(self._chunks, state)
         self._unsaved_seconds = 0.0
 
     def _restore(self, state: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from zoomer.cores import usable_cores
 from zoomer.planner import Plan, View, log2
 from zoomer.sampler.cost import frame_cost
 from zoomer.sampler.probe import Probe, Prober
-from zoomer.scene import family_of
+from zoomer.scene import Scene, family_of
 
 _TIMED_VIEWS = 12
 _COSTED_FRAMES = 400
@@ -70,11 +70,23 @@ def estimate(plan: Plan, prober: Prober, frames: range, *, reuse: bool) -> Estim
         for times in zip(*(_sample_times(plan, prober, frame) for frame in probed), strict=True)
     )
     timed += pixels * H264_SECONDS_A_PIXEL
-    texel_bytes = _LIT_TEXEL_BYTES if outputs.distance else _TEXEL_BYTES
-    sample_bytes = outputs.block.itemsize / outputs.block["count"].shape[0] ** 2 + texel_bytes
-    held = max(cost.held for cost in costs) * sample_bytes
-    memory = _BASE_BYTES + held + pixels * _BYTES_A_PIXEL
+    memory = _memory(scene, max(cost.held for cost in costs))
     return Estimate(float(samples.sum()), np.cumsum(timed) / usable_cores(), nominal, memory)
+
+
+def peak_memory(plan: Plan, frames: range, *, reuse: bool) -> float:
+    """As in an estimate, with no probe."""
+    costs = (frame_cost(plan.camera, frame, reuse=reuse) for frame in _spread(frames, _TIMED_VIEWS))
+    return _memory(plan.scene, max(cost.held for cost in costs))
+
+
+def _memory(scene: Scene, held_samples: float) -> float:
+    outputs = outputs_for(scene.color)
+    texel_bytes = _LIT_TEXEL_BYTES if outputs.distance else _TEXEL_BYTES
+    sample_bytes: float = (
+        outputs.block.itemsize / outputs.block["count"].shape[0] ** 2 + texel_bytes
+    )
+    return _BASE_BYTES + held_samples * sample_bytes + math.prod(scene.size) * _BYTES_A_PIXEL
 
 
 def sample_views(plan: Plan, frames: range) -> list[View]:

@@ -11,7 +11,7 @@ from zoomer.backend.choice import open_backend
 from zoomer.color.bloom import Bloom
 from zoomer.color.film import Film
 from zoomer.color.modes import is_classic
-from zoomer.errors import ZoomerError
+from zoomer.errors import ZoomerError, raise_hidden_interrupt
 from zoomer.options import Options
 from zoomer.pixels import PixelFormat, Pixels, rgb_format
 from zoomer.planner import View
@@ -118,6 +118,7 @@ class Renderer:
     def _strips(self, view: View, top: int) -> Iterator[Callable[[], Pixels]]:
         screens = [self._screen(seen) for seen in shutter_views(self.plan.camera, view)]
         height = self.scene.size[1]
+        self._progress.advance("picture", top, height)
         if self._bloom:
             self._retry_with_less_memory(self._gather_bloom, self._bloom, view, screens)
         while top < height:
@@ -182,6 +183,7 @@ class Renderer:
             try:
                 return work(*arguments)
             except MemoryError as error:
+                raise_hidden_interrupt(error)
                 if self.backend.batch == 1:
                     raise ZoomerError(
                         f"Out of memory on {self.backend.description}. Try --no-reuse, "

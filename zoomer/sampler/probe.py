@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from zoomer.backend import SIDE
 from zoomer.backend.cpu import CpuBackend
-from zoomer.formulas import is_analytic
 from zoomer.planner import Camera, Plan, View, log2
 from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.progress import Progress, Pulses
@@ -22,7 +21,7 @@ from zoomer.sampler.direct import grid_of, plane_of, sample_copies, sample_strip
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.screen import Screen
-from zoomer.scene import LIMITS, Point, Scene, family_of
+from zoomer.scene import LIMITS, Point, Scene, family_of, is_sheared
 
 _SAMPLES = 9216  # A 16:9 picture of 128 x 72.
 _SCOUTS = 64  # The samples that look for the first escapes.
@@ -99,9 +98,8 @@ class Prober:
         return Plan(self._scene, self.enough_maxiter, self.unshear)
 
     def unshear(self, center: Point, zoom: mpq) -> LinearMap:
-        """For `stretch: auto`. Only a folded formula's parameter plane has any shear."""
-        fractal = self._scene.fractal
-        if fractal.julia or not family_of(fractal).has_counts or is_analytic(fractal.rules):
+        """For `stretch: auto`."""
+        if not is_sheared(fractal := self._scene.fractal):
             return IDENTITY
         if (anchor := self._anchors.near(center, depth_of(zoom))) not in self._shears:
             system = DynamicalSystem.of(fractal, None)

@@ -3,7 +3,7 @@
 from zoomer.palettes import Rgb
 from zoomer.scene.color import TRANSPARENT, Band, Color, Fill, hex_color
 from zoomer.scene.dump import dump_scene, portable_text, scene_data
-from zoomer.scene.families import family_of, transparent_key
+from zoomer.scene.families import family_of, is_sheared, transparent_key
 from zoomer.scene.flags import override, parse_point, parse_time, still_scene
 from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import PROPERTIES, Keyframe, View
@@ -36,6 +36,7 @@ __all__ = [
     "family_of",
     "find_scene",
     "hex_color",
+    "is_sheared",
     "load_scene",
     "override",
     "parse_point",

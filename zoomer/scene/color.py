@@ -8,7 +8,7 @@ from typing import Annotated, Final, Literal
 from pydantic import Field, field_validator
 
 from zoomer.errors import InputError
-from zoomer.palettes import Rgb, find_palette
+from zoomer.palettes import Rgb, find_palette, split_entry
 from zoomer.scene.keys import ANGLE, CYCLE, OFFSET, Section, ValueType, at_most, one_of, real, whole
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.looks import LOOKS
@@ -88,7 +88,9 @@ def _palette(value: object, folder: Path | None) -> Palette:
             f"expected a name, a list of colours or a file, not {describe_value(value)}"
         )
     if isinstance(value, Path) or re.search(r"[./\\]", value):
-        return _check_exists(file_beside(value, folder))
+        _, entry = split_entry(value)
+        path = file_beside(str(value).rpartition("#")[0] if entry else value, folder)
+        return _check_exists(path.with_name(f"{path.name}#{entry}") if entry else path)
     if re.search("[#,]", value):
         return _color_list(value.replace(",", " ").split())
     return _check_exists(token(value))

@@ -7,7 +7,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from zoomer.formulas import HYBRID_OPENING
+from zoomer.formulas import HYBRID_OPENING, is_analytic
 from zoomer.scene.color import TRANSPARENT
 from zoomer.scene.fractal import IFS, Fractal
 from zoomer.scene.limits import LIMITS
@@ -138,3 +138,8 @@ def transparent_key(scene: Scene) -> str | None:
 
 def family_of(fractal: Fractal) -> Family:
     return family_for(fractal.formula)(fractal)
+
+
+def is_sheared(fractal: Fractal) -> bool:
+    """Only a folded formula's parameter plane is."""
+    return family_of(fractal).has_counts and not (fractal.julia or is_analytic(fractal.rules))

@@ -31,7 +31,8 @@ def mend(text: str) -> str:
 
 def _plain_if_layout(text: str, run: re.Match[str]) -> str:
     """Web pages indent with no-break spaces. Those between words belong to the text."""
-    return " " * len(run[0]) if text[run.start() - 1 : run.start()] in "\n :-," else run[0]
+    before, after = text[run.start() - 1 : run.start()], text[run.end() : run.end() + 1]
+    return " " * len(run[0]) if before in "\n :-,[]{}" or after in "\n #,[]{}" else run[0]
 
 
 def _one_escape(pair: re.Match[str]) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 from zoomer.cache import cache_folder
 from zoomer.errors import ZoomerError
+from zoomer.files import check_writable
 
 _DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
 _OLDEST_CUDA = 12
@@ -111,7 +112,7 @@ def _move_kernel_cache() -> None:
     folder = cache_folder() / "kernels" / "cuda"
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        check_writable(folder)
         os.environ.setdefault("CUPY_CACHE_DIR", str(folder))
         return
     os.environ.setdefault("CUPY_CACHE_IN_MEMORY", "1")

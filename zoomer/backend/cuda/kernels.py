@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomer.backend.abi import Arguments
+from zoomer.backend.compiler import COMPILING
 from zoomer.backend.cuda.device import Device
 from zoomer.backend.cuda.installation import restore_kernel_cache
 from zoomer.backend.program import Program
+from zoomer.progress import activity
 
 THREADS = 128
 """In a block, as in kernels/cuda/runtime.h."""
@@ -62,7 +64,7 @@ class Kernels:
 
     def _compile(self, program: Program) -> None:
         """CuPy keeps the module, which the program's other kernels then share."""
-        with self._device.activate():
+        with self._device.activate(), activity(COMPILING):
             restore_kernel_cache()
             try:
                 self._raw(program, "echo").compile()

@@ -38,7 +38,7 @@ export async function save() {
   const answer = await sendFile("save", { scene: wholeScene(of), name: $("#scene-name").value });
   if (!answer) return;
   saved = keyframesOf(of);
-  toast(`Saved ${answer.name}`);
+  toast(`Saved ${answer.name}${answer.kept ? `; the old file is ${answer.kept}` : ""}`);
 }
 
 /** @param {string} kind */

@@ -32,6 +32,16 @@ def triples(text: str) -> list[Rgb8]:
     return colors
 
 
+def map_colors(text: str) -> list[Rgb8]:
+    """Fractint stops at text after the colours, and some of its maps have 256 for full."""
+    lines = text.split("\n")
+    last = max(
+        (i for i, line in enumerate(lines) if re.match(r"\s*+-?[0-9]++[\s,;.]++[0-9]", line)),
+        default=len(lines),
+    )
+    return triples(re.sub(r"\b256\b", "255", "\n".join(lines[: last + 1])))
+
+
 def channels(numbers: Sequence[str], line: int | None) -> Rgb8:
     for text in numbers:
         if not re.fullmatch("[0-9]{1,9}", text) or int(text) > 255:
@@ -81,7 +91,7 @@ def hex_colors(text: str) -> list[Rgb8]:
 
 def _hex_color(word: str, line: int) -> Rgb8:
     if not (match := _HEX.fullmatch(word)):
-        formats = "other palettes are named .map, .rgb, .gpl, .kfp or .ugr"
+        formats = "other palettes are named .map, .rgb, .gpl, .kfp, .ugr, .par or .toml"
         raise LineError(f"{quote_briefly(word)} is not a colour such as #ff8800; {formats}", line)
     red, green, blue = bytes.fromhex(match[1] or re.sub("(.)", r"\1\1", match[2]))
     return red, green, blue

@@ -2,6 +2,7 @@
 
 import re
 
+from zoomer.palettes.entries import entries_of, pick
 from zoomer.palettes.files.lists import MOST_COLORS, Rgb8
 from zoomer.text import LineError
 
@@ -10,11 +11,15 @@ _GRADIENT = re.compile(r"(?is)\bgradient:(.*?)(?:\b(?:opacity|alpha):|\}|\Z)")
 _STOP = re.compile(r"(?i)\bindex\s*+=\s*+(-?[0-9]{1,9})\s++color\s*+=\s*+([0-9]{1,10})(?!\S)")
 
 
-def ultra_fractal_colors(text: str) -> list[Rgb8]:
-    """The file's first gradient, with a colour for every index."""
+def ultra_fractal_colors(text: str, wanted: str | None) -> list[Rgb8]:
+    """An entry's gradient, or else the first, with a colour for every index."""
     import numpy as np
 
-    stops = _stops(re.sub(r'"[^"\n]*+"|;.*', " ", text))
+    text = re.sub(r'"[^"\n]*+"|;.*', " ", text)
+    if wanted:
+        entry = pick(entries_of(text), wanted)
+        text = "\n" * (entry.line - 1) + entry.body
+    stops = _stops(text)
     indices, packed = list(stops), np.array(list(stops.values()))
     red, green, blue = (
         np.interp(np.arange(_WHEEL), indices, packed >> shift & 255, period=_WHEEL).round()

@@ -1,13 +1,16 @@
-"""A TOML file as flat entries whose values are text."""
+"""A TOML file as flat entries whose values are text, and rust-fractal's palettes."""
 
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
 
+from zoomer.palettes.files.lists import Rgb8, flat_colors
 from zoomer.text import LineError, Setting
 
 # The parser is slow on many values, and its time grows with the square of a dotted key's length.
-_MOST_MARKS = {".": 2_000, "=": 2_000, "[": 2_000, ",": 20_000, "\\": 30_000, "\n": 30_000}
+_MOST_MARKS = {"=": 10_000, "[": 2_000, ",": 60_000, "\\": 30_000, "\n": 30_000}
+_MOST_DOTS_A_LINE = 200
 
 
 def toml_entries(text: str) -> dict[str, Setting]:
@@ -15,6 +18,9 @@ def toml_entries(text: str) -> dict[str, Setting]:
     for mark, most in _MOST_MARKS.items():
         if text.count(mark) > most:
             raise LineError(f"has {mark!r} over the limit of {most:,} times; is it a location?")
+    if any(line.count(".") > _MOST_DOTS_A_LINE for line in text.split("\n")):
+        raise LineError(f"has a line over the limit of {_MOST_DOTS_A_LINE} dots; is it a location?")
+    text = re.sub("[\u00a0\u202f]", " ", text)  # Web pages put in no-break spaces.
     try:
         # With the line feed, an error on the last line is given its number.
         flat = list(_flatten(tomllib.loads(f"{text}\n", parse_float=str), ""))
@@ -40,10 +46,17 @@ def _flatten(value: object, key: str) -> Iterator[tuple[str, str]]:
 
 def _lines(text: str) -> dict[str, int]:
     """Where plainly written keys stand, which the parser does not tell."""
-    lines, table = {}, ""
+    lines, table, counts = {}, "", Counter[str]()
     for number, line in enumerate(text.split("\n"), start=1):
-        if heading := re.match(r"\s*+\[++([\w.]{1,100})\]", line):
-            table = f"{heading[1]}."
+        if heading := re.match(r"\s*+(\[++)([\w.]{1,100})\]", line):
+            table = f"{heading[2]}." + f"{counts[heading[2]]}." * (heading[1] == "[[")
+            counts[heading[2]] += 1
         elif key := re.match(r"\s*+([\w.]++)\s*+=", line):
             lines[table + key[1]] = number
     return lines
+
+
+def rust_fractal_colors(text: str) -> list[Rgb8]:
+    if not (entry := toml_entries(text).get("palette")):
+        raise LineError("has no 'palette = [...]'; is it a rust-fractal palette?")
+    return flat_colors(entry.value.split(), entry.line)
