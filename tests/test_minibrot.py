@@ -96,6 +96,8 @@ def test_the_command_prints_a_keyframe_and_writes_a_dive(tmp_path, capsys):
 
 
 def test_where_there_is_none(capsys):
-    assert run(["find", "--center", "1", "1", "--zoom", "1e-3"]) == 1
+    assert run(["find", "--center", "1", "1", "--zoom", "1e-3"]) == 0
+    assert "this is the nearest around it" in capsys.readouterr().err
+    assert run(["find", "--center", "100", "100", "--zoom", "1e-3"]) == 1
     assert run(["find", "julia"]) == 2
     assert "No minibrot" in capsys.readouterr().err

@@ -125,6 +125,8 @@ def clear(kinds: Iterable[str]) -> None:
                     path.rmdir() if path.is_dir() and not path.is_symlink() else path.unlink()
                 except OSError as error:
                     failures.append(error)
+        with suppress(OSError):  # It may be a link, or a mount.
+            (cache_folder() / kind).rmdir()
     # Another run may be removing entries too, or adding some.
     if real := [each for each in failures if each.errno not in (errno.ENOENT, errno.ENOTEMPTY)]:
         raise ZoomerError(f"could not clear the cache: {real[0].filename}: {real[0].strerror}")

@@ -38,7 +38,9 @@ def stand_in(tmp_path, monkeypatch):
     def install(body):
         script, note = tmp_path / "ffmpeg", tmp_path / "pid"
         script.write_text(
-            f"#!{sys.executable}\nimport os, sys, time\nopen(sys.argv[-1][5:], 'w').close()\n"
+            f"#!{sys.executable}\nimport os, sys, time\n"
+            "if '-encoders' in sys.argv: sys.exit(print(' V....D libx264'))\n"
+            "open(sys.argv[-1][5:], 'w').close()\n"
             f"os.symlink(str(os.getpid()), {str(note)!r})\n{body}\n"
         )
         script.chmod(0o755)

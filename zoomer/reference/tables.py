@@ -156,5 +156,5 @@ class TableBuilder:
             if len(used) + entries > len(array):
                 grown = np.empty((2 * (len(used) + entries), array.shape[1]), np.uint8)
                 grown[: len(used)] = used
-                self._arrays[name] = grown
+                self._arrays[name], self._tables.buffers[name] = grown, host_buffer(grown)
                 setattr(self._tables, name, grown.ctypes.data)
