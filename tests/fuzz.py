@@ -108,9 +108,8 @@ def passes(suffix: str, seconds: int) -> bool:
             f"--in={folder}",
         ]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-    print(
-        suffix, done.stderr[-2500:] if done.returncode else done.stderr.splitlines()[-1], flush=True
-    )
+    fault = done.stdout[-1500:] + done.stderr[-800:]
+    print(suffix, fault if done.returncode else done.stderr.splitlines()[-1], flush=True)
     return not done.returncode
 
 

@@ -12,6 +12,7 @@ from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.file_access import work_folder
 from zoomer.encoder.pictures import check_picture_path, write_arrays, write_picture
 from zoomer.errors import InputError
+from zoomer.notebook import mark_as_picture, show_file
 from zoomer.options import Options
 from zoomer.pixels import Pixels
 from zoomer.planner import Plan, View
@@ -67,7 +68,8 @@ def render_image(
     if bit_depth not in (8, 16):
         raise InputError(f"a picture has a bit depth of 8 or 16, not {bit_depth}")
     renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))
-    return np.concatenate(list(renderer.strips(_view(renderer, time))))
+    mark_as_picture(pixels := np.concatenate(list(renderer.strips(_view(renderer, time)))))
+    return pixels
 
 
 def render_still(
@@ -86,7 +88,7 @@ def render_still(
     if path.suffix.lower() == ".npz":
         field = render_field(scene, time, distance=distance, options=options, progress=progress)
         write_arrays(path, **{name: a for name, a in vars(field).items() if a is not None})
-        return
+        return None
     if distance:
         raise InputError(f"{path} cannot hold the distance estimate; write a .npz file")
     renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))
@@ -99,12 +101,14 @@ def render_still(
         try:
             strips = _while_quick(renderer.strips(view), scene.size[1])
             write_picture(path, strips, scene.size, scene_text=text)
+            show_file(path)
             return
         except _Slow as slow:
             begun = slow.strips
     from zoomer.jobs.poster import Poster
 
     Poster(renderer, view, bit_depth, options, progress).write(path, text, begun)
+    show_file(path)
 
 
 def render_video(
@@ -129,6 +133,7 @@ def render_video(
     job, progress = define_job(scene, Path(path), frames, encoding), progress or Progress()
     with open_executors(scheduler, devices, options, progress) as make_executor:
         run_job(job, options, progress, make_executor)
+    show_file(job.path)
 
 
 def _view(renderer: Renderer, time: Seconds | None) -> View:

@@ -90,6 +90,7 @@ def test_a_formula_that_is_ours_upside_down_gives_the_same_picture(opened):
         ("a.kfr", f"{HYBRID}0/1|1,1", "damaged"),
         ("a.kfr", f"{HYBRID}0/17|1,1,0,0,2,1,0;{UNUSED}", "17 steps"),
         ("a.kfr", f"{HYBRID}0/1|1,1,0,0,2,0.5,0;{UNUSED}", "does not have a step"),
+        ("a.kfr", f"{HYBRID}0/1|0,1,0,0,1e999,1,0;{UNUSED}", "does not have a step"),
         ("a.f3.toml", F3 + '[[formula]]\nopcodes = "sqr negx absy add"', "sqr negx absy add"),
         ("a.f3.toml", F3 + '[[formula]]\nopcodes = "rot{30} sqr add"', "rot"),
     ],

@@ -13,8 +13,8 @@ from zoomer.cli import interrupts
 from zoomer.errors import ZoomerError, raise_hidden_interrupt
 
 COMMANDS = (
-    *("render", "still", "plan", "gallery", "explore", "find", "orbit"),
-    *("import", "export", "palettes", "cache", "doctor"),
+    *("new", "render", "still", "plan", "gallery", "explore", "find", "orbit"),
+    *("import", "export", "scenes", "palettes", "cache", "doctor"),
 )
 """Each is a function of the same name in the module of that name. The module may also have
 `rewrite_arguments(arguments)`, to rewrite forms that Typer cannot parse."""
@@ -87,7 +87,6 @@ def _dispatch(arguments: list[str]) -> int:
     import typer
 
     app = typer.Typer(
-        add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,

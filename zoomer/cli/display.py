@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from threading import Event, RLock, Thread
 from typing import TYPE_CHECKING, NoReturn, Self, TextIO
@@ -156,3 +157,8 @@ def _bar(task: str, label: str, done: float, total: float) -> "tqdm[NoReturn]":
         miniters=0,
         dynamic_ncols=True,
     )
+
+
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

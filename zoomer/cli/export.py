@@ -5,13 +5,18 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from zoomer.cli import flags
+from zoomer.cli import completion, flags
 from zoomer.cli.display import Display
 from zoomer.errors import InputError
 
 
 def export(
-    scene: Annotated[str, Argument(help="A scene, location, picture or video.")],
+    scene: Annotated[
+        str,
+        Argument(
+            help="A scene, location, picture or video.", autocompletion=completion.scene_names
+        ),
+    ],
     output: Annotated[
         Path | None, Option("--output", "-o", help=".kfr or .f3.toml [output/NAME.kfr]")
     ] = None,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from zoomer.cli import flags
+from zoomer.cli import completion, flags
 from zoomer.cli.display import Display
 
 if TYPE_CHECKING:
@@ -14,7 +14,12 @@ if TYPE_CHECKING:
 
 
 def find(
-    scene: Annotated[str | None, Argument(help="Search around this scene's last view.")] = None,
+    scene: Annotated[
+        str | None,
+        Argument(
+            help="Search around this scene's last view.", autocompletion=completion.scene_names
+        ),
+    ] = None,
     center: Annotated[flags.Pair, Option(metavar="RE IM", help="The view's centre.")] = None,
     zoom: Annotated[str | None, Option(metavar="Z", help="Half the shorter side.")] = None,
     magnification: Annotated[str | None, Option(metavar="M", help="2 / zoom.")] = None,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
+from zoomer.cli import completion
 from zoomer.errors import InputError
 from zoomer.options import BackendName, Precision
 from zoomer.progress import Progress
@@ -32,12 +33,37 @@ QUALITIES = {
 
 QualityName = Literal["draft", "standard", "high"]
 
-Size = Annotated[str | None, Option(metavar="WxH", help="Picture size: 1920x1080, 1080p, 4k.")]
+Size = Annotated[
+    str | None,
+    Option(
+        metavar="WxH",
+        help="1920x1080, 1080p, 4k, vertical, square.",
+        autocompletion=completion.size_names,
+    ),
+]
 Samples = Annotated[str | None, Option(metavar="N", help="Samples a pixel.")]
 Quality = Annotated[QualityName | None, Option(help="1, 4 or 16 samples, and encoder effort.")]
 Fps = Annotated[str | None, Option(metavar="RATE", help="Frames a second: 30, 24000/1001.")]
-Look = Annotated[str | None, Option(metavar="NAME", help="A complete style: see zoomer palettes.")]
-Palette = Annotated[str | None, Option(metavar="NAME", help="A palette's name, colours or file.")]
+Look = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="A complete style: see zoomer palettes.",
+        autocompletion=completion.look_names,
+    ),
+]
+Palette = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="A palette's name, colours or file.",
+        autocompletion=completion.palette_names,
+    ),
+]
+Audio = Annotated[str | None, Option(metavar="FILE", help="A song for the sound track.")]
+Duration = Annotated[
+    str | None, Option(metavar="SECONDS|audio", help="Scale all times to this length.")
+]
 Backend = Annotated[BackendName, Option(help="auto takes a working GPU.")]
 Floats = Annotated[Precision, Option(help="auto is single on GPUs with slow float64.")]
 NoReuse = Annotated[bool, Option("--no-reuse", help="Compute every frame from its own samples.")]
@@ -60,6 +86,10 @@ def open_scene(source: str | None, progress: Progress, *, moving: bool = False) 
     for warning in opened.warnings:
         progress.warn(warning)
     return opened.scene
+
+
+def is_picture(name: str) -> bool:
+    return name.lower().endswith((".png", ".jpg", ".jpeg"))
 
 
 def rewrite_points(arguments: list[str]) -> list[str]:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from zoomer.cli import flags
-from zoomer.cli.display import Display
+from zoomer.cli import completion, flags
+from zoomer.cli.display import Display, columns
 from zoomer.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,7 +23,12 @@ _MOST_PROBED_ROWS = 16
 
 
 def plan(
-    scene: Annotated[str, Argument(help="A scene file or a shipped scene's name.")],
+    scene: Annotated[
+        str,
+        Argument(
+            help="A scene file or a shipped scene's name.", autocompletion=completion.scene_names
+        ),
+    ],
     picture: Annotated[
         str | None, Argument(metavar="[SHEET]", help="Where --sheet goes [output/NAME-sheet.png]")
     ] = None,
@@ -36,26 +41,33 @@ def plan(
     quality: flags.Quality = None,
     look: flags.Look = None,
     palette: flags.Palette = None,
+    duration: flags.Duration = None,
+    audio: flags.Audio = None,
     no_reuse: flags.NoReuse = False,
     quiet: flags.Quiet = False,
 ) -> None:
     """Check a scene, and show its path and what it will cost."""
-    from zoomer.encoder.audio import check_audio
+    from zoomer.jobs.sound import describe_sound
     from zoomer.reference.budget import limit_note
     from zoomer.render.advice import advise
     from zoomer.sampler.probe import Prober
 
-    if picture and _is_picture(scene) and not _is_picture(picture):  # --sheet SHEET SCENE
+    if picture and flags.is_picture(scene) and not flags.is_picture(picture):  # --sheet SHEET SCENE
         scene, picture = picture, scene
     if picture and (output or not sheet):
         raise InputError(f"{picture}: plan takes one scene, and after --sheet one picture")
     with Display(quiet) as display:
-        styles = {"fps": fps, "look": look, "palette": palette}
+        styles = {
+            "fps": fps,
+            "look": look,
+            "palette": palette,
+            "duration": duration,
+            "audio": audio,
+        }
         shown = flags.apply_flags(
             flags.open_scene(scene, display), size, samples, quality, **styles
         )
-        if shown.audio:
-            check_audio(shown.audio)
+        sound = describe_sound(shown)
         if sheet or output:
             from zoomer.gallery.sheets import write_contact_sheet
 
@@ -70,13 +82,11 @@ def plan(
         else:
             display.print("\n".join([_heading(planned), *_keyframe_table(planned), ""]))
             display.print(_cost(planned, prober, reuse=not no_reuse))
+        if sound:
+            display.print(f"sound    {sound}", sys.stderr if as_json else None)
         advise(planned, prober, range(len(planned)), display)
         if output:
             display.print(f"sheet    {output}", sys.stderr if as_json else None)
-
-
-def _is_picture(name: str) -> bool:
-    return name.lower().endswith((".png", ".jpg", ".jpeg"))
 
 
 def _has_counts(planned: "Plan") -> bool:
@@ -118,8 +128,7 @@ def _keyframe_table(planned: "Plan") -> list[str]:
     rows += (_row(planned, view_at(keyframe.time)) for keyframe in keyframes)
     if not _has_counts(planned):
         rows = [(*row[:3], row[4]) for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return columns(rows)
 
 
 def _row(planned: "Plan", view: "View") -> tuple[str, str, str, str, str]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from zoomer.cli import describe_error, flags
+from zoomer.cli import completion, describe_error, flags
 from zoomer.cli.display import Display
 from zoomer.errors import InputError, ZoomerError, raise_hidden_interrupt
 from zoomer.options import Options
@@ -18,10 +18,18 @@ from zoomer.options import Options
 if TYPE_CHECKING:
     from zoomer.jobs.executor import ExecutorFactory
     from zoomer.jobs.job import VideoJob
+    from zoomer.scene import Scene
+
+_PREVIEW_SIDE = 480
 
 
 def render(
-    scenes: Annotated[list[str], Argument(help="Scene files, or shipped scenes' names.")],
+    scenes: Annotated[
+        list[str],
+        Argument(
+            help="Scene files, or shipped scenes' names.", autocompletion=completion.scene_names
+        ),
+    ],
     output: Annotated[
         Path | None,
         Option("--output", "-o", help="A video, DIR/%05d.png, or a folder [output/NAME.mp4]"),
@@ -32,6 +40,11 @@ def render(
     quality: flags.Quality = None,
     look: flags.Look = None,
     palette: flags.Palette = None,
+    duration: flags.Duration = None,
+    audio: flags.Audio = None,
+    preview: Annotated[
+        bool, Option("--preview", help="Small and quick, to output/NAME-preview.mp4.")
+    ] = False,
     frames: Annotated[str | None, Option(metavar="A:B", help="Frames A to B - 1 only.")] = None,
     codec: Annotated[str | None, Option(metavar="NAME", help="h264, hevc, av1, ...")] = None,
     bit_depth: Annotated[int | None, Option(metavar="BITS", help="8 or 10; 16 for PNG.")] = None,
@@ -59,6 +72,7 @@ def render(
     from zoomer.jobs.executor import define_job
     from zoomer.planner import Camera
 
+    quality = quality or ("draft" if preview else None)
     encoding = Encoding(codec, bit_depth, crf, preset or flags.QUALITIES[quality].encoder, nvenc)
     options = Options(
         backend=backend, precision=precision, reuse=not no_reuse, keep_samples=keep_samples
@@ -73,7 +87,11 @@ def render(
             fps=fps,
             look=look,
             palette=palette,
+            duration=duration,
+            audio=audio,
         )
+        if preview:
+            scene = _as_preview(scene)
         span = _range(frames, Camera(scene).frame_count)
         return define_job(scene, _destination(output, scene.name), span, encoding)
 
@@ -84,6 +102,16 @@ def render(
                 _run(jobs[0], options, make_executor, display)
             else:
                 _run_all(jobs, options, make_executor, display)
+
+
+def _as_preview(scene: "Scene") -> "Scene":
+    """Of the same shape, with even sides for any codec."""
+    from zoomer.scene import override
+
+    factor = min(_PREVIEW_SIDE / max(scene.size), 1)
+    size = [max(2, 2 * round(side * factor / 2)) for side in scene.size]
+    plain = scene.model_copy(update={"name": f"{scene.name}-preview", "shutter": 0.0})
+    return override(plain, size=size)
 
 
 def _destination(output: Path | None, name: str) -> Path:

@@ -20,5 +20,6 @@ def root(
 ) -> None:
     """Fractal zoom videos: one command, any camera path, any depth.
 
-    Try `zoomer render seahorse`. With --debug, any command shows a traceback when it fails.
+    Try `zoomer new -o film.yaml && zoomer render film.yaml`.
+    With --debug, any command shows a traceback when it fails.
     """

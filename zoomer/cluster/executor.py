@@ -91,6 +91,7 @@ class ClusterExecutor:
             palette_file=_palette_file(job.scene),
             font_file=font.read_bytes() if (font := font_file(job.scene)) else None,
             probed=self.plan.probed,
+            interests=self.plan.camera.interests,
             readings=Survey(self.plan, self.prober).readings if is_fitted(job.scene) else None,
             orbits=self._orbits(),
         )

@@ -25,6 +25,7 @@ from zoomer.jobs.job import Task
 from zoomer.options import BackendName, Options
 from zoomer.palettes import split_entry
 from zoomer.pixels import Pixels
+from zoomer.planner.camera import Interests
 from zoomer.progress import Progress
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.survey import Reading
@@ -75,6 +76,7 @@ class WorkerSetup:
     """The end of its name, from the suffix on, and its content."""
     font_file: bytes | None
     probed: dict[Fraction, int]
+    interests: Interests
     readings: list[Reading] | None
     """For `mode: auto`. In their last bits, a worker's own might differ."""
     orbits: dict[str, bytes]
@@ -137,6 +139,7 @@ class WorkerSession:
             backend=open_backend(setup.options.backend, _device(setup.gpus)),
         )
         renderer.plan.probed |= setup.probed
+        renderer.plan.camera.interests = setup.interests
         if setup.readings is not None:
             renderer.survey.readings = setup.readings
         return renderer

@@ -1,7 +1,14 @@
 """The sound track: checked before the work, and cut to the video's length after it."""
 
+import io
+import wave
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from zoomer.encoder import ffmpeg
 from zoomer.encoder.format import Format
@@ -15,13 +22,69 @@ _DEMUXERS = "aac,ac3,aiff,asf,au,caf,eac3,flac,matroska,mov,mp3,ogg,w64,wav,wv"
 _COMMON_GROUND = "aformat=sample_rates=44100|48000:channel_layouts=mono|stereo|5.1"
 
 
+_LISTENING_RATE = 8000  # Enough for a length and a waveform.
+_PLAYING_RATE = 32_000
+
+
+class Fade(NamedTuple):
+    """In seconds of the file."""
+
+    direction: Literal["in", "out"]
+    start: Fraction
+    length: Fraction
+
+
 def check_audio(path: Path) -> None:
     """Raise InputError unless `path` is a file whose sound can be decoded."""
+    _decode(path, "-frames:a", "1", "-f", "s16le")
+
+
+def audio_length(path: Path) -> Fraction:
+    """In seconds, to a millisecond. A header's figure is often a guess, so the file is decoded."""
+    return Fraction(len(_levels(path)) * 1000 // _LISTENING_RATE, 1000)
+
+
+def audio_left(path: Path, start: Fraction) -> Fraction:
+    if (length := audio_length(path)) <= start:
+        raise InputError(
+            f"{path.name} lasts {float(length):g} s, so nothing is left of it after its start at "
+            f"{float(start):g} s; lower audio.start"
+        )
+    return length - start
+
+
+def audio_peaks(path: Path, count: int) -> list[float]:
+    """The loudness of each of `count` equal parts, as a share of the loudest's."""
+    parts = np.array_split(np.frombuffer(_levels(path), np.int8), count)
+    loudness = np.sqrt(
+        [np.square(part, dtype=np.float32).sum() / (part.size or 1) for part in parts]
+    )
+    return list((loudness / max(loudness.max(), 1)).astype(float).round(3))
+
+
+def playable_audio(path: Path) -> bytes:
+    """A WAV file, which any browser can play and seek in."""
+    with wave.open(file := io.BytesIO(), "wb") as sound:
+        sound.setparams((1, 2, _PLAYING_RATE, 0, "NONE", ""))
+        sound.writeframes(_decode(path, "-ac", "1", "-ar", str(_PLAYING_RATE), "-f", "s16le"))
+    return file.getvalue()
+
+
+def _levels(path: Path) -> bytes:
+    status = path.stat() if path.is_file() else None
+    return _levels_once(path, status and (status.st_mtime_ns, status.st_size))
+
+
+@lru_cache(maxsize=1)
+def _levels_once(path: Path, _version: object) -> bytes:
+    return _decode(path, "-ac", "1", "-ar", str(_LISTENING_RATE), "-f", "s8")
+
+
+def _decode(path: Path, *options: str) -> bytes:
     try:
         if not path.is_file():
             raise InputError(f"audio file {path} does not exist, or is not a file")
-        opening = ["-map", "0:a:0", "-frames:a", "1", "-f", "s16le", "pipe:1"]
-        samples = ffmpeg.run([*ffmpeg.file_input(path, _DEMUXERS), *opening])
+        samples = ffmpeg.run([*audio_input(path), "-map", "0:a:0", *options, "pipe:1"])
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except ffmpeg.FfmpegError as error:
@@ -31,6 +94,7 @@ def check_audio(path: Path) -> None:
         ) from error
     if not samples:
         raise InputError(f"audio file {path} is empty")
+    return samples
 
 
 def check_audio_encoder(format: Format) -> None:
@@ -44,10 +108,13 @@ def audio_input(path: Path) -> list[str]:
     return ffmpeg.file_input(path, _DEMUXERS)
 
 
-def audio_output(index: int, start: Fraction, duration: Fraction, format: Format) -> list[str]:
+def audio_output(
+    index: int, start: Fraction, duration: Fraction, fades: Sequence[Fade], format: Format
+) -> list[str]:
     """Encode `duration` seconds of input `index` from `start` on, with silence past its end."""
     # Trimming, unlike seeking, is exact in every format and may start beyond the end.
     cut = f"apad,atrim=start={float(start):.6f}:duration={float(duration):.6f}"
-    filters = f"{_COMMON_GROUND},asetpts=N/SR/TB,{cut},asetpts=N/SR/TB"
+    fading = (f"afade={way}:st={float(at):.6f}:d={float(length):.6f}" for way, at, length in fades)
+    filters = ",".join([_COMMON_GROUND, "asetpts=N/SR/TB", *fading, cut, "asetpts=N/SR/TB"])
     codec = (format.container.audio_options or "").split()
     return ["-map", f"{index}:a:0", "-af", filters, *codec]

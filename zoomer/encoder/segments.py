@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from zoomer.encoder import ffmpeg
-from zoomer.encoder.audio import audio_input, audio_output
+from zoomer.encoder.audio import Fade, audio_input, audio_output
 from zoomer.encoder.carried import tags_input
 from zoomer.encoder.counting import count_frames
 from zoomer.encoder.file_access import scratch_folder, write_output
@@ -70,6 +70,7 @@ def join_segments(
     title: str | None = None,
     audio: Path | None = None,
     audio_start: Fraction = Fraction(0),
+    fades: Sequence[Fade] = (),
 ) -> int:
     """Join segments of `format`, in order, into `output`. Returns the number of frames."""
     counts = _verify_counts(paths)
@@ -80,7 +81,9 @@ def join_segments(
             arguments += _preview_arguments(arguments, scratch, folder, format)
         else:
             arguments += tags_input(scratch, title, scene_text)
-            arguments += _copy_arguments(format, audio, audio_start, sum(counts) / format.fps)
+            arguments += [*(audio_input(audio) if audio else []), *_copy_arguments(format)]
+            if audio:
+                arguments += audio_output(2, audio_start, sum(counts) / format.fps, fades, format)
         arguments += [*format.container_arguments(), ffmpeg.file_url(partial)]
         ffmpeg.run(arguments, folder=folder, leftovers=[partial, scratch])
     return sum(counts)
@@ -118,15 +121,10 @@ def _quote(path: Path) -> bytes:
     return b"'file:" + name.replace(b"'", rb"'\''") + b"'"
 
 
-def _copy_arguments(
-    format: Format, audio: Path | None, audio_start: Fraction, duration: Fraction
-) -> list[str]:
-    """Copy the video of input 0, take the tags of input 1, and add any sound as input 2."""
+def _copy_arguments(format: Format) -> list[str]:
+    """Copy the video of input 0, and take the tags of input 1."""
     video = ["-map", "0:v:0", "-c:v", "copy", "-bsf:v", _steady_clock(format), "-map_metadata", "1"]
-    video += ["-r", str(format.fps), "-map_chapters", "-1"]
-    if audio is None:
-        return video
-    return [*audio_input(audio), *video, *audio_output(2, audio_start, duration, format)]
+    return [*video, "-r", str(format.fps), "-map_chapters", "-1"]
 
 
 def _steady_clock(format: Format) -> str:

@@ -98,5 +98,6 @@ def _file_names(data: object) -> list[str]:
         return []  # Reading the scene fails in the same way, before it opens anything.
     color = keys.get("color")
     palette = color.get("palette") if isinstance(color, dict) else None
-    names = keys.get("audio"), keys.get("font"), palette
+    audio = keys.get("audio")
+    names = audio.get("file") if isinstance(audio, dict) else audio, keys.get("font"), palette
     return [name for name in names if isinstance(name, str) and name.strip()]

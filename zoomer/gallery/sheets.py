@@ -1,5 +1,6 @@
 """Grids of labelled pictures: any sheet, and a scene's contact sheet."""
 
+import tempfile
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -63,17 +64,31 @@ def _place(sheet: Image.Image, cell: Cell, left: int, top: int, width: int) -> N
 
 def write_contact_sheet(scene: Scene, path: Path, progress: Progress) -> None:
     check_picture_path(path)
-    renderer = Renderer(miniature(scene, _CONTACT_SIDE, _CONTACT_SAMPLES), Options(), progress)
+    renderer = miniature_renderer(scene, _CONTACT_SIDE, progress)
     camera, cells = renderer.plan.camera, []
     count = (
         min(_CONTACT_COLUMNS * _CONTACT_ROWS, camera.frame_count) if len(scene.keyframes) > 1 else 1
     )
     for index in range(count):
-        view = camera.at(camera.duration * Fraction(index, max(1, count - 1)))
-        pixels = on_checkerboard(np.concatenate(list(renderer.strips(view))))
-        cells.append(Cell(pixels, _clock(view.time), magnification_text(view.zoom)))
+        time = camera.duration * Fraction(index, max(1, count - 1))
+        remark = magnification_text(camera.at(time).zoom)
+        cells.append(Cell(picture_at(renderer, time), _clock(time), remark))
         progress.advance("sheet", index + 1, count)
     write_sheet(path, scene.title or scene.name, cells, min(count, _CONTACT_COLUMNS))
+
+
+def contact_sheet_png(scene: Scene) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        write_contact_sheet(scene, path := Path(folder, "sheet.png"), Progress())
+        return path.read_bytes()
+
+
+def miniature_renderer(scene: Scene, longer_side: int, progress: Progress) -> Renderer:
+    return Renderer(miniature(scene, longer_side, _CONTACT_SAMPLES), Options(), progress)
+
+
+def picture_at(renderer: Renderer, time: Fraction) -> Pixels:
+    return on_checkerboard(np.concatenate(list(renderer.strips(renderer.plan.camera.at(time)))))
 
 
 def _clock(time: Fraction) -> str:

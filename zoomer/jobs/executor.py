@@ -7,7 +7,7 @@ from typing import Protocol
 
 from zoomer.backend.choice import open_backend
 from zoomer.encoder import envelope
-from zoomer.encoder.audio import check_audio, check_audio_encoder
+from zoomer.encoder.audio import check_audio_encoder
 from zoomer.encoder.choice import choose_format
 from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.format import Format
@@ -18,6 +18,7 @@ from zoomer.jobs.cuts import cut
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.numbered import NumberedFrames
 from zoomer.jobs.segmented import SegmentedVideo
+from zoomer.jobs.sound import check_sound
 from zoomer.jobs.work_folder import open_work_folder, resolve_options, work_key
 from zoomer.options import Options
 from zoomer.planner import Camera, Plan
@@ -80,7 +81,7 @@ def define_job(scene: Scene, path: Path, frames: range | None, encoding: Encodin
     frames = _check_range(frames, scene)
     format = choose_format(path, encoding, scene.size, scene.fps, transparent_key(scene))
     if scene.audio and format.holds_audio:
-        check_audio(scene.audio)
+        check_sound(scene)
         check_audio_encoder(format)
     envelope.pack(portable_text(scene))
     return VideoJob(scene, path, frames, format, encoding.nvenc)

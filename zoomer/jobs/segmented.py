@@ -20,6 +20,7 @@ from zoomer.errors import ZoomerError
 from zoomer.files import atomic_write
 from zoomer.jobs.cuts import divide, frames_in_memory, stretches
 from zoomer.jobs.job import LONGEST_LOSS, Output, ProgressTracker, Task, VideoJob
+from zoomer.jobs.sound import fades_of
 from zoomer.jobs.work_folder import Parts
 from zoomer.pixels import Pixels
 from zoomer.scene import portable_text
@@ -89,7 +90,8 @@ class SegmentedVideo(Output):
                 scene_text=portable_text(scene),
                 title=scene.title or None,
                 audio=scene.audio if job.format.holds_audio else None,
-                audio_start=job.frames.start / scene.fps,
+                audio_start=scene.audio_start + job.frames.start / scene.fps,
+                fades=fades_of(scene) if job.format.holds_audio else (),
             )
 
     def _segments_to_encode(self) -> list[range]:

@@ -20,6 +20,7 @@ from zoomer.palettes import find_palette
 from zoomer.progress import Progress
 from zoomer.render.renderer import Renderer
 from zoomer.scene import Scene, dump_scene
+from zoomer.scene.duration import without_duration
 from zoomer.version import build_id
 
 _PART = re.compile(r"(\d+)-(\d+)\.([0-9a-f]{8})\.\w+")
@@ -169,7 +170,7 @@ def work_key(scene: Scene, options: Options, *others: object) -> str:
     return digest(
         f"{_LAYOUT_VERSION} {build_id()} {options.backend} {options.precision} {options.reuse}",
         *map(version, _DRAWING_PACKAGES),
-        dump_scene(scene.model_copy(update={"audio": None, "title": ""})),
+        dump_scene(without_duration(scene).model_copy(update={"audio": None, "title": ""})),
         repr(palette and find_palette(palette)),
         checksum(font) if (font := font_file(scene)) else "",
         *map(str, others),

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from zoomer.planner import log2
 from zoomer.scene import LIMITS, Keyframe, Scene, family_of, is_sheared
+from zoomer.scene.duration import without_duration
 
 _HOLD = 1
 _SHORTEST = 4
@@ -18,7 +19,9 @@ def dive_to(scene: Scene) -> Scene:
     longest = min(LIMITS.seconds, math.floor(LIMITS.frames / scene.fps)) - _HOLD
     arrival = min(_seconds(abs(log2(opening.zoom) - log2(view.zoom))), longest)
     ending = (view.model_copy(update={"time": Fraction(t)}) for t in (arrival, arrival + _HOLD))
-    return scene.model_copy(update={"keyframes": (opening, *ending), "fit_to": ()})
+    return without_duration(scene).model_copy(
+        update={"keyframes": (opening, *ending), "fit_to": ()}
+    )
 
 
 def _seconds(doublings: float) -> int:

@@ -43,7 +43,7 @@ def with_formula(data: Data, functions: Sequence[Function]) -> Data | None:
 def _match(function: Function) -> Rule | None:
     try:
         values = [function(z) for z in _POINTS]
-    except OverflowError:
+    except ArithmeticError:
         return None
     for rule in (Rule(formula, power) for formula in FORMULAS.values() for power in _POWERS):
         ours = map(as_function(rule), _POINTS)

@@ -2,15 +2,19 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import fields
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from gmpy2 import mpq
 
+from zoomer.lazy import lazy
+from zoomer.planner.routes import route
 from zoomer.planner.scale import log2
 from zoomer.planner.stretch import Stretched, StretchTrack, Unshear, with_stretch
-from zoomer.planner.timing import time_routes
+from zoomer.planner.timing import TimedRoute, time_routes
 from zoomer.planner.tracks import TRACKS
 from zoomer.scene import PROPERTIES, Keyframe, Scene, View
 from zoomer.scene.numbers import decimal_places, decimal_string, rounded_string
@@ -22,14 +26,23 @@ _UNSET: dict[str, Any] = dict.fromkeys(each.name for each in PROPERTIES)
 
 _RECENT_FRAMES = 4  # How a frame is drawn depends on its neighbours, so each is asked for often.
 
+Interests = dict[int, list[float]]
+"""By segment: how much there is to see, from 0 to 1, at even steps along it."""
+
 
 class Camera:
     """A scene's path. A view depends on nothing but the scene and the time.
 
-    Without `unshear`, a view's stretch is None where the scene says `auto`.
+    Without `unshear`, a view's stretch is None where the scene says `auto`. Without
+    `find_interests`, the pace is steady.
     """
 
-    def __init__(self, scene: Scene, unshear: Unshear | None = None) -> None:
+    def __init__(
+        self,
+        scene: Scene,
+        unshear: Unshear | None = None,
+        find_interests: Callable[[], Interests] = dict,
+    ) -> None:
         keyframes = scene.keyframes
         self.scene = scene
         self.duration: Fraction = keyframes[-1].time
@@ -38,14 +51,24 @@ class Camera:
         self._times = [keyframe.time for keyframe in keyframes]
         self._typed = {value for k in keyframes for value in (*k.center, k.zoom)}
         known = tuple(with_stretch(keyframe, unshear) for keyframe in keyframes)
-        self._routes = time_routes(scene.model_copy(update={"keyframes": known}))
-        self.stretches = StretchTrack(keyframes, [timed.route for timed in self._routes], unshear)
+        self.routes = [route(start, end, scene.size) for start, end in pairwise(known)]
+        self.stretches = StretchTrack(keyframes, self.routes, unshear)
+        self._find_interests = find_interests
         self._tracks = {
             each.name: TRACKS[each.interpolation](keyframes, values)
             for each in PROPERTIES
             if each.interpolation in TRACKS
             and None not in (values := [getattr(keyframe, each.name) for keyframe in keyframes])
         }
+
+    @lazy
+    def interests(self) -> Interests:
+        """Another camera of the scene may take them over."""
+        return self._find_interests() if self.scene.pace == "auto" else {}
+
+    @lazy
+    def _timed(self) -> list[TimedRoute]:
+        return time_routes(self.routes, self.interests)
 
     def frame(self, index: int) -> View:
         if (view := self._recent.get(index)) is None:
@@ -58,7 +81,7 @@ class Camera:
         time = Fraction(time)
         index = max(0, bisect_right(self._times, time) - 1)
         start = self._times[index]
-        if time <= start or index == len(self._routes):
+        if time <= start or index == len(self.routes):
             return _view_of(self.scene.keyframes[index], time, self.stretches.at_keyframe(index))
         return self._between(index, float((time - start) / (self._times[index + 1] - start)), time)
 
@@ -74,7 +97,7 @@ class Camera:
         return rounded_string(value, places)
 
     def _between(self, segment: int, t: float, time: Fraction) -> View:
-        timed = self._routes[segment]
+        timed = self._timed[segment]
         progress = timed.progress.at(t)
         center, zoom = timed.at(progress)
         moved: dict[str, Any] = {name: track.at(segment, t) for name, track in self._tracks.items()}

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoomer.lazy import lazy
-from zoomer.planner.camera import Camera
+from zoomer.planner.camera import Camera, Interests
 from zoomer.planner.knots import Interval, place_knots
 from zoomer.planner.stretch import Unshear
 from zoomer.scene import Scene, View
@@ -24,10 +24,14 @@ class Plan:
     """
 
     def __init__(
-        self, scene: Scene, find_maxiter: Callable[[View], int], unshear: Unshear | None = None
+        self,
+        scene: Scene,
+        find_maxiter: Callable[[View], int],
+        unshear: Unshear | None = None,
+        find_interests: Callable[[], Interests] = dict,
     ) -> None:
         self.scene = scene
-        self.camera = Camera(scene, unshear)
+        self.camera = Camera(scene, unshear, find_interests)
         self._find_maxiter = find_maxiter
         self.probed: dict[Fraction, int] = {}
         """The probes' answers so far, by time. Another plan of the scene may take them over."""

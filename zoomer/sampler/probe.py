@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from zoomer.backend import SIDE
 from zoomer.backend.cpu import CpuBackend
 from zoomer.planner import Camera, Plan, View, log2
+from zoomer.planner.camera import Interests
 from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.progress import Progress, Pulses
 from zoomer.reference import Anchor, Anchors, DynamicalSystem, References
@@ -19,11 +20,15 @@ from zoomer.reference.orbit import Outline
 from zoomer.reference.shear import ShearProfile
 from zoomer.sampler.direct import grid_of, plane_of, sample_copies, sample_strips
 from zoomer.sampler.engine import Engine
+from zoomer.sampler.form import Form
+from zoomer.sampler.interest import find_interests
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.screen import Screen
 from zoomer.scene import LIMITS, Point, Scene, family_of, is_sheared
+from zoomer.scene.duration import untimed
 
 _SAMPLES = 9216  # A 16:9 picture of 128 x 72.
+_INTEREST_SAMPLES = 48**2
 _SCOUTS = 64  # The samples that look for the first escapes.
 _STRAGGLERS = 4  # Of _SAMPLES, 0.04%: so many may escape later than the limit allows.
 # Under a fold, whole areas are chaotic. They run to any limit, and a few of their samples escape at
@@ -95,7 +100,20 @@ class Prober:
         return Prober(scene, self._progress, self.references)
 
     def make_plan(self) -> Plan:
-        return Plan(self._scene, self.enough_maxiter, self.unshear)
+        return Plan(self._scene, self.enough_maxiter, self.unshear, self._interests)
+
+    def _interests(self) -> Interests:
+        """From square probes, so that the pace is the same at any size."""
+        if not family_of(self._scene.fractal).has_counts:
+            return {}
+        square = untimed(self._scene, self._scene.keyframes).model_copy(update={"size": (1, 1)})
+        prober = self.for_scene(square)
+
+        def look(view: View, limit: int | None) -> Form:
+            limit = min(limit or _GROWTH * prober.limit_with_escapes(view), LIMITS.maxiter)
+            return Form(prober.probe(view, limit, _INTEREST_SAMPLES).counts)
+
+        return find_interests(Camera(square, prober.unshear), look)
 
     def unshear(self, center: Point, zoom: mpq) -> LinearMap:
         """For `stretch: auto`."""

@@ -13,6 +13,7 @@ from zoomer.lazy import lazy
 from zoomer.planner import Camera, Plan, View, apart, log2
 from zoomer.sampler.probe import Probe, Prober
 from zoomer.scene import LIMITS, Scene, family_of
+from zoomer.scene.duration import untimed
 
 SHARES = np.array([0.004, 0.02, 0.06, *np.linspace(0.125, 0.875, 7), 0.93, 0.96, 0.98, 0.99])
 """Of a view's escaping samples: those whose counts a Reading gives."""
@@ -79,9 +80,7 @@ def is_fitted(scene: Scene) -> bool:
 
 def path_to_fit(scene: Scene) -> Scene:
     """Without its timing, so that a change of pace changes no colour."""
-    path = enumerate(scene.fit_to or scene.keyframes)
-    even = [each.model_copy(update={"time": Fraction(i), "ease": "linear"}) for i, each in path]
-    return scene.model_copy(update={"keyframes": tuple(even)})
+    return untimed(scene, scene.fit_to or scene.keyframes)
 
 
 def _survey_path(camera: Camera, prober: Prober) -> list[Reading]:

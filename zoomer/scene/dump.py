@@ -9,9 +9,10 @@ import yaml
 
 from zoomer.palettes import Rgb, Stops, find_palette
 from zoomer.scene.color import Color
+from zoomer.scene.duration import scale_times
 from zoomer.scene.keyframes import Keyframe, WrittenKeyframe, opening_keyframe
 from zoomer.scene.keys import Section, value_type_of
-from zoomer.scene.model import Scene, Settings
+from zoomer.scene.model import Audio, Scene, Settings, audio_fields
 from zoomer.scene.numbers import decimal_places
 from zoomer.scene.style import written_keys
 
@@ -30,13 +31,22 @@ def dump_scene(scene: Scene, folder: Path | None = None) -> str:
 def scene_data(scene: Scene, folder: Path | None = None) -> dict[str, Any]:
     """What `scene_from_data` takes, without whatever is a default or inherited."""
     folder = folder.absolute() if folder else scene.folder
-    settings = _section_data(scene, Settings, folder)
+    scene = scale_times(scene, 1 / scene.time_scale) if scene.time_scale != 1 else scene
+    settings = _section_data(scene, Settings, folder) | _audio_data(scene, folder)
     settings.pop("color", None)
     if keys := written_keys(scene.version, scene.color):
         settings["color"] = _keys_data(scene.color, Color, keys, folder)
     paths = {"keyframes": scene.keyframes, "fit_to": scene.fit_to}
     written = {key: list(_keyframe_data(scene, path)) for key, path in paths.items() if path}
     return {"version": scene.version} | settings | written
+
+
+def _audio_data(scene: Scene, folder: Path | None) -> dict[str, Any]:
+    if not scene.audio:
+        return {}
+    audio = Audio.model_construct(file=scene.audio, start=scene.audio_start, fade=scene.audio_fade)
+    keys = _section_data(audio, Audio, folder)
+    return {"audio": keys if len(keys) > 1 else keys["file"]}
 
 
 def write_value(model: type[Section], key: str, value: object) -> object:
@@ -130,7 +140,9 @@ def portable_text(scene: Scene) -> str:
     if isinstance(color.palette, Path):
         color = color.model_copy(update={"palette": _list_colors(color.palette, color)})
     font = None if isinstance(scene.font, Path) else scene.font
-    return dump_scene(scene.model_copy(update={"audio": None, "color": color, "font": font}))
+    duration = scene.duration and scene.keyframes[-1].time
+    changes = {"color": color, "font": font, "duration": duration} | audio_fields(None)
+    return dump_scene(scene.model_copy(update=changes))
 
 
 def _list_colors(palette: Path, color: Color) -> tuple[Rgb, ...]:

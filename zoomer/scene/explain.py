@@ -9,7 +9,7 @@ from zoomer.scene.color import Band, Color
 from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import WrittenKeyframe
 from zoomer.scene.keys import Section
-from zoomer.scene.model import Caption, SceneFile
+from zoomer.scene.model import Audio, Caption, SceneFile
 from zoomer.scene.problems import MOST_SHOWN, Location, Problem
 from zoomer.scene.spelling import SYNONYMS, describe_value, nearest
 
@@ -21,6 +21,7 @@ SECTIONS: dict[str, type[Section]] = {
     "color": Color,
     "bands": Band,
     "captions": Caption,
+    "audio": Audio,
 }
 
 # Words from other programs, which no spelling is close to.
@@ -74,6 +75,8 @@ def _key_fix(key: str, section: str) -> str:
     if ":" in key:
         return "put a space after the ':'"
     meant = _HINTS.get(key, key)
+    if key == "length" or (meant == "time" and not section):
+        meant = "duration"
     if meant in known:
         return f"did you mean {meant}?"
     for name, model in SECTIONS.items():

@@ -3,18 +3,24 @@
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+from gmpy2 import mpq
 
 from zoomer.errors import InputError
 from zoomer.scene import values
 from zoomer.scene.checks import rivals, too_many_frames
 from zoomer.scene.color import TRANSPARENT, Color
+from zoomer.scene.duration import fit_duration, without_duration
 from zoomer.scene.families import family_of
 from zoomer.scene.keyframes import Keyframe, View, WrittenKeyframe, fit_bounds, inherit
 from zoomer.scene.keys import Section, value_type_of
 from zoomer.scene.model import Scene, Settings
+from zoomer.scene.paths import audio_file
 from zoomer.scene.style import default_color
 from zoomer.scene.values import Point
+
+T = TypeVar("T")
 
 
 def override(
@@ -26,11 +32,15 @@ def override(
     julia: object = None,
     look: object = None,
     palette: object = None,
+    duration: object = None,
+    audio: object = None,
 ) -> Scene:
     """Bounds are fitted to the new size, and a Julia constant holds for the whole path. A look
-    replaces all the colours but `transparent`."""
-    changes = _read({"size": size, "fps": fps, "samples": samples}, Settings)
+    replaces all the colours but `transparent`. Other audio plays from its beginning."""
+    changes = _read({"size": size, "fps": fps, "samples": samples, "duration": duration}, Settings)
     scene = scene.model_copy(update=changes)
+    if duration is not None or audio is not None:
+        scene = _with_length(scene, audio)
     if message := too_many_frames(scene.keyframes[-1].time, scene.fps):
         raise InputError(f"--fps: {message}")
     if julia is not None:
@@ -68,19 +78,24 @@ def still_scene(
     is_fitted = scene.color.mode == "auto" and family_of(scene.fractal).has_counts
     keeps_fit = is_fitted and changes.keys() <= {"maxiter"} and path != (keyframe,)
     fields = {"fractal": fractal, "keyframes": (keyframe,), "fit_to": path if keeps_fit else ()}
-    return scene.model_copy(update=fields)
+    return without_duration(scene).model_copy(update=fields)
 
 
 def parse_time(value: object, flag: str = "--time") -> Fraction:
-    try:
-        return values.seconds(value)
-    except ValueError as error:
-        raise InputError(f"{flag}: {error}") from None
+    return _parse(values.seconds, value, flag)
+
+
+def parse_zoom(value: object, flag: str) -> mpq:
+    return _parse(values.zoom, value, flag)
 
 
 def parse_point(value: object, flag: str) -> Point:
+    return _parse(values.point, value, flag)
+
+
+def _parse(read: Callable[[Any], T], value: object, flag: str) -> T:
     try:
-        return values.point(value)
+        return read(value)
     except ValueError as error:
         raise InputError(f"{flag}: {error}") from None
 
@@ -96,6 +111,13 @@ def _read(flags: dict[str, object], model: type[Section]) -> dict[str, Any]:
     if errors:
         raise InputError("\n".join(errors))
     return changes
+
+
+def _with_length(scene: Scene, audio: object) -> Scene:
+    if audio is not None:
+        file = _parse(lambda name: audio_file(name, Path.cwd()), audio, "--audio")
+        scene = scene.model_copy(update={"audio": file, "audio_start": Fraction(0)})
+    return _parse(fit_duration, scene, "--duration")
 
 
 def _with_julia(scene: Scene, change: dict[str, Any]) -> Scene:

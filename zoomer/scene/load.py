@@ -10,6 +10,7 @@ from zoomer.errors import InputError
 from zoomer.files import data_folder
 from zoomer.scene.checks import conflicts
 from zoomer.scene.document import Document, Unreadable, document_from_data, document_from_text
+from zoomer.scene.duration import fit_duration
 from zoomer.scene.explain import explain
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.model import Scene, SceneFile
@@ -78,7 +79,11 @@ def _load(read: Callable[[], Document], name: str, folder: Path | None, source: 
     written, problems = _validate(document.data, folder)
     if written is None or problems or document.problems:
         raise refusal(source, document.problems + problems, document.lines)
-    return written.resolve(name, None if folder is NO_FILES else folder)
+    scene = written.resolve(name, None if folder is NO_FILES else folder)
+    try:
+        return fit_duration(scene)
+    except ValueError as error:
+        raise refusal(source, [Problem(("duration",), str(error))], document.lines) from None
 
 
 def _validate(data: object, folder: Path | None) -> tuple[SceneFile | None, list[Problem]]:

@@ -1,10 +1,18 @@
 """The scene: as its file has it, and as the rest of the program sees it."""
 
 from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from zoomer.pixels import Size
 from zoomer.scene import keys, values
@@ -15,7 +23,7 @@ from zoomer.scene.keys import TIME, Section, Switch, Text, ValueType, at_most, r
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.numbers import exact_string, number
 from zoomer.scene.paths import audio_file, font_file_or_name
-from zoomer.scene.spelling import describe_value
+from zoomer.scene.spelling import describe_value, token
 from zoomer.scene.style import with_defaults
 
 VERSION = 2
@@ -38,7 +46,47 @@ _SIZE = ValueType(
     lambda size: "{}x{}".format(*size),
 )
 _FONT = ValueType(font_file_or_name, {"type": "string"}, needs_folder=True)
-_AUDIO = ValueType(audio_file, {"type": "string"}, needs_folder=True)
+_AUDIO_FILE = ValueType(audio_file, {"type": "string"}, needs_folder=True)
+
+Duration = Fraction | Literal["audio"]
+Pace = Literal["steady", "auto"]
+
+
+def _duration(value: object) -> Duration:
+    if isinstance(value, str) and token(value) == "audio":
+        return "audio"
+    try:
+        seconds = values.seconds(value)
+    except ValueError as error:
+        raise ValueError(f"{error}; or write audio, for the song's length") from None
+    if not seconds:
+        raise ValueError("must be more than 0 seconds")
+    return seconds
+
+
+_DURATION = ValueType(
+    _duration,
+    TIME.schema | {"examples": ["audio"]},
+    lambda value: value if value == "audio" else exact_string(value),
+)
+
+
+class Audio(Section):
+    """The sound track."""
+
+    file: Annotated[Path, _AUDIO_FILE] = Field(description="A file beside the scene.")
+    start: Annotated[Fraction, TIME] = Field(
+        Fraction(0), description="The moment of the file at which the video begins."
+    )
+    fade: Annotated[Fraction | None, TIME] = Field(
+        None, description="The seconds over which it fades out at the end."
+    )
+
+
+def _audio(value: object, section: ValidatorFunctionWrapHandler, info: ValidationInfo) -> object:
+    if isinstance(value, dict):
+        return section(value)
+    return Audio.model_construct(file=audio_file(value, (info.context or {}).get("folder")))
 
 
 class Caption(Section):
@@ -58,7 +106,7 @@ class Caption(Section):
 
 
 class Settings(Section):
-    """Everything but the keyframes."""
+    """Everything but the keyframes and the sound."""
 
     version: Annotated[int, ValueType(_version, {"enum": list(_VERSIONS)})] = Field(
         1, description="The version of the scene format, which decides the defaults."
@@ -73,7 +121,12 @@ class Settings(Section):
     shutter: Annotated[float, real(0, 360, keys.DEGREE)] = Field(
         0.0, description="Motion blur as a shutter angle, in degrees. 0 is none."
     )
-    audio: Annotated[Path | None, _AUDIO] = Field(None, description="A file beside the scene.")
+    duration: Annotated[Duration | None, _DURATION] = Field(
+        None, description="Scales every time to this length: seconds, or audio."
+    )
+    pace: Annotated[Pace, keys.one_of(Pace)] = Field(
+        "steady", description="The speed of a dive between keyframes. auto lingers on what is new."
+    )
     depth_counter: Switch = Field(False, description="Shows the depth on each frame.")
     captions: Annotated[tuple[Caption, ...], at_most(LIMITS.captions)] = Field(
         (), description="Timed text."
@@ -94,6 +147,15 @@ class Scene(Settings):
     """Where the files that the scene refers to were looked for."""
     keyframes: tuple[Keyframe, ...]
     fit_to: tuple[Keyframe, ...]
+    audio: Path | None = None
+    audio_start: Fraction = Fraction(0)
+    audio_fade: Fraction | None = None
+    time_scale: Fraction = Fraction(1)
+    """By what `duration` has multiplied the times as they were written."""
+
+    def _repr_png_(self) -> bytes:
+        """For notebooks. The import is by name, since the gallery is built on this package."""
+        return bytes(import_module("zoomer.gallery.sheets").contact_sheet_png(self))
 
 
 class SceneFile(Settings):
@@ -101,6 +163,9 @@ class SceneFile(Settings):
 
     model_config = ConfigDict(title="zoomer scene")
 
+    audio: Annotated[Audio | None, WrapValidator(_audio, json_schema_input_type=str | Audio)] = (
+        Field(None, description="A file beside the scene, or {file, start, fade}.")
+    )
     keyframes: Annotated[tuple[WrittenKeyframe, ...], at_most(LIMITS.keyframes)] = Field(
         description="The camera's path. One keyframe describes a still."
     )
@@ -117,4 +182,13 @@ class SceneFile(Settings):
         fractal = self.fractal.model_copy(update={"julia": keyframes[0].julia})
         fit_to = resolve_keyframes(opening_keyframe(fractal, color), self.fit_to, self.size)
         fields = {"fractal": fractal, "color": color, "keyframes": keyframes, "fit_to": fit_to}
-        return Scene.model_construct(None, name=name, folder=folder, **dict(self) | fields)
+        return Scene.model_construct(
+            None, name=name, folder=folder, **dict(self) | fields | audio_fields(self.audio)
+        )
+
+
+def audio_fields(audio: Audio | None) -> dict[str, object]:
+    """A scene's `audio` is the bare path."""
+    if not audio:
+        return {"audio": None, "audio_start": Fraction(0), "audio_fade": None}
+    return {"audio": audio.file, "audio_start": audio.start, "audio_fade": audio.fade}

@@ -26,6 +26,8 @@ NAMED_SIZES = {
     "4320p": (7680, 4320),
     "4k": (3840, 2160),
     "8k": (7680, 4320),
+    "vertical": (1080, 1920),
+    "square": (1080, 1080),
 }
 _DEEPEST_ZOOM = power_of_ten(-LIMITS.zoom_exponent)
 
@@ -155,7 +157,9 @@ def size(value: object) -> Size:
     if isinstance(value, str):
         sides = re.split(r"[x*\u00d7]", token(value), maxsplit=2)
         value = NAMED_SIZES.get(token(value), sides if len(sides) == 2 else value)
-    sides_given = _items(value, 2, "WIDTHxHEIGHT, such as 1280x720, or 720p, 1080p, 4k")
+    sides_given = _items(
+        value, 2, "WIDTHxHEIGHT, such as 1280x720, or 720p, 1080p, 4k, vertical, square"
+    )
     width, height = (whole_number(side, 1, LIMITS.side) for side in sides_given)
     if width * height > LIMITS.pixels:
         raise ValueError(f"{width}x{height} is over the limit of {LIMITS.pixels:,} pixels")

@@ -1,0 +1,43 @@
+"""Keeps a composition's render within a time, by giving up samples first and then pixels."""
+
+import math
+from typing import NamedTuple
+
+from zoomer.planner import Plan
+from zoomer.render.estimate import H264_SECONDS_A_PIXEL, estimate
+from zoomer.sampler.probe import Prober
+from zoomer.scene import Scene, override
+
+_LAPTOP_CORES = 8  # Of the nominal kind, by which no clock has a part in the choice.
+_SMALLER = 2 / 3  # From 1080p to 720p.
+
+
+class Costed(NamedTuple):
+    """A scene, and how long a laptop would take over it."""
+
+    scene: Scene
+    minutes: float
+
+
+def fit_budget(
+    scene: Scene, plan: Plan, prober: Prober, minutes: float, *, may_shrink: bool
+) -> Costed:
+    """The best quality that fits, or else the lowest. `plan` is of the same path."""
+    choices = [override(scene, samples=samples) for samples in (4, 2)]
+    if may_shrink:
+        smaller = [2 * round(side * _SMALLER / 2) for side in scene.size]
+        choices += (override(scene, size=smaller, samples=samples) for samples in (2, 1))
+    else:
+        choices.append(override(scene, samples=1))
+    for choice in choices:
+        if (costed := Costed(choice, _minutes(choice, plan, prober))).minutes <= minutes:
+            break
+    return costed
+
+
+def _minutes(scene: Scene, known: Plan, prober: Prober) -> float:
+    plan = prober.for_scene(scene).make_plan()
+    plan.probed = known.probed
+    drawing = estimate(plan, prober, range(len(plan)), reuse=True).work.sum()
+    encoding = len(plan) * math.prod(scene.size) * H264_SECONDS_A_PIXEL
+    return float(drawing + encoding) / _LAPTOP_CORES / 60

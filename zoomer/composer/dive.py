@@ -1,0 +1,135 @@
+"""From a seed and some wishes to a whole scene."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from random import Random
+
+from gmpy2 import mpq
+
+from zoomer.composer.budget import fit_budget
+from zoomer.composer.depths import Goal, decades
+from zoomer.composer.palette import align_palette
+from zoomer.composer.path import path_through
+from zoomer.composer.search import Search
+from zoomer.composer.themes import Theme, theme_of
+from zoomer.errors import InputError
+from zoomer.progress import Progress
+from zoomer.sampler.probe import Prober
+from zoomer.scene import VERSION, Scene, family_of, override, scene_from_data, still_scene
+from zoomer.scene.model import audio_fields
+
+USUAL_SECONDS = Fraction(60)
+DEEPEST = 5000  # In decades.
+
+_DECADES_A_SECOND = 0.76
+_SHALLOWEST = 2.5  # Below the start.
+_SECONDS_AT_USUAL_SPEED = 200  # A longer dive to a given depth goes faster.
+_MINUTES_A_SECOND, _LEAST_MINUTES = 1 / 6, 5.0  # The usual budget.
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What is asked for. The composer chooses whatever is None."""
+
+    seed: int
+    depth: mpq | None = None
+    """The zoom to end near."""
+    seconds: Fraction | None = None
+    look: str | None = None
+    size: str | None = None
+    minutes: float | None = None
+    """For the render, on a laptop."""
+    start: Scene | None = None
+    """The dive begins at its last view, and keeps its fractal, size and colours."""
+
+
+@dataclass(frozen=True)
+class Composition:
+    """A dive."""
+
+    scene: Scene
+    remarks: list[str]
+    """On each keyframe."""
+    minutes: float = 0
+    """For the render, on a laptop. A sketch has none."""
+
+
+def compose(brief: Brief, progress: Progress) -> Composition:
+    """The same brief always gives the same dive."""
+    dive = sketch(brief, progress)
+    prober = Prober(dive.scene, progress)
+    plan = prober.make_plan()
+    budget = brief.minutes or max(_MINUTES_A_SECOND * float(plan.camera.duration), _LEAST_MINUTES)
+    scene = dive.scene if _keeps_colors(brief) else align_palette(plan, prober)
+    may_shrink = not (brief.size or brief.start)
+    scene, minutes = fit_budget(scene, plan, prober, budget, may_shrink=may_shrink)
+    if minutes > budget:
+        progress.warn(
+            f"even at its lowest quality this dive needs about {minutes:.3g} minutes of a laptop, "
+            f"not {budget:.3g}; make it shorter or less deep"
+        )
+    return Composition(scene, dive.remarks, minutes)
+
+
+def sketch(brief: Brief, progress: Progress) -> Composition:
+    """The path and the look, with nothing fitted to them yet."""
+    theme, chance = theme_of(brief.seed), Random(brief.seed)
+    scene = _opening(brief, theme)
+    start = scene.keyframes[0]
+    end, seconds = _extent(brief, max(decades(start.zoom), 0))
+    search = Search(scene, theme, chance, Goal(end, is_exact=bool(brief.depth)), progress)
+    landmarks = (
+        search.from_view(start.center, start.zoom) if brief.start else search.from_whole_set()
+    )
+    stops = path_through(scene, landmarks, seconds, clockwise=chance.random() < 0.5)
+    keyframes = tuple(stop.keyframe for stop in stops)
+    reached = decades(keyframes[-1].zoom)
+    if brief.depth and abs(reached - end) > max(3, end / 10):
+        progress.warn(f"the nearest minibrot that was found lies at about 1e-{reached:.0f}")
+    first = "The view that was given." if brief.start else "The whole set."
+    remarks = [first, *(stop.remark for stop in stops[1:])]
+    return Composition(scene.model_copy(update={"keyframes": keyframes}), remarks)
+
+
+def _keeps_colors(brief: Brief) -> bool:
+    return bool(brief.start and brief.start.color.mode == "auto" and not brief.look)
+
+
+def _opening(brief: Brief, theme: Theme) -> Scene:
+    """The scene with only its first keyframe."""
+    title = f"{theme.julia.name} in {theme.region.name}"
+    plain = {"version": VERSION, "title": title, "size": "1080p", "color": theme.color}
+    scene = scene_from_data(plain | {"keyframes": [{"bounds": ["-2.3", "0.9", "-1.3", "1.3"]}]})
+    if brief.start:
+        scene = _carry_on(brief.start, theme)
+    scene = override(scene, size=brief.size, look=brief.look)
+    first = scene.keyframes[0].model_copy(update={"time": Fraction(0), "bounds": None})
+    if not brief.start:
+        first = first.model_copy(update={"zoom": mpq(round(first.zoom * 10), 10)})
+    return scene.model_copy(update={"keyframes": (first,), "pace": "auto"})
+
+
+def _carry_on(start: Scene, theme: Theme) -> Scene:
+    if start.fractal.julia or not family_of(start.fractal).has_counts:
+        raise InputError(
+            f"{start.name}: a dive needs minibrots, and a Julia set or an IFS has none"
+        )
+    fresh = {"version": VERSION, "captions": (), "fit_to": ()} | audio_fields(None)
+    scene = still_scene(start).model_copy(update=fresh)
+    return scene if start.color.mode == "auto" else override(scene, **theme.color)
+
+
+def _extent(brief: Brief, start: float) -> tuple[float, Fraction]:
+    """The last view's depth in decades, and the length."""
+    if not brief.depth:
+        seconds = brief.seconds or USUAL_SECONDS
+        return min(start + max(_DECADES_A_SECOND * float(seconds), _SHALLOWEST), DEEPEST), seconds
+    if not start + _SHALLOWEST - 1 <= (end := decades(brief.depth)) <= DEEPEST:
+        widest = math.ceil(start + _SHALLOWEST - 1)
+        raise InputError(
+            f"--depth: must be a zoom from 1e-{widest} to 1e-{DEEPEST}, such as 1e-{widest + 48}"
+        )
+    usual = (end - start) / _DECADES_A_SECOND
+    length = min(usual, math.sqrt(usual * _SECONDS_AT_USUAL_SPEED))
+    return end, brief.seconds or Fraction(max(5 * round(length / 5), 10))

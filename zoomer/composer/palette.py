@@ -1,0 +1,48 @@
+"""Turns and stretches the palette, so that each shape stands light against a dark ground.
+
+The ground's colour is otherwise a matter of chance. Two constants serve the whole dive, so no
+sample has to be coloured twice.
+"""
+
+import numpy as np
+
+from zoomer.color.fit import fit_curve
+from zoomer.color.spaces import Floats, gradient
+from zoomer.palettes import find_palette
+from zoomer.palettes.stops import DEFAULT
+from zoomer.planner import Plan
+from zoomer.sampler.probe import Prober
+from zoomer.sampler.survey import Survey
+from zoomer.scene import Scene
+
+_CYCLES, _OFFSETS = np.arange(80, 116) / 100, np.arange(50) / 50
+_SHARES = np.linspace(0.05, 0.8, 16)  # Of a view's samples. Above these, colours are too fine.
+_SAMPLES, _ENTRIES = 1024, 256
+_LUMINANCE = 0.2126, 0.7152, 0.0722
+
+
+def align_palette(plan: Plan, prober: Prober) -> Scene:
+    scene, curve = plan.scene, fit_curve(Survey(plan, prober).readings)
+    views = [plan.at(keyframe.time) for keyframe in scene.keyframes[:-1]]
+    probes = (prober.probe(view, plan.maxiter(view), _SAMPLES).smooth for view in views)
+    counts = [np.quantile(smooth, _SHARES) for smooth in probes if smooth.size]
+    knots = np.interp(counts, curve.knots, np.arange(len(curve.knots)))
+    turns = (knots - curve.lead) / curve.knots_a_turn
+
+    # By cycle, offset, view and share.
+    places = turns / _CYCLES[:, None, None, None] + _OFFSETS[:, None, None]
+    lightness = _lightness(scene)[(places % 1 * _ENTRIES).astype(int) % _ENTRIES]
+    rise = (lightness * (_SHARES - _SHARES.mean())).mean(axis=3) / _SHARES.std()
+    merit = (rise.mean(axis=2) + rise.min(axis=2) / 2).round(3)
+    cycle, offset = np.unravel_index(merit.argmax(), merit.shape)
+
+    keys = {"cycle": float(_CYCLES[cycle]), "offset": float(_OFFSETS[offset])}
+    keyframes = tuple(keyframe.model_copy(update=keys) for keyframe in scene.keyframes)
+    color = scene.color.model_copy(update=keys)
+    return scene.model_copy(update={"color": color, "keyframes": keyframes})
+
+
+def _lightness(scene: Scene) -> Floats:
+    stops = find_palette(scene.color.palette or DEFAULT)
+    light = gradient(stops, scene.color.interpolation, _ENTRIES, cyclic=True)
+    return np.asarray(np.cbrt((light * _LUMINANCE).sum(axis=1)))

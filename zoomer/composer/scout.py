@@ -1,0 +1,117 @@
+"""Looks round any view of a fractal with small probes, and finds minibrots in it."""
+
+import math
+from dataclasses import dataclass, replace
+from random import Random
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.lib.stride_tricks import sliding_window_view
+
+from zoomer.composer.depths import decades, zoom_at
+from zoomer.minibrot import Minibrot, minibrot_at
+from zoomer.planner import Camera, View, stretch_of
+from zoomer.progress import Progress, Pulses
+from zoomer.reference import References
+from zoomer.sampler.form import Form, sample_places
+from zoomer.sampler.probe import Prober
+from zoomer.scene import Point, Scene, is_sheared
+
+_SIDE, _STEP_SIDE = 64, 16
+_MARGIN = 4  # Of the limit, over the counts that were last seen.
+_LEAST_LIMIT = 1000
+
+# In decades.
+_FIRST_SEARCH = 1.4  # Below the view: where the search for a minibrot begins.
+_LEAST_STEP, _CLOSE_ENOUGH = 0.4, 0.8
+_MOST_SEARCHES = 8
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A view, and what a probe of it showed."""
+
+    view: View
+    form: Form
+
+    def count_at(self, share: float) -> float:
+        """That which this share of the escaping samples stay under."""
+        escaped = self.form.counts[~np.isnan(self.form.counts)]
+        return float(np.quantile(escaped, share)) if escaped.size else 0
+
+    @property
+    def limit(self) -> int:
+        """A maxiter for views just below this one."""
+        return round(_MARGIN * self.count_at(0.98)) + _LEAST_LIMIT
+
+    def place(self, offset: complex) -> Point:
+        """`offset` is from the middle, in units of the zoom."""
+        moved, (x, y) = stretch_of(self.view)(offset), self.view.center
+        return x + self.view.zoom * mpq(moved.real), y + self.view.zoom * mpq(moved.imag)
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Which point of a view to head for."""
+
+    count: float
+    """Holding to one count keeps the way out of dense valleys, and off the larger minibrots."""
+    nearest: float = 0
+    furthest: float = 0.9
+    """From the middle, in units of the zoom."""
+
+
+class Scout:
+    """Its answers depend on no clock, and on neither the scene's size nor its colours."""
+
+    def __init__(self, scene: Scene, chance: Random, progress: Progress) -> None:
+        stretch = None if is_sheared(scene.fractal) else 1.0
+        plain = {"rotation": 0, "maxiter": None, "stretch": stretch, "stretch_angle": 0.0}
+        self._keyframe = scene.keyframes[-1].model_copy(update=plain)
+        self._scene = scene.model_copy(update={"size": (1, 1)})
+        self._chance, self._progress, self._references = chance, Pulses(progress), References()
+
+    def look(self, center: Point, zoom: mpq, limit: int | None, side: int = _SIDE) -> Sighting:
+        """Without a limit, one is probed for."""
+        keyframe = self._keyframe.model_copy(update={"center": center, "zoom": zoom})
+        scene = self._scene.model_copy(update={"keyframes": (keyframe,)})
+        prober = Prober(scene, self._progress, self._references)
+        view = Camera(scene, prober.unshear).frame(0)
+        probe = prober.probe(view, limit or prober.enough_maxiter(view), side**2)
+        return Sighting(view, Form(probe.counts))
+
+    def minibrot_at(self, seen: Sighting, offset: complex = 0j) -> Minibrot | None:
+        close = {"center": seen.place(offset), "zoom": seen.view.zoom / 4, "maxiter": seen.limit}
+        return minibrot_at(self._scene.fractal, replace(seen.view, **close), self._progress)
+
+    def find(self, seen: Sighting, aim: Aim, depth: float) -> Minibrot | None:
+        """A minibrot about this many decades down, or further. Each probe aims the next."""
+        offset, level = self._pick(seen, aim, on_peak=False), decades(seen.view.zoom)
+        level += min(_FIRST_SEARCH, max(depth / 2 - level, _LEAST_STEP))
+        for _ in range(_MOST_SEARCHES):
+            while offset is not None and seen.view.zoom > (zoom := zoom_at(level)):
+                zoom = max(zoom, seen.view.zoom * 3 / len(seen.form.counts))
+                seen = self.look(seen.place(offset), zoom, seen.limit, _STEP_SIDE)
+                offset = self._pick(seen, Aim(aim.count), on_peak=True)
+            if offset is None:
+                return None
+            found = self.minibrot_at(seen, offset)
+            missing = depth - decades(found.size) if found else 0
+            if found and missing < _CLOSE_ENOUGH:
+                return found
+            level += max(missing / 2.5, _LEAST_STEP)  # A size goes as the square of the view's.
+        return None
+
+    def _pick(self, seen: Sighting, aim: Aim, *, on_peak: bool) -> complex | None:
+        """One of the samples whose counts are nearest to the aim's. A peak is next to the set."""
+        counts = np.nan_to_num(seen.form.counts, nan=-math.inf)
+        places = sample_places(len(counts))
+        allowed = (
+            (counts > -math.inf) & (abs(places) >= aim.nearest) & (abs(places) <= aim.furthest)
+        )
+        if on_peak:
+            allowed &= counts == sliding_window_view(np.pad(counts, 1), (3, 3)).max(axis=(2, 3))
+        # Rounding hides the last bits, in which processors may differ.
+        order = np.argsort(abs(counts[allowed] - aim.count).round(2), kind="stable")
+        best = places[allowed][order[: 2 + order.size // 100]].tolist()
+        return self._chance.choice(best) if best else None

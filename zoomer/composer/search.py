@@ -1,0 +1,183 @@
+"""Steers a dive by Julia morphing. docs/composer.md explains it."""
+
+import cmath
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
+from itertools import islice
+from random import Random
+
+from gmpy2 import mpq
+
+from zoomer.composer import depths
+from zoomer.composer.depths import Goal, decades, zoom_at
+from zoomer.composer.outline import Outline, outline_of
+from zoomer.composer.scout import Aim, Scout, Sighting
+from zoomer.composer.themes import Region, Theme
+from zoomer.errors import ZoomerError
+from zoomer.formulas import DEFAULT_FORMULA, Rule
+from zoomer.minibrot import Minibrot
+from zoomer.progress import Progress
+from zoomer.scene import Point, Scene
+
+_CANDIDATES, _FEWEST_CANDIDATES, _TRIES = 12, 3, 40
+_CHEAP_DEPTH = 320  # In decades. Further down each candidate costs more, so fewer are tried.
+_PERIODS_SEEN = 150  # The limit of a minibrot's probe, in its periods.
+_PERIODS_TO_SHAPE = 9  # Points that escape later than this count as part of it.
+_SHAPE_SHARE = 0.85  # In any other view, samples with higher counts than this share do.
+_WIDER = 2.5  # Than a doubled shape is expected to be: the probe that measures it.
+_TASK = "composing"
+
+
+class Kind(Enum):
+    """What a landmark shows."""
+
+    MINIBROT = auto()
+    JULIA = auto()
+    MORPH = auto()
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """A view that the dive slows down for, centred on a minibrot."""
+
+    kind: Kind
+    seen: Sighting
+    minibrot: Minibrot
+    level: float
+    """The lowest count of its shape. Each doubling adds the minibrot's period to it."""
+    outline: Outline | None = None
+
+
+class Search:
+    """Takes the best of some candidates at each stage."""
+
+    def __init__(
+        self, scene: Scene, theme: Theme, chance: Random, goal: Goal, progress: Progress
+    ) -> None:
+        self._theme, self._chance, self._goal, self._progress = theme, chance, goal, progress
+        self._power, self._is_plain = scene.fractal.rules[0].power, is_mandelbrot(scene)
+        self._scout = Scout(scene, chance, progress)
+
+    def from_whole_set(self) -> list[Landmark]:
+        seen, aim = self._survey(self._theme.region, 0j, (mpq(0), mpq(0)), mpq(1), period=1)
+        return self._from_host(self._host(seen, aim))
+
+    def from_view(self, center: Point, zoom: mpq) -> list[Landmark]:
+        seen = self._scout.look(center, zoom, None)
+        shown = self._scout.minibrot_at(seen) if seen.form.inside and self._is_plain else None
+        if shown and shown.size * 10 > zoom and self._has_room(decades(shown.size)):
+            return self._from_host(self._visit(shown))[1:]
+        level = seen.count_at(_SHAPE_SHARE)
+        if decades(zoom) < depths.DEEPEST_HOST:
+            return self._from_host(self._host(seen, partial(self._aim_at_shape, seen, level)))
+        return self._descend(seen, level, None)
+
+    def _has_room(self, depth: float) -> bool:
+        return depths.minibrot_depth(depth, 0, self._power) < self._goal.depth
+
+    def _from_host(self, host: Landmark) -> list[Landmark]:
+        if not self._has_room(decades(host.minibrot.size) + depths.LEAST_GAP / 2):
+            return [host]
+        known = host.minibrot if self._is_plain else None
+        return [host, *self._descend(host.seen, host.level, known)]
+
+    def _descend(self, shape: Sighting, level: float, host: Minibrot | None) -> list[Landmark]:
+        """Each stage makes up for how far the one before fell from its depth."""
+        landmarks: list[Landmark] = []
+        while True:
+            stages, gap = depths.stages_to(self._goal, decades(shape.view.zoom), self._power)
+            self._progress.advance(_TASK, len(landmarks), len(landmarks) + stages)
+            landmarks.append(last := self._double(shape, level, host, gap, landmarks))
+            shape, level, host = last.seen, last.level, None
+            if stages == 1 or decades(last.minibrot.size) > self._goal.depth - 1:
+                self._progress.advance(_TASK, 1, 1)
+                return [*landmarks, self._visit(last.minibrot)]
+
+    def _host(self, seen: Sighting, aim: Callable[[], Aim]) -> Landmark:
+        depth = max(depths.host_depth(self._goal.depth), 2 * decades(seen.view.zoom))
+
+        def appeal(host: Landmark) -> float:
+            missed = abs(decades(host.minibrot.size) - depth)
+            return -0.03 * missed - abs(host.seen.form.noise - 0.07)
+
+        return _best(map(self._visit, self._minibrots(seen, aim, depth)), appeal)
+
+    def _visit(self, minibrot: Minibrot) -> Landmark:
+        seen = self._scout.look(minibrot.center, minibrot.zoom, minibrot.period * _PERIODS_SEEN)
+        return Landmark(Kind.MINIBROT, seen, minibrot, minibrot.period * _PERIODS_TO_SHAPE)
+
+    def _double(
+        self,
+        shape: Sighting,
+        level: float,
+        host: Minibrot | None,
+        gap: float,
+        earlier: list[Landmark],
+    ) -> Landmark:
+        here = decades(shape.view.zoom)
+        depth = depths.minibrot_depth(here, gap, self._power)
+        if host:
+            turn = cmath.rect(1, math.radians(host.rotation))
+            seen, aim = self._survey(self._theme.julia, turn, host.center, host.size, host.period)
+        else:
+            seen, aim = shape, partial(self._aim_at_shape, shape, level)
+
+        def doubled(minibrot: Minibrot) -> Landmark:
+            zoom = zoom_at(depths.doubled_depth(here, decades(minibrot.size), self._power))
+            limit, own = seen.limit + 3 * minibrot.period, level + minibrot.period
+            wide = self._scout.look(minibrot.center, zoom * mpq(_WIDER), limit)
+            if rough := outline_of(wide.form, own):
+                zoom = zoom_at(
+                    decades(
+                        wide.view.zoom * mpq(1.25 * math.hypot(rough.length, rough.breadth / 2))
+                    )
+                )
+            close = self._scout.look(minibrot.center, zoom, limit)
+            kind = Kind.JULIA if host else Kind.MORPH
+            return Landmark(kind, close, minibrot, own, outline_of(close.form, own))
+
+        def appeal(landmark: Landmark) -> float:
+            form, missed = landmark.seen.form, abs(decades(landmark.minibrot.size) - depth)
+            novelty = min((form.difference(each.seen.form) for each in earlier), default=0)
+            is_whole = min(form.symmetry, 0.8) if self._power % 2 == 0 else 0
+            is_clear = 0.3 + 0.2 * min(landmark.outline.fill, 0.45) if landmark.outline else 0
+            return is_whole + is_clear + 0.5 * form.boldness + novelty - form.noise - 0.012 * missed
+
+        return _best(map(doubled, self._minibrots(seen, aim, depth)), appeal)
+
+    def _survey(
+        self, region: Region, turn: complex, origin: Point, size: mpq, period: int
+    ) -> tuple[Sighting, Callable[[], Aim]]:
+        """A region, or its mirror image, of the set or of a minibrot."""
+        place = self._chance.choice([region.center, region.center.conjugate()]) * (turn or 1)
+        center = origin[0] + size * mpq(place.real), origin[1] + size * mpq(place.imag)
+        seen = self._scout.look(center, size * mpq(region.radius), 4 * region.counts[1] * period)
+        return seen, lambda: Aim(period * self._chance.uniform(*region.counts))
+
+    def _aim_at_shape(self, seen: Sighting, level: float) -> Aim:
+        """Leaving near the middle makes a cross of the shape, and leaving at its tip a copy."""
+        below = min(float((seen.form.counts < level).mean()), 0.98)
+        distance = self._chance.uniform(0.08, 0.6)
+        share = below + (1 - below) * self._chance.uniform(0.2, 0.8)
+        return Aim(seen.count_at(share), distance, distance + 0.12)
+
+    def _minibrots(
+        self, seen: Sighting, aim: Callable[[], Aim], depth: float
+    ) -> Iterator[Minibrot]:
+        found = (self._scout.find(seen, aim(), depth) for _ in range(_TRIES))
+        affordable = round(_CANDIDATES * (_CHEAP_DEPTH / max(depth, _CHEAP_DEPTH)) ** 2)
+        return islice(filter(None, found), max(affordable, _FEWEST_CANDIDATES))
+
+
+def is_mandelbrot(scene: Scene) -> bool:
+    return scene.fractal.rules == (Rule(DEFAULT_FORMULA, 2),) and not any(scene.fractal.start)
+
+
+def _best(candidates: Iterator[Landmark], appeal: Callable[[Landmark], float]) -> Landmark:
+    # Rounding hides the last bits, in which processors may differ.
+    if best := max(candidates, key=lambda each: round(appeal(each), 3), default=None):
+        return best
+    raise ZoomerError("No minibrot was found below this view; move closer to the set's boundary.")
