@@ -88,7 +88,7 @@ def render_still(
     if path.suffix.lower() == ".npz":
         field = render_field(scene, time, distance=distance, options=options, progress=progress)
         write_arrays(path, **{name: a for name, a in vars(field).items() if a is not None})
-        return None
+        return
     if distance:
         raise InputError(f"{path} cannot hold the distance estimate; write a .npz file")
     renderer = Renderer(scene, options, progress, pixel_format=picture_format(scene, bit_depth))

@@ -245,9 +245,7 @@ def test_the_timeline_is_edited_and_saved_with_what_its_file_has_gained(explore,
     assert page.locator("img[src=x]").count() == 0
 
     cards = page.locator("#keyframes li")
-    explorer.type(cards.nth(0).locator(".time"), "1")
-    explorer.told("Another keyframe")
-    explorer.type(cards.nth(0).locator(".time"), "0:05.5")
+    explorer.type(cards.nth(2).locator(".time"), "0:05.5")
     cards.nth(0).locator(".later").click()
     explorer.press("k")
     cards.nth(3).locator(".delete").click()
@@ -265,7 +263,7 @@ def test_the_timeline_is_edited_and_saved_with_what_its_file_has_gained(explore,
     assert saved.color.palette == "ember"
     assert saved.keyframes == tuple(
         before[index].model_copy(update={"time": Fraction(time)})
-        for index, time in ((2, 1), (1, 2), (0, 5.5))
+        for index, time in ((1, 0), (0, 1), (2, 5.5))
     )
 
 

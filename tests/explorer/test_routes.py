@@ -121,7 +121,7 @@ def test_a_file_that_appears_during_a_render_is_kept(folder):
         (folder / "a.png").write_text("theirs")
         partial.write_text("ours")
 
-    workspace = Workspace(folder, scene_from_data(DIVE))
+    workspace = Workspace(folder)
     assert workspace.write(folder / "a.png", writer, overwrite=False) == "a-2.png"
     assert {p.name: p.read_text() for p in folder.iterdir()} == {
         "a.png": "theirs",

@@ -40,9 +40,7 @@ def new(
     ] = None,
     budget: Annotated[
         float | None,
-        Option(
-            metavar="MINUTES", min=0.01, help="For the render, on a laptop [10 for each minute]"
-        ),
+        Option(metavar="MINUTES", min=0.01, help="For the render, on a laptop [5 for each minute]"),
     ] = None,
     sheet: Annotated[bool, Option("--sheet", help="Show a dozen seeds, from --seed on.")] = False,
     quiet: flags.Quiet = False,

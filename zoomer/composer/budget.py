@@ -8,7 +8,8 @@ from zoomer.render.estimate import H264_SECONDS_A_PIXEL, estimate
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene, override
 
-_LAPTOP_CORES = 8  # Of the nominal kind, by which no clock has a part in the choice.
+# Nominal cores, so that no clock has a part in the choice. On such dives, six real ones equal them.
+_LAPTOP_CORES = 16
 _SMALLER = 2 / 3  # From 1080p to 720p.
 
 

@@ -19,13 +19,12 @@ from zoomer.sampler.probe import Prober
 from zoomer.scene import VERSION, Scene, family_of, override, scene_from_data, still_scene
 from zoomer.scene.model import audio_fields
 
-USUAL_SECONDS = Fraction(60)
-DEEPEST = 5000  # In decades.
-
+_USUAL_SECONDS = Fraction(60)
+_DEEPEST = 2000  # In decades.
 _DECADES_A_SECOND = 0.76
 _SHALLOWEST = 2.5  # Below the start.
 _SECONDS_AT_USUAL_SPEED = 200  # A longer dive to a given depth goes faster.
-_MINUTES_A_SECOND, _LEAST_MINUTES = 1 / 6, 5.0  # The usual budget.
+_MINUTES_A_SECOND, _LEAST_MINUTES = 1 / 12, 3.0  # The usual budget.
 
 
 @dataclass(frozen=True)
@@ -77,16 +76,16 @@ def sketch(brief: Brief, progress: Progress) -> Composition:
     theme, chance = theme_of(brief.seed), Random(brief.seed)
     scene = _opening(brief, theme)
     start = scene.keyframes[0]
-    end, seconds = _extent(brief, max(decades(start.zoom), 0))
-    search = Search(scene, theme, chance, Goal(end, is_exact=bool(brief.depth)), progress)
+    goal = _goal(brief, top := max(decades(start.zoom), 0))
+    search = Search(scene, theme, chance, goal, progress)
     landmarks = (
         search.from_view(start.center, start.zoom) if brief.start else search.from_whole_set()
     )
-    stops = path_through(scene, landmarks, seconds, clockwise=chance.random() < 0.5)
-    keyframes = tuple(stop.keyframe for stop in stops)
-    reached = decades(keyframes[-1].zoom)
-    if brief.depth and abs(reached - end) > max(3, end / 10):
+    reached = decades(landmarks[-1].minibrot.zoom)
+    if goal.is_exact and abs(reached - goal.depth) > max(3, goal.depth / 10):
         progress.warn(f"the nearest minibrot that was found lies at about 1e-{reached:.0f}")
+    stops = path_through(scene, landmarks, _length(brief, reached - top), chance.random() < 0.5)
+    keyframes = tuple(stop.keyframe for stop in stops)
     first = "The view that was given." if brief.start else "The whole set."
     remarks = [first, *(stop.remark for stop in stops[1:])]
     return Composition(scene.model_copy(update={"keyframes": keyframes}), remarks)
@@ -120,16 +119,22 @@ def _carry_on(start: Scene, theme: Theme) -> Scene:
     return scene if start.color.mode == "auto" else override(scene, **theme.color)
 
 
-def _extent(brief: Brief, start: float) -> tuple[float, Fraction]:
-    """The last view's depth in decades, and the length."""
+def _goal(brief: Brief, start: float) -> Goal:
     if not brief.depth:
-        seconds = brief.seconds or USUAL_SECONDS
-        return min(start + max(_DECADES_A_SECOND * float(seconds), _SHALLOWEST), DEEPEST), seconds
-    if not start + _SHALLOWEST - 1 <= (end := decades(brief.depth)) <= DEEPEST:
-        widest = math.ceil(start + _SHALLOWEST - 1)
+        way = max(_DECADES_A_SECOND * float(brief.seconds or _USUAL_SECONDS), _SHALLOWEST)
+        return Goal(min(start + way, _DEEPEST), is_exact=False)
+    widest = math.ceil(start + _SHALLOWEST - 1)
+    if not widest - 0.01 <= (end := decades(brief.depth)) <= _DEEPEST + 0.01:
         raise InputError(
-            f"--depth: must be a zoom from 1e-{widest} to 1e-{DEEPEST}, such as 1e-{widest + 48}"
+            f"--depth: must be a zoom from 1e-{widest} to 1e-{_DEEPEST}, such as 1e-{widest + 48}"
         )
-    usual = (end - start) / _DECADES_A_SECOND
-    length = min(usual, math.sqrt(usual * _SECONDS_AT_USUAL_SPEED))
-    return end, brief.seconds or Fraction(max(5 * round(length / 5), 10))
+    return Goal(end, is_exact=True)
+
+
+def _length(brief: Brief, way: float) -> Fraction:
+    """For so many decades."""
+    if brief.seconds or not (brief.depth or brief.start):
+        return brief.seconds or _USUAL_SECONDS
+    usual = way / _DECADES_A_SECOND
+    seconds = min(usual, math.sqrt(usual * _SECONDS_AT_USUAL_SPEED))
+    return Fraction(max(5 * round(seconds / 5), 10))

@@ -15,7 +15,7 @@ from zoomer.sampler.probe import Prober
 from zoomer.sampler.survey import Survey
 from zoomer.scene import Scene
 
-_CYCLES, _OFFSETS = np.arange(80, 116) / 100, np.arange(50) / 50
+_CYCLES, _OFFSETS = np.arange(105, 150) / 100, np.arange(50) / 50
 _SHARES = np.linspace(0.05, 0.8, 16)  # Of a view's samples. Above these, colours are too fine.
 _SAMPLES, _ENTRIES = 1024, 256
 _LUMINANCE = 0.2126, 0.7152, 0.0722

@@ -61,7 +61,7 @@ _STYLES = (
     "enamel",
     "neon",
     "enamel ember",
-    "enamel arcade",
+    "enamel bottle",
     "silk",
     "gold gilt",
     "silk ember",

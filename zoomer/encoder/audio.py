@@ -1,7 +1,5 @@
 """The sound track: checked before the work, and cut to the video's length after it."""
 
-import io
-import wave
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -23,7 +21,6 @@ _COMMON_GROUND = "aformat=sample_rates=44100|48000:channel_layouts=mono|stereo|5
 
 
 _LISTENING_RATE = 8000  # Enough for a length and a waveform.
-_PLAYING_RATE = 32_000
 
 
 class Fade(NamedTuple):
@@ -59,15 +56,13 @@ def audio_peaks(path: Path, count: int) -> list[float]:
     loudness = np.sqrt(
         [np.square(part, dtype=np.float32).sum() / (part.size or 1) for part in parts]
     )
-    return list((loudness / max(loudness.max(), 1)).astype(float).round(3))
+    return [round(float(part), 2) for part in loudness / max(loudness.max(), 1)]
 
 
-def playable_audio(path: Path) -> bytes:
-    """A WAV file, which any browser can play and seek in."""
-    with wave.open(file := io.BytesIO(), "wb") as sound:
-        sound.setparams((1, 2, _PLAYING_RATE, 0, "NONE", ""))
-        sound.writeframes(_decode(path, "-ac", "1", "-ar", str(_PLAYING_RATE), "-f", "s16le"))
-    return file.getvalue()
+def write_playable(path: Path, copy: Path) -> None:
+    """A plain stereo WAV file."""
+    plain = ["-map", "0:a:0", "-ac", "2", "-ar", "44100", "-f", "wav", ffmpeg.file_url(copy)]
+    ffmpeg.run([*audio_input(path), *plain])
 
 
 def _levels(path: Path) -> bytes:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
@@ -18,13 +18,17 @@ from starlette.types import ASGIApp
 from zoomer.errors import InputError, ZoomerError
 from zoomer.explorer.background import run_until_disconnect
 from zoomer.explorer.document import page_views, parse_pasted_view
+from zoomer.explorer.film import dive_on, video_cost
 from zoomer.explorer.guard import Guard
 from zoomer.explorer.live import nearest_minibrot, orbit_on_screen
 from zoomer.explorer.session import Session
+from zoomer.explorer.songs import song_facts
 from zoomer.explorer.workspace import NameTaken
+from zoomer.locations.sources import SUFFIXES
 from zoomer.progress import Progress
 from zoomer.sampler.probe import camera_of
-from zoomer.scene import Scene, parse_point, parse_time
+from zoomer.scene import Scene, parse_point, parse_time, shipped_scenes
+from zoomer.scene.paths import AUDIO_SUFFIXES
 
 
 class RequestBody(BaseModel):
@@ -38,18 +42,27 @@ class RequestBody(BaseModel):
     name: str = Field("", max_length=1000)
     kind: Literal["still", "video"] = "still"
     overwrite: bool = False
+    shipped: bool = False
+    seed: int = Field(1, ge=0)
 
 
 def make_app(session: Session, token: str, names: frozenset[str] = frozenset()) -> ASGIApp:
     """`names` are the host names to answer to, besides `localhost`."""
     mimetypes.add_type("text/javascript", ".js")  # Windows may have it as plain text.
     handlers = _Handlers(session)
-    answers = (handlers.check, handlers.path, handlers.paste, handlers.minibrot, handlers.orbit)
+    answers = (
+        *(handlers.check, handlers.path, handlers.paste, handlers.minibrot, handlers.orbit),
+        *(handlers.dive, handlers.sound, handlers.estimate),
+        *(handlers.open, handlers.save, handlers.render),
+    )
     routes = [
         Route("/api/opening", handlers.opening),
         Route("/api/picture", handlers.picture, methods=["POST"]),
         Route("/api/job", handlers.job, methods=["GET", "DELETE"]),
-        *(_route(answer) for answer in (*answers, handlers.save, handlers.render)),
+        Route("/api/files", handlers.files),
+        Route("/api/song", handlers.song),
+        Route("/api/result", handlers.result),
+        *map(_route, answers),
         Mount("/", StaticFiles(directory=Path(__file__).with_name("page"), html=True)),
     ]
     told = dict.fromkeys((ZoomerError, OSError, ValidationError, ClientDisconnect), _refusal)
@@ -89,6 +102,20 @@ class _Handlers:
     def opening(self, request: Request) -> Response:
         return JSONResponse(self._session.opening())
 
+    def files(self, request: Request) -> Response:
+        listing = self._session.workspace.listing
+        found = {"scenes": listing(SUFFIXES), "songs": listing(AUDIO_SUFFIXES)}
+        return JSONResponse(found | {"shipped": list(shipped_scenes())})
+
+    def song(self, request: Request) -> Response:
+        keys: dict[str, object] = {"audio": request.query_params.get("file"), "keyframes": [{}]}
+        if not (song := self._session.workspace.scene(keys).audio):
+            raise InputError("file: is missing")
+        return FileResponse(self._session.songs.playable(song), media_type="audio/wav")
+
+    def result(self, request: Request) -> Response:
+        return FileResponse(self._session.result())
+
     async def picture(self, request: Request) -> Response:
         asked = RequestBody.model_validate_json(await request.body())
         renderer = self._session.side_renderer if asked.aside else self._session.renderer
@@ -120,6 +147,18 @@ class _Handlers:
 
     def orbit(self, asked: RequestBody, progress: Progress) -> object:
         return orbit_on_screen(self._scene(asked), parse_point(asked.point, "point"), progress)
+
+    def dive(self, asked: RequestBody, progress: Progress) -> object:
+        return dive_on(self._scene(asked), asked.seed, progress)
+
+    def sound(self, asked: RequestBody, progress: Progress) -> object:
+        return song_facts(self._scene(asked))
+
+    def estimate(self, asked: RequestBody, progress: Progress) -> object:
+        return video_cost(self._scene(asked), progress)
+
+    def open(self, asked: RequestBody, progress: Progress) -> object:
+        return self._session.open(asked.name, shipped=asked.shipped)
 
     def save(self, asked: RequestBody, progress: Progress) -> object:
         return self._session.save(self._scene(asked), asked.name, overwrite=asked.overwrite)

@@ -1,6 +1,7 @@
 """Work on other threads, which ends as soon as nobody wants its result."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from threading import Thread
@@ -12,6 +13,8 @@ from zoomer.errors import ZoomerError
 from zoomer.progress import Progress
 
 T = TypeVar("T")
+
+_TRUSTED_SECONDS = 5
 
 
 class Cancelled(Exception):
@@ -52,7 +55,7 @@ class BackgroundRender(Cancellable):
 
     def __init__(self, name: str, task: str, work: Callable[[Progress], str]) -> None:
         """`task` is the one whose share is shown; `work` returns the name of what it wrote."""
-        self._task = task
+        self._task, self._began = task, 0.0
         self.status: dict[str, Any] = {"state": "running", "name": name, "share": 0}
         self._thread = Thread(target=self._run, args=(work,), name="zoomer-job")
         self._thread.start()
@@ -63,7 +66,12 @@ class BackgroundRender(Cancellable):
 
     def advance(self, task: str, done: float, total: float) -> None:
         if task == self._task and total:
-            self.status = self.status | {"share": done / total}
+            self._began = self._began or time.monotonic()
+            spent = time.monotonic() - self._began
+            # A video's total is an estimate in seconds. It counts less as the real pace shows.
+            prior = _TRUSTED_SECONDS * (task == "video")
+            left = (total - done) * (spent + prior) / (done + prior) if done + prior else None
+            self.status = self.status | {"share": done / total, "left": left}
         self.pulse()
 
     def stop(self) -> None:

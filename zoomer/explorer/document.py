@@ -24,7 +24,9 @@ _VIEW_KEYS = WrittenKeyframe.model_fields.keys() - {"time", "ease", *_COLOR_PROP
 
 
 def page_scene(scene: Scene, folder: Path) -> Keys:
-    settings, camera = scene_data(scene, folder), camera_of(scene)
+    """With real times, whatever `duration` has scaled."""
+    settings = scene_data(scene.model_copy(update={"time_scale": Fraction(1)}), folder)
+    camera = camera_of(scene)
     del settings["keyframes"]
     views = page_views(camera, [keyframe.time for keyframe in scene.keyframes])
     keyframes = [_keyframe(*pair) for pair in zip(scene.keyframes, views, strict=True)]

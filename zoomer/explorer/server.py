@@ -52,6 +52,7 @@ class Server:
         finally:
             self._warming.cancelled = True
             self._session.stop_job()
+            self._session.songs.close()
 
     def stop(self) -> None:
         self._server.should_exit = True

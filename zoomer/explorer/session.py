@@ -11,11 +11,14 @@ from zoomer.explorer.document import formulas, looks, page_scene, palettes
 from zoomer.explorer.live import LiveRenderer
 from zoomer.explorer.merging import Saving, describe, merge
 from zoomer.explorer.saving import Original, edit_scene_text
+from zoomer.explorer.songs import Songs
 from zoomer.explorer.workspace import NameTaken, Workspace, free_path
 from zoomer.files import back_up
+from zoomer.locations import open_source
 from zoomer.options import Options
 from zoomer.progress import Progress
-from zoomer.scene import LIMITS, VERSION, Scene, parse_scene, scene_from_data
+from zoomer.scene import LIMITS, VERSION, Scene, parse_scene, scene_from_data, shipped_scenes
+from zoomer.scene.spelling import describe_value
 from zoomer.text import read_text
 
 _SCENES = (".yaml", ".yml")
@@ -32,19 +35,34 @@ class Session:
         self, folder: Path, scene: Scene | None, file: Path | None, options: Options
     ) -> None:
         """`file` is where `scene` came from. Without a scene, the timeline starts empty."""
-        self._is_blank, self._options = scene is None, options
-        scene = scene or scene_from_data({"version": VERSION, "keyframes": [formulas()[0]["home"]]})
-        is_text = file and file.suffix.lower() in (*_SCENES, ".json")
-        text = read_text(file, LIMITS.file_bytes, strict=True) if file and is_text else None
-        self.original = Original(scene, text)
-        self._file = file and file.resolve()
-        self.workspace = Workspace(folder, scene)
-        self._name = self._name_to_save(scene, file)
+        self._options, self.workspace = options, Workspace(folder)
+        self._begin(scene, file)
+        self.songs = Songs()
         self.renderer = LiveRenderer(options)
         self.side_renderer = LiveRenderer(Options(backend="cpu"))
         """For previews and thumbnails, which must not wait for the large picture."""
         self.job: BackgroundRender | None = None
         self._writing = Lock()
+
+    def open(self, name: str, *, shipped: bool) -> dict[str, Any]:
+        """As `opening`, of another file."""
+        file = shipped_scenes().get(name) if shipped else self.workspace.source(name)
+        if not file:
+            raise InputError(f"there is no shipped scene {describe_value(name)}")
+        scene, warnings = open_source(file)
+        with self._writing:
+            self._begin(scene, file)
+            return self.opening() | {"warnings": warnings}
+
+    def _begin(self, scene: Scene | None, file: Path | None) -> None:
+        self._is_blank = scene is None
+        scene = scene or scene_from_data({"version": VERSION, "keyframes": [formulas()[0]["home"]]})
+        is_text = file and file.suffix.lower() in (*_SCENES, ".json")
+        text = read_text(file, LIMITS.file_bytes, strict=True) if file and is_text else None
+        self.original = Original(scene, text)
+        self._file = file and file.resolve()
+        self.workspace.allow_files_of(scene)
+        self._name = self._name_to_save(scene, file)
 
     def opening(self) -> dict[str, Any]:
         return page_scene(self.original.scene, self.workspace.folder) | {
@@ -60,6 +78,7 @@ class Session:
         """The file's name, and that of a copy of the old one if any of that was lost."""
         with self._writing:
             path = self.workspace.target(name, _SCENES, overwrite=True)
+            scene = _timed_as(self.original.scene, scene)
             text, losses = self._saving(scene, path)
             if losses and not overwrite:
                 raise NameTaken(
@@ -102,6 +121,12 @@ class Session:
             self.job = BackgroundRender(self.workspace.name_of(path), task, work)
             return self.job
 
+    def result(self) -> Path:
+        """The file that the last render wrote."""
+        if not (self.job and self.job.status["state"] == "done"):
+            raise InputError("Nothing has been rendered yet.")
+        return self.workspace.source(self.job.status["name"])
+
     def stop_job(self) -> None:
         if self.job:
             self.job.stop()
@@ -111,3 +136,9 @@ class Session:
         if file and file.suffix.lower() in _SCENES and file.resolve().is_relative_to(folder):
             return self.workspace.name_of(file.resolve())
         return free_path(folder / f"{scene.name}.yaml").name
+
+
+def _timed_as(known: Scene, scene: Scene) -> Scene:
+    """The page has real times. While the length holds, the file keeps those that it scales."""
+    lengths = {(each.duration, each.keyframes[-1].time) for each in (known, scene)}
+    return scene.model_copy(update={"time_scale": known.time_scale}) if len(lengths) == 1 else scene

@@ -3,8 +3,10 @@
 import os
 import re
 import shutil
+from collections import deque
 from collections.abc import Callable
-from itertools import count
+from contextlib import suppress
+from itertools import count, islice
 from pathlib import Path
 
 from zoomer.encoder.file_access import work_folder
@@ -13,7 +15,10 @@ from zoomer.files import commit, partial_file
 from zoomer.palettes import split_entry
 from zoomer.scene import Scene, scene_from_data
 from zoomer.scene.document import Unreadable, document_from_data
+from zoomer.scene.paths import is_file
 from zoomer.scene.spelling import describe_value
+
+_MOST_LOOKED_AT = 5000
 
 
 class NameTaken(InputError):
@@ -23,11 +28,33 @@ class NameTaken(InputError):
 class Workspace:
     """Checks every file name that the page sends, and writes its files."""
 
-    def __init__(self, folder: Path, opened: Scene) -> None:
+    def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
-        # Whoever named the scene on the command line also chose its files.
+        self._chosen: set[Path] = set()
+
+    def allow_files_of(self, opened: Scene) -> None:
+        """Whoever wrote the scene also chose its files."""
         files = (opened.audio, opened.font, opened.color.palette)
-        self._chosen = {split_entry(file)[0].resolve() for file in files if isinstance(file, Path)}
+        self._chosen |= {split_entry(file)[0].resolve() for file in files if isinstance(file, Path)}
+
+    def source(self, name: str) -> Path:
+        """A file to read."""
+        self._check_inside(name, path := self._resolve(name))
+        if _is_hidden(path.relative_to(self.folder)) or not is_file(path):
+            raise InputError(f"there is no file {describe_value(name)}")
+        return path
+
+    def listing(self, suffixes: tuple[str, ...]) -> list[str]:
+        """The shallowest files first. A home folder is too large to go through."""
+        names, folders, budget = list[str](), deque([self.folder]), _MOST_LOOKED_AT
+        while folders and budget:
+            with suppress(OSError), os.scandir(folders.popleft()) as entries:
+                paths = sorted(Path(each) for each in islice(entries, budget))
+                budget -= len(paths)
+                plain = [path for path in paths if path.name[0] != "." and not path.is_symlink()]
+                folders += filter(Path.is_dir, plain)
+                names += (self.name_of(path) for path in plain if path.suffix.lower() in suffixes)
+        return [name for name in names if name.isprintable()]
 
     def scene(self, data: object) -> Scene:
         """Files are checked first, since reading a scene opens them and suggests their names."""
@@ -44,7 +71,7 @@ class Workspace:
     def target(self, name: str, suffixes: tuple[str, ...], *, overwrite: bool) -> Path:
         path = self._resolve(name.strip())
         self._check_inside(name, path)
-        if any(part.startswith(".") for part in path.relative_to(self.folder).parts):
+        if _is_hidden(path.relative_to(self.folder)):
             raise InputError(
                 f"{describe_value(name)} is hidden; choose a name without a leading dot"
             )
@@ -83,6 +110,10 @@ class Workspace:
             raise InputError(
                 f"{describe_value(name)} is outside the folder that the explorer started in"
             )
+
+
+def _is_hidden(relative: Path) -> bool:
+    return any(part.startswith(".") for part in relative.parts)
 
 
 def free_path(path: Path) -> Path:

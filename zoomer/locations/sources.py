@@ -65,6 +65,8 @@ _FORMATS = {
     ".xpf": _LocationFormat(_single(xaos_entries), read_xaos),
     ".par": _LocationFormat(choose_entry, read_fractint),
 }
+SUFFIXES = (".yaml", ".yml", *_FORMATS, *_MEDIA)
+"""Of the files that may hold a scene."""
 _PALETTES = (".map", ".ugr", ".gradient", ".gpl", ".rgb")
 _UNREAD = {
     ".upr": "an Ultra Fractal parameter file",

@@ -1,8 +1,9 @@
 // Everything that a button or a key can do.
 
 import { stateAt } from "./address.js";
+import { addCaption } from "./captions.js";
 import { log10 } from "./decimal.js";
-import { save, startRender } from "./files.js";
+import { save, showFiles } from "./files.js";
 import { middle } from "./geometry.js";
 import { click, move } from "./gestures.js";
 import { loadExample } from "./ifs.js";
@@ -11,11 +12,13 @@ import { applyChecked, closePanel, togglePanel } from "./panels.js";
 import { stopPlaying, togglePlaying } from "./playback.js";
 import { pointer, toggle } from "./probe.js";
 import { carriedMaxiter } from "./refine.js";
+import { startRender } from "./renders.js";
 import { check, homeView, liveScene, MODES, unshearedViews } from "./scenes.js";
 import { ask } from "./server.js";
-import { frame } from "./stage.js";
+import { toggleSongFit } from "./song.js";
+import { frame } from "./framing.js";
 import { commit, plane, redo, state, undo, withIfs, withView } from "./store.js";
-import { addKeyframe, toggleTimeline } from "./timeline.js";
+import { addKeyframe, appendDive, toggleTimeline } from "./timeline.js";
 import { $, hideToast, toast } from "./ui.js";
 
 const PAN = 0.15; // Of the window's shorter side.
@@ -24,6 +27,7 @@ const HIGHEST_MAXITER = 1e15;
 
 /** @type {AbortController | null} */
 let search = null;
+let dives = 0;
 
 /**
  * @param {number} right
@@ -66,12 +70,33 @@ function cycleMode(event) {
   commit({ ...state, mode: MODES[(MODES.indexOf(state.mode) + step) % MODES.length] });
 }
 
-async function jumpToMinibrot() {
+/**
+ * One at a time, and Esc cancels it.
+ * @param {string} doing
+ * @param {string} route
+ * @param {Record<string, unknown>} body
+ */
+function searchFor(doing, route, body) {
   search?.abort();
-  const own = (search = new AbortController());
+  search = new AbortController();
+  toast(`${doing}. Esc cancels.`, "busy");
+  return ask(route, body, search.signal);
+}
+
+/** Each try takes another seed. */
+async function diveOn() {
+  const { view } = plane();
+  const body = { scene: liveScene(state, state.settings.size), seed: ++dives };
+  const keyframes = await searchFor("Composing a dive from here", "dive", body);
+  appendDive(view, keyframes);
+  const depth = Math.floor(log10(keyframes.at(-1).view.zoom));
+  toast(`Added a dive to 1e${depth}. Space plays it; undo and try again for another.`);
+}
+
+async function jumpToMinibrot() {
   const { mode } = state;
-  toast("Looking for the nearest minibrot. Esc cancels.", "busy");
-  const { period, view } = await ask("minibrot", { scene: liveScene(state) }, own.signal);
+  const body = { scene: liveScene(state) };
+  const { period, view } = await searchFor("Looking for the nearest minibrot", "minibrot", body);
   commit(withView({ ...view, maxiter: "auto" }, { ...state, mode }));
   unshearedViews.add(plane().view);
   const depth = Math.floor(log10(view.zoom));
@@ -117,6 +142,10 @@ export const actions = {
   redo,
   dismiss,
   save,
+  open: showFiles,
+  dive: diveOn,
+  caption: addCaption,
+  fit: toggleSongFit,
   home: () => commit(withView(homeView(state.mode, state.settings.fractal))),
   left: (event) => pan(-1, 0, event),
   right: (event) => pan(1, 0, event),
@@ -146,6 +175,7 @@ export const actions = {
   view: () => togglePanel("view"),
   fractal: () => togglePanel("fractal"),
   color: () => togglePanel("color"),
+  film: () => togglePanel("film"),
   export: () => togglePanel("export"),
   close: closePanel,
   timeline: () => toggleTimeline(),

@@ -1,29 +1,29 @@
-// Saving the scene, and rendering it to a still or a video.
+// Opening and saving scenes.
 
 import { whenTypingEnds } from "./panels.js";
-import { fitFor, stillScene, wholeScene } from "./scenes.js";
+import { stateOf, wholeScene } from "./scenes.js";
 import { ask, fetchJson } from "./server.js";
-import { plane, state } from "./store.js";
-import { $, askToConfirm, report, toast } from "./ui.js";
+import { plane, restart, state } from "./store.js";
+import { toggleTimeline } from "./timeline.js";
+import { $, $$, askToConfirm, report, toast } from "./ui.js";
 
 /** @import { Keys, State } from "./types.js" */
 
 const TAKEN = 409;
-const POLL_MS = 300;
 
 /** @type {string | null} */
 let saved = null;
 
 /** @param {State} state */
-const keyframesOf = ({ planes }) =>
-  JSON.stringify(Object.values(planes).map((each) => each.keyframes));
+const workOf = ({ planes, settings: { captions, audio } }) =>
+  JSON.stringify([Object.values(planes).map((each) => each.keyframes), captions, audio]);
 
 /**
  * Resolves to nothing if the file exists and the user keeps it.
  * @param {string} route
  * @param {Keys} body
  */
-async function sendFile(route, body) {
+export async function sendFile(route, body) {
   try {
     return await ask(route, body);
   } catch (error) {
@@ -37,59 +37,67 @@ export async function save() {
   const of = state;
   const answer = await sendFile("save", { scene: wholeScene(of), name: $("#scene-name").value });
   if (!answer) return;
-  saved = keyframesOf(of);
+  saved = workOf(of);
   toast(`Saved ${answer.name}${answer.kept ? `; the old file is ${answer.kept}` : ""}`);
 }
 
-/** @param {string} kind */
-export async function startRender(kind) {
-  await whenTypingEnds();
-  if (kind === "video" && plane().keyframes.length < 2) {
-    throw new Error("A video needs two keyframes or more. Press K to add the view as one.");
-  }
-  const still = { ...stillScene(state), ...fitFor(state, plane().view) };
-  const scene = kind === "still" ? still : wholeScene(state);
-  const status = await sendFile("render", { kind, scene, name: $(`#${kind}-name`).value });
-  if (status) await watch(status);
+export async function showFiles() {
+  const { scenes, shipped } = await fetchJson("files");
+  /** @type {(name: string, isShipped: boolean) => HTMLElement} */
+  const entry = (name, isShipped) => {
+    const button = Object.assign(document.createElement("button"), { textContent: name });
+    button.onclick = () => openFile(name, isShipped).catch(report);
+    return button;
+  };
+  $("#own-files").replaceChildren(
+    ...scenes.map((/** @type {string} */ name) => entry(name, false)),
+  );
+  $("#shipped").replaceChildren(...shipped.map((/** @type {string} */ name) => entry(name, true)));
+  $("#open input").value = "";
+  $("#open").showModal();
 }
 
-/** @param {Keys} status */
-async function watch(status) {
-  try {
-    while (status.state === "running") {
-      showJob(status);
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-      status = await fetchJson("job");
-    }
-  } finally {
-    $("#job").hidden = true;
-  }
-  if (status.state === "failed") throw new Error(status.error);
-  toast(status.state === "done" ? `Saved ${status.name}` : "Cancelled the render");
-}
-
-/** @param {Keys} keys */
-function showJob({ name, share }) {
-  $("#job").hidden = false;
-  $("#job span").textContent = name;
-  $("#job output").value = `${Math.floor(100 * share)}%`;
-  $("#job progress").value = share;
+/**
+ * @param {string} name
+ * @param {boolean} shipped
+ */
+async function openFile(name, shipped) {
+  $("#open").close();
+  const question = "This scene has changes that are not saved.";
+  if (workOf(state) !== saved && !await askToConfirm(question, "Open another?", "Open")) return;
+  toast(`Opening ${name}`, "busy");
+  const opening = await ask("open", { name, shipped });
+  restart(stateOf(opening));
+  takeNames(opening.name, state);
+  toggleTimeline(plane().keyframes.length > 1);
+  toast([`Opened ${name}`, ...opening.warnings].join("\n"));
 }
 
 /**
  * @param {string} name
  * @param {State} opened
  */
-export async function startFiles(name, opened) {
+function takeNames(name, opened) {
   const stem = name.replace(/^.*\/|\.[^.]*$/g, "");
   $("#scene-name").value = name;
   $("#still-name").value = `output/${stem}.png`;
   $("#video-name").value = `output/${stem}.mp4`;
-  $("#job button").onclick = () => fetchJson("job", "DELETE").catch(report);
-  saved = keyframesOf(opened);
+  saved = workOf(opened);
+}
+
+/**
+ * @param {string} name
+ * @param {State} opened
+ */
+export function startFiles(name, opened) {
+  takeNames(name, opened);
   addEventListener("beforeunload", (event) => {
-    if (keyframesOf(state) !== saved) event.preventDefault();
+    if (workOf(state) !== saved) event.preventDefault();
   });
-  const status = await fetchJson("job");
-  if (status?.state === "running") await watch(status);
+  $("#open input").oninput = () => {
+    const part = $("#open input").value.toLowerCase();
+    for (const each of $$("#open .names button")) {
+      each.hidden = !each.textContent.toLowerCase().includes(part);
+    }
+  };
 }

@@ -9,11 +9,11 @@ const DEEPEST = "1e-100000";
 const ZOOM_DIGITS = 5;
 const OFFSET_PLACES = 6;
 
-/** @param {{width: number, height: number}} frame */
-export const radius = (frame) => Math.min(frame.width, frame.height) / 2;
+/** @param {{width: number, height: number, unit?: number}} frame */
+export const radius = (frame) => frame.unit ?? Math.min(frame.width, frame.height) / 2;
 
 /** @param {Frame} frame */
-export const middle = (frame) => [frame.width / 2, frame.height / 2];
+export const middle = (frame) => frame.origin ?? [frame.width / 2, frame.height / 2];
 
 /** @param {number} degrees */
 const radians = (degrees) => (degrees * Math.PI) / 180;
@@ -71,7 +71,7 @@ export function stepInWindow({ view, mirror, ...size }, step) {
  */
 function offsetOf(frame, [x, y]) {
   const places = OFFSET_PLACES + stretchDigits(frame.view);
-  const step = stepInPlane(frame, [x - frame.width / 2, y - frame.height / 2]);
+  const step = stepInPlane(frame, [x - middle(frame)[0], y - middle(frame)[1]]);
   return step.map((part) => multiply(part.toFixed(places), frame.view.zoom));
 }
 
@@ -100,7 +100,7 @@ export function toShortPoint(frame, pixel) {
  */
 export function offsetToPixel(frame, offset) {
   const [right, down] = stepInWindow(frame, offset);
-  return [frame.width / 2 + right, frame.height / 2 + down];
+  return [middle(frame)[0] + right, middle(frame)[1] + down];
 }
 
 /**
@@ -131,7 +131,7 @@ export function moveView(frame, from, to, scale = 1) {
  * @param {string} zoom
  * @param {number} scale
  */
-function scaleZoom(zoom, scale) {
+export function scaleZoom(zoom, scale) {
   const wanted = toDigits(multiply(zoom, scale), ZOOM_DIGITS);
   if (ratio(wanted, WIDEST) > 1) return WIDEST;
   return ratio(wanted, DEEPEST) < 1 ? DEEPEST : wanted;

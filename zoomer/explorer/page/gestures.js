@@ -1,10 +1,10 @@
 // The pointer on the picture: wheel, drag, box, pinch and click.
 
-import { middle, moveView, toShortPoint } from "./geometry.js";
+import { middle, moveView, radius, toShortPoint } from "./geometry.js";
 import { addCorner, cornerAt, moveCorner } from "./ifs.js";
 import { marks, redraw } from "./overlay.js";
 import { isPreviewing, pickJulia, probe } from "./probe.js";
-import { frame } from "./stage.js";
+import { frame, isFramed, videoExtent } from "./framing.js";
 import { commit, state, withView } from "./store.js";
 import { $ } from "./ui.js";
 
@@ -102,7 +102,10 @@ function pinch(from, to, other) {
 
 /** @param {Pixel[]} parts */
 function zoomToBox([a, b]) {
-  const scale = Math.max(Math.abs(a[0] - b[0]) / innerWidth, Math.abs(a[1] - b[1]) / innerHeight);
+  const [width, height] = isFramed()
+    ? videoExtent().map((half) => 2 * half * radius(frame()))
+    : [innerWidth, innerHeight];
+  const scale = Math.max(Math.abs(a[0] - b[0]) / width, Math.abs(a[1] - b[1]) / height);
   if (apart(a, b) > CLICK_SLACK) move(between(a, b), middle(frame()), scale);
 }
 

@@ -4,7 +4,7 @@ import { multiply, subtract } from "./decimal.js";
 import { toPixel, toShortPoint } from "./geometry.js";
 import { marks } from "./overlay.js";
 import { homeView } from "./scenes.js";
-import { frame } from "./stage.js";
+import { frame } from "./framing.js";
 import { commit, state, subscribe, withIfs, withView } from "./store.js";
 import { $, fillList, fromTemplate, setValue, toast } from "./ui.js";
 

@@ -32,6 +32,8 @@ const KEYS = {
   v: "view",
   f: "fractal",
   c: "color",
+  i: "film",
+  d: "dive",
   s: "export",
   t: "timeline",
   k: "keyframe",
@@ -41,7 +43,7 @@ const KEYS = {
   escape: "dismiss",
 };
 /** @type {Record<string, string>} */
-const CONTROL_KEYS = { z: "undo", y: "redo", s: "save" };
+const CONTROL_KEYS = { z: "undo", y: "redo", s: "save", o: "open" };
 
 /** @param {any} target */
 const isField = (target) => target.matches?.("input[type=text], textarea, select");
@@ -96,7 +98,7 @@ export function startKeys() {
   addEventListener("click", (event) => {
     const name = targetOf(event).closest("[data-action]")?.dataset.action;
     if (name) run(name, event);
-    if (event.target === $("#help")) $("#help").close();
+    if (targetOf(event).matches("#help, #open")) targetOf(event).close();
   });
   addEventListener("copy", (event) => {
     if (isField(event.target) || String(getSelection())) return;

@@ -1,8 +1,10 @@
 // Starts the page.
 
 import { startAddress, stateAt, storedState } from "./address.js";
+import { startCaptions } from "./captions.js";
 import { startFiles } from "./files.js";
 import { setFormulas } from "./formulas.js";
+import { startFraming } from "./framing.js";
 import { startGestures } from "./gestures.js";
 import { startIfs } from "./ifs.js";
 import { startKeys } from "./keys.js";
@@ -11,8 +13,10 @@ import { startPanels } from "./panels.js";
 import { startPlayback } from "./playback.js";
 import { startProbe } from "./probe.js";
 import { passes, startRefining } from "./refine.js";
+import { startRenders } from "./renders.js";
 import { stateOf } from "./scenes.js";
 import { fetchJson } from "./server.js";
+import { startSong } from "./song.js";
 import { startStage } from "./stage.js";
 import { startStatus } from "./status.js";
 import { plane, show } from "./store.js";
@@ -30,8 +34,8 @@ async function main() {
     return base;
   });
   // The picture is asked for first, and drawn while the rest of the page catches up.
-  const parts = [startRefining, startStage, startOverlay, startStatus];
-  const timeline = [startTimeline, startPlayback, startThumbnails];
+  const parts = [startFraming, startRefining, startStage, startOverlay, startStatus];
+  const timeline = [startTimeline, startPlayback, startThumbnails, startSong, startCaptions];
   const inputs = [startIfs, startAddress, startFields, startGestures, startKeys];
   for (const start of [...parts, ...timeline, ...inputs]) start();
   startPanels(opening);
@@ -39,7 +43,8 @@ async function main() {
   $("#backend").textContent = opening.backend;
   show(first);
   toggleTimeline(plane().keyframes.length > 1);
-  await startFiles(opening.name, opened);
+  startFiles(opening.name, opened);
+  await startRenders();
 }
 
 main().catch(report);

@@ -1,25 +1,35 @@
 // Lines over the picture: the zoom box, an orbit, an IFS's triangles and the video's frame.
 
-import { offsetToPixel, radius, toPixel } from "./geometry.js";
-import { frame } from "./stage.js";
+import { middle, offsetToPixel, radius, toPixel } from "./geometry.js";
+import { frame, isFramed, videoExtent } from "./framing.js";
 import { state, subscribe } from "./store.js";
 import { $, oncePerFrame, windowContext } from "./ui.js";
 
 /** @import { Keys, Pixel, Point } from "./types.js" */
 
 const FAR = 1e5;
+const CAPTION_SIZE = 0.1; // In zooms.
 
 /**
  * What is drawn besides the state. Call `redraw` after a change.
- * @type {{box: Pixel[], orbit: Keys, pointer: Pixel, triangles: boolean, crosshair: boolean}}
+ * @type {{box: Pixel[], orbit: Keys, pointer: Pixel, triangles: boolean, crosshair: boolean,
+ *   captions: string[]}}
  */
-export const marks = { box: null, orbit: null, pointer: null, triangles: true, crosshair: false };
+export const marks = {
+  box: null,
+  orbit: null,
+  pointer: null,
+  triangles: true,
+  crosshair: false,
+  captions: [],
+};
 
 export const redraw = oncePerFrame(() => {
   const context = windowContext($("#overlay"));
   context.clearRect(0, 0, innerWidth, innerHeight);
   context.lineJoin = "round";
-  if (!$("#timeline").hidden) drawVideoFrame(context);
+  if (isFramed()) drawVideoFrame(context);
+  if (!$("#timeline").hidden) drawCaptions(context);
   if (state.mode === "ifs" && marks.triangles) drawTriangles(context);
   if (marks.orbit?.view === frame().view) drawOrbit(context, marks.orbit.offsets);
   if (marks.box) outline(context, corners(marks.box[0], marks.box[1]), "#fff", true);
@@ -67,14 +77,33 @@ function dot(context, [x, y], size, fillStyle, strokeStyle = "#000a") {
 
 /** @param {CanvasRenderingContext2D} context */
 function drawVideoFrame(context) {
-  const size = String(state.settings.size ?? "1280x720").split("x").map(Number);
-  const [across, up] = size.map((side) => (side / Math.min(...size)) * radius(frame()));
-  const [x, y] = [innerWidth / 2, innerHeight / 2];
+  const [across, up] = videoExtent().map((half) => half * radius(frame()));
+  const [x, y] = middle(frame());
   context.beginPath();
   context.rect(0, 0, innerWidth, innerHeight);
   context.rect(x - across, y - up, 2 * across, 2 * up);
-  context.fillStyle = "#0006";
+  context.fillStyle = "#000a";
   if (across) context.fill("evenodd");
+  context.strokeStyle = "#fff5";
+  context.lineWidth = 1;
+  context.strokeRect(x - across - 0.5, y - up - 0.5, 2 * across + 1, 2 * up + 1);
+}
+
+/**
+ * About where and how large the video has them.
+ * @param {CanvasRenderingContext2D} context
+ */
+function drawCaptions(context) {
+  const [unit, [x, y]] = [radius(frame()), middle(frame())];
+  const [across, up] = videoExtent().map((half) => half * unit);
+  const size = CAPTION_SIZE * unit;
+  const style = { font: `${size}px system-ui, sans-serif`, textAlign: "center", fillStyle: "#fff" };
+  Object.assign(context, style, { strokeStyle: "#000a", lineWidth: size / 5 });
+  marks.captions.flatMap((text) => text.split("\n").reverse()).forEach((line, row) => {
+    const baseline = y + up - size * (1.4 + 1.35 * row);
+    context.strokeText(line, x, baseline, 1.8 * across);
+    context.fillText(line, x, baseline, 1.8 * across);
+  });
 }
 
 /** @param {CanvasRenderingContext2D} context */
@@ -108,7 +137,7 @@ function drawOrbit(context, offsets) {
 
 /** @param {CanvasRenderingContext2D} context */
 function drawCrosshair(context) {
-  const [x, y] = [innerWidth / 2, innerHeight / 2];
+  const [x, y] = middle(frame());
   outline(context, [[x - 9, y], [x + 9, y]], "#fff");
   outline(context, [[x, y - 9], [x, y + 9]], "#fff");
 }

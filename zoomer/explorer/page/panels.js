@@ -3,9 +3,9 @@
 import { formulaOf, formulaText } from "./formulas.js";
 import { colorOf, startLooks } from "./looks.js";
 import { check, homeView, unshearedViews } from "./scenes.js";
-import { commit, plane, state, subscribe } from "./store.js";
+import { commit, plane, show, state, subscribe } from "./store.js";
 import { withIfs, withPlane, withSection, withSettings, withView } from "./store.js";
-import { $, $$, fillList, fromTemplate, report, setValue } from "./ui.js";
+import { $, $$, fillList, fromTemplate, reportTyped, setValue } from "./ui.js";
 
 /** @import { Keys, State, View } from "./types.js" */
 
@@ -61,6 +61,7 @@ function withValue(key, value) {
  * @param {State} next
  */
 function withConsequences(key, value, next) {
+  if (key === "audio.file") return withSettings({ duration: undefined }, next);
   if (key === "color.mode") {
     const bands = next.settings.color.bands ?? (value === "bands" ? FIRST_BANDS : undefined);
     const { color } = state.settings;
@@ -106,9 +107,10 @@ export function applyChecked(change) {
       if (plane(proposed).view !== plane(before).view) next = withView(view, next);
       if (String(plane(proposed).view.stretch) === "auto") unshearedViews.add(plane(next).view);
       commit(next.settings.size ? withSettings({ size }, next) : next);
+      reportTyped();
     } catch (error) {
-      report(error);
-      update();
+      reportTyped(error);
+      show(state); // The fields go back to their values.
     }
   });
 }
@@ -199,6 +201,7 @@ function showPanel(name) {
   for (const button of $$("[aria-controls=panel]")) {
     button.ariaExpanded = button.dataset.action === name;
   }
+  $("#panel").dispatchEvent(new Event("switch"));
   if (!name) return;
   $("#panel h2").textContent = $(`#${name}-panel`).ariaLabel;
   $("#panel").focus();

@@ -1,9 +1,9 @@
 // Scrubbing and playing. Views come from the planner, so the draft follows the video's own path.
 
-import { ratio } from "./decimal.js";
 import { viewsOnPath, wholeScene } from "./scenes.js";
 import { ask, latestOnly } from "./server.js";
 import { commit, plane, state, subscribe, withPlane } from "./store.js";
+import { duration } from "./times.js";
 import { $, report } from "./ui.js";
 
 /** @import { Gesture, View } from "./types.js" */
@@ -11,12 +11,13 @@ import { $, report } from "./ui.js";
 const RATE = 30;
 const CHUNK = 60;
 
-/** @type {object | null} */
+/** @type {{hasBegun: boolean} | null} */
 let playing = null;
 let time = 0;
 let isSeeking = false;
 
-export const duration = () => ratio(plane().keyframes.at(-1)?.time ?? 0);
+/** Fires "time" whenever the playhead moves, starts or stops. */
+export const playhead = Object.assign(new EventTarget(), { time: 0, isRunning: false });
 
 /** @param {number} seconds */
 const clock = (seconds) =>
@@ -27,6 +28,8 @@ function showTime() {
   Object.assign($("#scrubber"), { max: duration(), disabled: !duration() }).value = time;
   $("#clock").textContent = `${clock(time)} / ${clock(duration())}`;
   Object.assign($("[data-action=play]"), { ariaPressed: Boolean(playing), disabled: !duration() });
+  Object.assign(playhead, { time, isRunning: Boolean(playing?.hasBegun) });
+  playhead.dispatchEvent(new Event("time"));
 }
 
 /** @param {number} seconds */
@@ -64,7 +67,7 @@ const scrub = latestOnly(async (seconds) => {
   if (keyframes === plane().keyframes) goTo(seconds, view, "scrub");
 });
 
-/** @param {object} run */
+/** @param {{hasBegun: boolean}} run */
 async function play(run) {
   const from = time >= duration() - 1e-6 ? 0 : time;
   const chunks = new Map();
@@ -77,6 +80,7 @@ async function play(run) {
     return chunks.get(index);
   };
   await chunk(0);
+  run.hasBegun = true;
   const started = performance.now();
   while (playing === run) {
     const step = Math.floor(((performance.now() - started) / 1000) * RATE);
@@ -97,7 +101,7 @@ export function stopPlaying() {
 
 export async function togglePlaying() {
   if (playing || !duration()) return stopPlaying();
-  const run = (playing = {});
+  const run = (playing = { hasBegun: false });
   showTime();
   try {
     await play(run);
@@ -110,6 +114,7 @@ export function startPlayback() {
   subscribe(() => (isSeeking ? showTime() : stopPlaying()));
   $("#scrubber").addEventListener("input", () => {
     playing = null;
-    scrub($("#scrubber").valueAsNumber).catch(report);
+    setTime($("#scrubber").valueAsNumber);
+    scrub(time).catch(report);
   });
 }

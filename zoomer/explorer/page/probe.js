@@ -4,7 +4,7 @@ import { middle, toShortPoint } from "./geometry.js";
 import { marks, redraw } from "./overlay.js";
 import { homeView, liveScene } from "./scenes.js";
 import { ask, latestOnly, picture } from "./server.js";
-import { frame } from "./stage.js";
+import { frame } from "./framing.js";
 import { commit, plane, state, subscribe, withView } from "./store.js";
 import { $, drawInto, elide, pointText, report } from "./ui.js";
 

@@ -1,6 +1,7 @@
 // Asks for the view's picture in passes from coarse to fine, and gives up those that go stale.
 
 import { log10 } from "./decimal.js";
+import { windowView } from "./framing.js";
 import { colorOf } from "./looks.js";
 import { appearanceOf, fitFor, isDrawable, liveScene } from "./scenes.js";
 import { picture } from "./server.js";
@@ -71,9 +72,9 @@ const fullPixels = () => Math.min(MOST_PIXELS, innerWidth * innerHeight * device
  * @param {View["maxiter"]} maxiter
  */
 async function pass({ of, signal }, pixels, samples, maxiter) {
-  const { view } = plane(of);
+  const [{ view }, shown] = [plane(of), windowView(of)];
   const size = sizeOf(pixels);
-  const scene = { ...liveScene(of, size, samples, { ...view, maxiter }), ...fitFor(of, view) };
+  const scene = { ...liveScene(of, size, samples, { ...shown, maxiter }), ...fitFor(of, view) };
   const outline = Math.min(1000, ((colorOf(of.settings).outline ?? 0) * size[0]) / innerWidth);
   const drawn = await picture({ ...scene, color: { ...scene.color, outline } }, { signal });
   secondsPerPixel = drawn.seconds / (pixels * samples);
@@ -81,7 +82,8 @@ async function pass({ of, signal }, pixels, samples, maxiter) {
     found = { mode: of.mode, depth: log10(view.zoom), maxiter: drawn.maxiter };
   }
   if (of.mode === state.mode && isDrawable(state)) {
-    addLayer({ view, look: appearanceOf(of), bitmap: drawn.bitmap }, pixels === fullPixels());
+    const layer = { view: shown, look: appearanceOf(of), bitmap: drawn.bitmap };
+    addLayer(layer, pixels === fullPixels());
   }
   passes.dispatchEvent(new CustomEvent("picture", { detail: { view, size } }));
   return drawn.maxiter;
@@ -130,7 +132,7 @@ function announce(status) {
 
 /** During a gesture a coarse pass may finish, or a stream of events would starve them all. */
 function update() {
-  const scene = liveScene(state, [innerWidth, innerHeight]);
+  const scene = liveScene(state, [innerWidth, innerHeight], 1, windowView());
   const key = JSON.stringify([scene, fitFor(state, plane().view), devicePixelRatio]);
   if (key === wanted) return;
   wanted = key;

@@ -42,7 +42,8 @@ export function stateOf({ settings, keyframes, blank }) {
   if (!blank) planes[mode] = { view: keyframes.at(-1).view, keyframes };
   /** @type {State["ifs"]} */
   const ifs = { triangles, depth, corners: [] };
-  return { mode, planes, ifs, settings: { color: {}, ...settings, fractal } };
+  const audio = typeof settings.audio === "string" ? { file: settings.audio } : settings.audio;
+  return { mode, planes, ifs, settings: { color: {}, ...settings, fractal, audio: audio ?? {} } };
 }
 
 /** @param {State} state */
@@ -97,7 +98,9 @@ export function stillScene(state) {
   const { bands, ...color } = state.settings.color;
   // The page remembers the bands, but a file with the default colouring may not have any.
   if (color.mode && color.mode !== "smooth") color.bands = bands;
-  return { ...state.settings, color, fractal: fractalOf(state), keyframes: [plane(state).view] };
+  const { duration: _, audio, ...settings } = state.settings;
+  const keyframes = [plane(state).view];
+  return { ...settings, ...(audio.file && { audio }), color, fractal: fractalOf(state), keyframes };
 }
 
 /**
@@ -107,7 +110,11 @@ export function stillScene(state) {
 export function wholeScene(state) {
   const { keyframes } = plane(state);
   if (!keyframes.length) return stillScene(state);
-  return { ...stillScene(state), keyframes: keyframes.map(keyframeData) };
+  // The page's times are real ones, so a duration in seconds is the last of them.
+  const { duration } = state.settings;
+  const length = duration === "audio" ? duration : keyframes.at(-1).time;
+  const fitted = duration && keyframes.length > 1 && { duration: length };
+  return { ...stillScene(state), ...fitted, keyframes: keyframes.map(keyframeData) };
 }
 
 /**

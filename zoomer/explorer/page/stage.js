@@ -1,26 +1,19 @@
 // The picture. Recent ones are kept with their views, so that a gesture can move them at once.
 
 import { ratio } from "./decimal.js";
+import { frame, windowView } from "./framing.js";
 import { radius, stepInPlane, stepInWindow, toPixel } from "./geometry.js";
 import { isDrawable } from "./scenes.js";
 import { plane, state, subscribe } from "./store.js";
 import { $, oncePerFrame, windowContext } from "./ui.js";
 
-/** @import { Frame, Layer, View } from "./types.js" */
+/** @import { Layer, View } from "./types.js" */
 
 const KEPT = 5;
 const LARGEST_SCALE = 1e5;
 
 /** @type {Layer[]} */
 let layers = [];
-
-/** @returns {Frame} */
-export const frame = () => ({
-  view: plane().view,
-  width: innerWidth,
-  height: innerHeight,
-  mirror: Boolean(state.settings.mirror),
-});
 
 /**
  * `isSharp` says that it has a sample for every pixel, so that nothing older can add to it.
@@ -73,7 +66,7 @@ function worth(layer) {
  * @param {number} scale
  */
 function covers({ view, bitmap }, scale) {
-  if (view === plane().view) return true;
+  if (view === windowView()) return true;
   /** @type {(of: View) => string} */
   const shape = (of) => [of.rotation, of.stretch, of.stretch_angle].join();
   if (shape(view) !== shape(plane().view) || !(scale < LARGEST_SCALE)) return false;
@@ -104,7 +97,7 @@ function drawLayer(context, { view, bitmap }) {
   const now = frame();
   const place = toPixel(now, view.center);
   if (!place.every(Number.isFinite)) return;
-  const own = { ...now, view, width: bitmap.width, height: bitmap.height };
+  const own = { view, mirror: now.mirror, width: bitmap.width, height: bitmap.height };
   const unit = ratio(view.zoom, now.view.zoom);
   const [a, b] = stepInWindow(now, stepInPlane(own, [unit, 0]));
   const [c, d] = stepInWindow(now, stepInPlane(own, [0, unit]));

@@ -36,6 +36,15 @@ export function show(next) {
 }
 
 /**
+ * For another scene, to which no earlier step applies.
+ * @param {State} next
+ */
+export function restart(next) {
+  past.length = future.length = 0;
+  show(next);
+}
+
+/**
  * One step undoes all changes of a gesture: an object, or a name repeated in quick succession.
  * @param {State} next
  * @param {Gesture} [gesture]

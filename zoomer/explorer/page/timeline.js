@@ -1,23 +1,45 @@
 // The keyframes: adding, retiming, reordering and deleting them.
 
 import { add, log10, ratio, toPlaces } from "./decimal.js";
-import { redraw } from "./overlay.js";
-import { duration, goTo, setTime, stopPlaying } from "./playback.js";
+import { measureFreeSpace } from "./framing.js";
+import { goTo, setTime, stopPlaying } from "./playback.js";
 import { keyframeOf } from "./scenes.js";
-import { commit, plane, subscribe, withPlane } from "./store.js";
+import { commit, plane, state, subscribe, withPlane, withSettings } from "./store.js";
 import { showThumbnails } from "./thumbnails.js";
-import { $, fillList, fromTemplate, setValue, toast } from "./ui.js";
+import { duration, parseTime, timeText, withDuration, withKeyframeAt } from "./times.js";
+import { $, fillList, fromTemplate, reportTyped, setValue, toast } from "./ui.js";
 
-/** @import { Keyframe, Keys } from "./types.js" */
+/** @import { Keyframe, Keys, State, View } from "./types.js" */
 
 const SHORTEST_SECONDS = 3;
 const SECONDS_A_DECADE = 2;
-const TIME = /^(?:(\d{1,4}):)?(\d{1,6}(?:\.\d{0,9})?|\.\d{1,9})\s*s?$/;
 
 const keyframes = () => plane().keyframes;
 
+/**
+ * A timeline of another length no longer follows the song.
+ * @param {State} next
+ */
+function commitTimeline(next) {
+  const leavesSong = next.settings.duration === "audio" && duration(next) !== duration();
+  commit(leavesSong ? withSettings({ duration: undefined }, next) : next);
+  if (leavesSong) toast("The length no longer follows the song.");
+}
+
 /** @param {Keyframe[]} changed */
-const setKeyframes = (changed) => commit(withPlane({ keyframes: changed }));
+const setKeyframes = (changed) => commitTimeline(withPlane({ keyframes: changed }));
+
+/** @param {() => State} change */
+function applyTyped(change) {
+  try {
+    const next = change();
+    reportTyped();
+    commitTimeline(next);
+  } catch (error) {
+    reportTyped(error);
+    update();
+  }
+}
 
 /**
  * @param {number} index
@@ -28,36 +50,49 @@ const change = (index, keys) => keyframes().with(index, { ...keyframes()[index],
 export function toggleTimeline(isOpen = $("#timeline").hidden) {
   $("#timeline").hidden = !isOpen;
   $("[data-action=timeline]").ariaExpanded = isOpen;
-  redraw();
+  measureFreeSpace();
   showThumbnails();
 }
 
-/** Late enough for a steady dive to it. */
-export function addKeyframe() {
-  const { view } = plane();
-  const last = keyframes().at(-1);
+/**
+ * Late enough for a steady dive to it.
+ * @param {State} of
+ */
+function withViewAdded(of) {
+  const { view, keyframes } = plane(of);
+  const last = keyframes.at(-1);
   const decades = last ? Math.abs(log10(view.zoom) - log10(last.view.zoom)) : 0;
   const seconds = Math.max(SHORTEST_SECONDS, Math.round(decades * SECONDS_A_DECADE));
   const time = last ? toPlaces(add(last.time, seconds), 9) : "0";
-  setKeyframes([...keyframes(), { time, ease: "smooth", ...keyframeOf(view) }]);
-  setTime(ratio(time));
+  return [...keyframes, { time, ease: "smooth", ...keyframeOf(view) }];
+}
+
+export function addKeyframe() {
+  setKeyframes(withViewAdded(state));
+  setTime(duration());
   toggleTimeline(true);
   $("#add-keyframe").scrollIntoView({ inline: "nearest", block: "nearest" });
 }
 
 /**
- * @param {number} index
- * @param {string} text
+ * Adds keyframes that are timed from a view, and that view before them unless the path ends there.
+ * @param {View} view
+ * @param {Keyframe[]} following
  */
-function retime(index, text) {
-  const [, minutes = 0, seconds] = TIME.exec(text.trim()) ?? [];
-  const time = seconds && add(60 * Number(minutes), seconds);
-  const isTaken = keyframes().some((other, at) => at !== index && other.time === time);
-  /** @type {(a: Keyframe, b: Keyframe) => number} */
-  const byTime = (a, b) => ratio(a.time) - ratio(b.time);
-  if (time && !isTaken) return setKeyframes(change(index, { time }).sort(byTime));
-  toast(time ? `Another keyframe is at ${time} s.` : "Write a time such as 12.5 or 1:30.", "error");
-  update();
+export function appendDive(view, following) {
+  const here = withPlane({ view }, { ...state, mode: "parameter" });
+  const isEnd = plane(here).keyframes.at(-1)?.view === view;
+  const earlier = isEnd ? plane(here).keyframes : withViewAdded(here);
+  const from = earlier.at(-1).time;
+  const added = following.map((keyframe) => ({
+    ...keyframe,
+    time: toPlaces(add(from, keyframe.time), 9),
+    view: { ...view, ...keyframe.view },
+  }));
+  const next = withPlane({ keyframes: [...earlier, ...added] }, here);
+  commitTimeline(withSettings({ pace: state.settings.pace ?? "auto" }, next));
+  setTime(ratio(from));
+  toggleTimeline(true);
 }
 
 /**
@@ -85,7 +120,7 @@ function makeCard(index) {
   card.ariaLabel = `Keyframe ${index + 1}`;
   $(".visit", card).onclick = () => visit(index);
   const [time, ease] = [$(".time", card), $(".ease", card)];
-  time.onchange = () => retime(index, time.value);
+  time.onchange = () => applyTyped(() => withKeyframeAt(index, parseTime(time.value)));
   ease.onchange = () => setKeyframes(change(index, { ease: ease.value }));
   $(".earlier", card).onclick = () => swap(index, index - 1, ".earlier");
   $(".later", card).onclick = () => swap(index, index + 1, ".later");
@@ -100,7 +135,7 @@ function makeCard(index) {
  * @param {number} index
  */
 function fillCard(card, { time, ease }, index) {
-  setValue($(".time", card), time);
+  setValue($(".time", card), timeText(time));
   setValue($(".ease", card), ease);
   $(".earlier", card).disabled = index === 0;
   $(".later", card).disabled = index === keyframes().length - 1;
@@ -111,10 +146,13 @@ function update() {
   fillList($("#ticks"), keyframes(), () => document.createElement("i"), (tick, { time }) => {
     tick.style.left = `${(100 * ratio(time)) / (duration() || 1)}%`;
   });
+  $("#length").disabled = !duration();
+  setValue($("#length"), timeText(keyframes().at(-1)?.time ?? 0));
   showThumbnails();
 }
 
 export function startTimeline() {
+  $("#length").onchange = () => applyTyped(() => withDuration(parseTime($("#length").value)));
   subscribe((before) => {
     if (!before || plane(before).keyframes !== keyframes()) update();
     keyframes().forEach(({ view }, index) => {

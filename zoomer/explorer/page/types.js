@@ -49,6 +49,8 @@
  * @property {number} width
  * @property {number} height
  * @property {boolean} mirror
+ * @property {number} [unit] The pixels to a zoom, if not half the shorter side.
+ * @property {Pixel} [origin] Where the view's centre lies, if not in the middle.
  */
 
 /**

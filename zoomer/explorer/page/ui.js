@@ -72,12 +72,27 @@ export function report(error) {
   if (error.name !== "AbortError") toast(error.message, "error");
 }
 
+/** @type {Error | null} */
+let complaint = null;
+
+/**
+ * For a value that was typed. Without an error, a sound value has been taken since.
+ * @param {Error} [error]
+ */
+export function reportTyped(error) {
+  if (error) report(error);
+  else if (complaint) hideToast(complaint);
+  complaint = error;
+}
+
 /**
  * Resolves to whether the user agreed.
  * @param {string} question
  */
-export function askToConfirm(question) {
+export function askToConfirm(question, heading = "Replace the file?", yes = "Replace") {
   const dialog = $("#confirm");
+  dialog.ariaLabel = $("h2", dialog).textContent = heading;
+  $("[value=yes]", dialog).textContent = yes;
   $("p", dialog).textContent = question;
   dialog.returnValue = "";
   dialog.showModal();
@@ -131,6 +146,12 @@ export function drawInto(canvas, bitmap) {
 export function pointText([real, imaginary], shorten = (text) => text) {
   const sign = imaginary.startsWith("-") ? "−" : "+";
   return `${shorten(real).replace(/^-/, "−")} ${sign} ${shorten(imaginary).replace(/^-/, "")}i`;
+}
+
+/** @param {number} seconds */
+export function roughly(seconds) {
+  if (seconds < 90) return `${Math.max(1, Math.round(seconds))} s`;
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
 /** @param {string} text */

@@ -1,0 +1,22 @@
+"""What the page asks about a whole timeline: how to go on, and what it will cost."""
+
+from pathlib import Path
+from typing import Any
+
+from zoomer.composer import Brief, sketch
+from zoomer.explorer.document import page_scene
+from zoomer.progress import Progress
+from zoomer.render.estimate import estimate
+from zoomer.sampler.probe import Prober
+from zoomer.scene import Scene
+
+
+def dive_on(scene: Scene, seed: int, progress: Progress) -> Any:
+    """The keyframes that follow the scene's last view, timed from it."""
+    return page_scene(sketch(Brief(seed, start=scene), progress).scene, Path())["keyframes"][1:]
+
+
+def video_cost(scene: Scene, progress: Progress) -> dict[str, float]:
+    plan = (prober := Prober(scene, progress)).make_plan()
+    cost = estimate(plan, prober, range(len(plan)), reuse=True)
+    return {"frames": len(plan), "seconds": float(cost.seconds_until[-1]), "bytes": cost.memory}
