@@ -77,10 +77,7 @@ def sketch(brief: Brief, progress: Progress) -> Composition:
     scene = _opening(brief, theme)
     start = scene.keyframes[0]
     goal = _goal(brief, top := max(decades(start.zoom), 0))
-    search = Search(scene, theme, chance, goal, progress)
-    landmarks = (
-        search.from_view(start.center, start.zoom) if brief.start else search.from_whole_set()
-    )
+    landmarks = Search(scene, theme, chance, goal, progress).run(start if brief.start else None)
     reached = decades(landmarks[-1].minibrot.zoom)
     if goal.is_exact and abs(reached - goal.depth) > max(3, goal.depth / 10):
         progress.warn(f"the nearest minibrot that was found lies at about 1e-{reached:.0f}")

@@ -6,35 +6,35 @@ sample has to be coloured twice.
 
 import numpy as np
 
-from zoomer.color.fit import fit_curve
+from zoomer.color.fit import Curve, fit_curve
+from functools import partial
 from zoomer.color.spaces import Floats, gradient
 from zoomer.palettes import find_palette
 from zoomer.palettes.stops import DEFAULT
 from zoomer.planner import Plan
 from zoomer.sampler.probe import Prober
-from zoomer.sampler.survey import Survey
+from zoomer.sampler.survey import SHARES, Survey
 from zoomer.scene import Scene
 
-_CYCLES, _OFFSETS = np.arange(105, 150) / 100, np.arange(50) / 50
+_CYCLES, _OFFSETS = np.arange(95, 140) / 100, np.arange(50) / 50
 _SHARES = np.linspace(0.05, 0.8, 16)  # Of a view's samples. Above these, colours are too fine.
+_WIDE_SHARES = np.linspace(0.03, 0.93, 12)
+_ENOUGH_RANGE, _FLATNESS_WEIGHT = 0.45, 2  # No view on the way should be flat for their sake.
 _SAMPLES, _ENTRIES = 1024, 256
 _LUMINANCE = 0.2126, 0.7152, 0.0722
 
 
 def align_palette(plan: Plan, prober: Prober) -> Scene:
-    scene, curve = plan.scene, fit_curve(Survey(plan, prober).readings)
+    scene, readings = plan.scene, Survey(plan, prober).readings
+    lightness = partial(_lightness, _palette_lightness(scene), fit_curve(readings))
     views = [plan.at(keyframe.time) for keyframe in scene.keyframes[:-1]]
     probes = (prober.probe(view, plan.maxiter(view), _SAMPLES).smooth for view in views)
-    counts = [np.quantile(smooth, _SHARES) for smooth in probes if smooth.size]
-    knots = np.interp(counts, curve.knots, np.arange(len(curve.knots)))
-    turns = (knots - curve.lead) / curve.knots_a_turn
-
-    # By cycle, offset, view and share.
-    places = turns / _CYCLES[:, None, None, None] + _OFFSETS[:, None, None]
-    lightness = _lightness(scene)[(places % 1 * _ENTRIES).astype(int) % _ENTRIES]
-    rise = (lightness * (_SHARES - _SHARES.mean())).mean(axis=3) / _SHARES.std()
-    merit = (rise.mean(axis=2) + rise.min(axis=2) / 2).round(3)
-    cycle, offset = np.unravel_index(merit.argmax(), merit.shape)
+    stops = lightness([np.quantile(smooth, _SHARES) for smooth in probes if smooth.size])
+    rise = (stops * (_SHARES - _SHARES.mean())).mean(axis=3) / _SHARES.std()
+    between = lightness([np.interp(_WIDE_SHARES, SHARES, each.quantiles) for each in readings])
+    flatness = np.maximum(_ENOUGH_RANGE - np.ptp(between, axis=3), 0).mean(axis=2)
+    merit = rise.mean(axis=2) + rise.min(axis=2) / 2 - _FLATNESS_WEIGHT * flatness
+    cycle, offset = np.unravel_index(merit.round(3).argmax(), merit.shape)
 
     keys = {"cycle": float(_CYCLES[cycle]), "offset": float(_OFFSETS[offset])}
     keyframes = tuple(keyframe.model_copy(update=keys) for keyframe in scene.keyframes)
@@ -42,7 +42,15 @@ def align_palette(plan: Plan, prober: Prober) -> Scene:
     return scene.model_copy(update={"color": color, "keyframes": keyframes})
 
 
-def _lightness(scene: Scene) -> Floats:
+def _lightness(palette: Floats, curve: Curve, counts: list[Floats]) -> Floats:
+    """By cycle, offset, view and count."""
+    knots = np.interp(counts, curve.knots, np.arange(len(curve.knots)))
+    turns = (knots - curve.lead) / curve.knots_a_turn
+    places = turns / _CYCLES[:, None, None, None] + _OFFSETS[:, None, None]
+    return np.asarray(palette[(places % 1 * _ENTRIES).astype(int) % _ENTRIES])
+
+
+def _palette_lightness(scene: Scene) -> Floats:
     stops = find_palette(scene.color.palette or DEFAULT)
     light = gradient(stops, scene.color.interpolation, _ENTRIES, cyclic=True)
     return np.asarray(np.cbrt((light * _LUMINANCE).sum(axis=1)))

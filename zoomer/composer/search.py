@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
@@ -20,7 +21,7 @@ from zoomer.errors import ZoomerError
 from zoomer.formulas import DEFAULT_FORMULA, Rule
 from zoomer.minibrot import Minibrot
 from zoomer.progress import Progress
-from zoomer.scene import Point, Scene
+from zoomer.scene import Keyframe, Point, Scene
 
 _CANDIDATES, _FEWEST_CANDIDATES, _TRIES = 12, 3, 40
 _CHEAP_DEPTH = 320  # In decades. Further down each candidate costs more, so fewer are tried.
@@ -28,6 +29,7 @@ _PERIODS_SEEN = 150  # The limit of a minibrot's probe, in its periods.
 _PERIODS_TO_SHAPE = 9  # Points that escape later than this count as part of it.
 _SHAPE_SHARE = 0.85  # In any other view, samples with higher counts than this share do.
 _WIDER = 2.5  # Than a doubled shape is expected to be: the probe that measures it.
+_ATTEMPTS = 3
 _TASK = "composing"
 
 
@@ -51,6 +53,10 @@ class Landmark:
     outline: Outline | None = None
 
 
+class _DeadEnd(Exception):
+    """A stage has no candidate."""
+
+
 class Search:
     """Takes the best of some candidates at each stage."""
 
@@ -61,11 +67,20 @@ class Search:
         self._power, self._is_plain = scene.fractal.rules[0].power, is_mandelbrot(scene)
         self._scout = Scout(scene, chance, progress)
 
-    def from_whole_set(self) -> list[Landmark]:
+    def run(self, start: Keyframe | None) -> list[Landmark]:
+        """From a view, or from the whole set. After a dead end, chance leads another way."""
+        for _ in range(_ATTEMPTS):
+            with suppress(_DeadEnd):
+                return (
+                    self._from_view(start.center, start.zoom) if start else self._from_whole_set()
+                )
+        raise ZoomerError("No minibrot was found in this view; move closer to the set's boundary.")
+
+    def _from_whole_set(self) -> list[Landmark]:
         seen, aim = self._survey(self._theme.region, 0j, (mpq(0), mpq(0)), mpq(1), period=1)
         return self._from_host(self._host(seen, aim))
 
-    def from_view(self, center: Point, zoom: mpq) -> list[Landmark]:
+    def _from_view(self, center: Point, zoom: mpq) -> list[Landmark]:
         seen = self._scout.look(center, zoom, None)
         shown = self._scout.minibrot_at(seen) if seen.form.inside and self._is_plain else None
         if shown and shown.size * 10 > zoom and self._has_room(decades(shown.size)):
@@ -154,7 +169,12 @@ class Search:
         """A region, or its mirror image, of the set or of a minibrot."""
         place = self._chance.choice([region.center, region.center.conjugate()]) * (turn or 1)
         center = origin[0] + size * mpq(place.real), origin[1] + size * mpq(place.imag)
-        seen = self._scout.look(center, size * mpq(region.radius), 4 * region.counts[1] * period)
+        for wider in (1, 2, 4, 8):  # A minibrot may be bent, so that the place lies inside it.
+            zoom = size * mpq(region.radius * wider)
+            if (
+                seen := self._scout.look(center, zoom, 4 * region.counts[1] * period)
+            ).form.inside < 0.7:
+                break
         return seen, lambda: Aim(period * self._chance.uniform(*region.counts))
 
     def _aim_at_shape(self, seen: Sighting, level: float) -> Aim:
@@ -180,4 +200,4 @@ def _best(candidates: Iterator[Landmark], appeal: Callable[[Landmark], float]) -
     # Rounding hides the last bits, in which processors may differ.
     if best := max(candidates, key=lambda each: round(appeal(each), 3), default=None):
         return best
-    raise ZoomerError("No minibrot was found below this view; move closer to the set's boundary.")
+    raise _DeadEnd

@@ -70,7 +70,7 @@ _STYLES = (
     "ink",
     "enamel agate",
     "pearl",
-    "neon aurora",
+    "neon nacre",
     "gold",
     "enamel jewels",
     "steel glacier",
