@@ -4,10 +4,11 @@ The ground's colour is otherwise a matter of chance. Two constants serve the who
 sample has to be coloured twice.
 """
 
+from functools import partial
+
 import numpy as np
 
 from zoomer.color.fit import Curve, fit_curve
-from functools import partial
 from zoomer.color.spaces import Floats, gradient
 from zoomer.palettes import find_palette
 from zoomer.palettes.stops import DEFAULT
