@@ -5,7 +5,7 @@ import sys
 
 NAMES = (
     *("kernel", "startup", "maxiter", "colorings", "reuse_quality", "reuse_speed"),
-    *("gpu_ceiling", "lanes", "long_orbits", "memory", "cluster", "explorer"),
+    *("gpu_ceiling", "lanes", "long_orbits", "memory", "cluster", "explorer", "composer"),
 )
 
 for name in NAMES:

@@ -95,9 +95,11 @@ def find_minibrot(fractal: Fractal, view: View, progress: Progress | None = None
     raise ZoomerError("No minibrot was found near this view; move closer to the set's boundary.")
 
 
-def minibrot_at(fractal: Fractal, view: View, progress: Progress) -> Minibrot | None:
-    """One quick search, from the view's centre alone."""
-    return _find_near(fractal, view, _RINGS[:1], progress)
+def minibrot_at(
+    fractal: Fractal, view: View, progress: Progress, rings: int = 1
+) -> Minibrot | None:
+    """A quick search, which stays in the view. The first ring is its centre alone."""
+    return _find_near(fractal, view, _RINGS[:rings], progress)
 
 
 def _find_near(

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zoomer
+from tests.color.figures import contrast_and_form
 from zoomer.backend import AREA, SIDE, pack
 from zoomer.color.film import Film
 from zoomer.color.fit import fit_curve
@@ -36,13 +37,6 @@ def dive(view, seconds=60, version=2, **more):
 
 def picture(renderer, time):
     return np.concatenate(list(renderer.strips(renderer.plan.at(time))))
-
-
-def contrast_and_form(pixels):
-    luma = pixels @ np.array([0.2126, 0.7152, 0.0722])
-    blocks = luma.reshape(len(luma) // 4, 4, -1, 4).swapaxes(1, 2).reshape(-1, 16)
-    blocks = blocks[blocks.min(axis=1) > 0]
-    return np.ptp(np.percentile(blocks, [2, 98])), blocks.mean(axis=1).var() / blocks.var()
 
 
 @pytest.mark.parametrize("view", [SEAHORSE, NEEDLE, "deep-452"], ids=["seahorse", "needle", "deep"])

@@ -57,7 +57,9 @@ def stages_to(goal: Goal, shape: float, power: int) -> tuple[int, float]:
 
     most = next(stages for stages in count(1) if gap(stages + 1) < LEAST_GAP * goal.is_exact)
     best = min(range(1, most + 1), key=lambda stages: abs(gap(stages) - _USUAL_GAP))
-    return best, gap(best) if goal.is_exact else min(max(gap(best), LEAST_GAP + 1), _DULL_GAP)
+    return best, max(gap(best), LEAST_GAP / 2) if goal.is_exact else min(
+        max(gap(best), LEAST_GAP + 1), _DULL_GAP
+    )
 
 
 def host_depth(end: float) -> float:

@@ -59,6 +59,8 @@ class Aim:
     nearest: float = 0
     furthest: float = 0.9
     """From the middle, in units of the zoom."""
+    unresolved: float = 0
+    """For so many decades the filaments are too fine to show, and any peak is a larger thing."""
 
 
 class Scout:
@@ -68,7 +70,7 @@ class Scout:
         stretch = None if is_sheared(scene.fractal) else 1.0
         plain = {"rotation": 0, "maxiter": None, "stretch": stretch, "stretch_angle": 0.0}
         self._keyframe = scene.keyframes[-1].model_copy(update=plain)
-        self._scene = scene.model_copy(update={"size": (1, 1)})
+        self._scene, self._fractal = scene.model_copy(update={"size": (1, 1)}), scene.fractal
         self._chance, self._progress, self._references = chance, Pulses(progress), References()
 
     def look(self, center: Point, zoom: mpq, limit: int | None, side: int = _SIDE) -> Sighting:
@@ -80,27 +82,35 @@ class Scout:
         probe = prober.probe(view, limit or prober.enough_maxiter(view), side**2)
         return Sighting(view, Form(probe.counts))
 
-    def minibrot_at(self, seen: Sighting, offset: complex = 0j) -> Minibrot | None:
-        close = {"center": seen.place(offset), "zoom": seen.view.zoom / 4, "maxiter": seen.limit}
-        return minibrot_at(self._scene.fractal, replace(seen.view, **close), self._progress)
+    def minibrot_shown(self, seen: Sighting) -> Minibrot | None:
+        """One that fills much of the view."""
+        view = replace(seen.view, maxiter=seen.limit)
+        if seen.form.inside and (found := minibrot_at(self._fractal, view, self._progress, 3)):
+            return found if found.size * 10 > view.zoom else None
+        return None
 
     def find(self, seen: Sighting, aim: Aim, depth: float) -> Minibrot | None:
         """A minibrot about this many decades down, or further. Each probe aims the next."""
         offset, level = self._pick(seen, aim, on_peak=False), decades(seen.view.zoom)
-        level += min(_FIRST_SEARCH, max(depth / 2 - level, _LEAST_STEP))
+        resolved = zoom_at(level + aim.unresolved)
+        level += aim.unresolved + min(_FIRST_SEARCH, max(depth / 2 - level, _LEAST_STEP))
         for _ in range(_MOST_SEARCHES):
             while offset is not None and seen.view.zoom > (zoom := zoom_at(level)):
                 zoom = max(zoom, seen.view.zoom * 3 / len(seen.form.counts))
                 seen = self.look(seen.place(offset), zoom, seen.limit, _STEP_SIDE)
-                offset = self._pick(seen, Aim(aim.count), on_peak=True)
+                offset = self._pick(seen, Aim(aim.count), on_peak=zoom < resolved)
             if offset is None:
                 return None
-            found = self.minibrot_at(seen, offset)
+            found = self._minibrot_at(seen, offset)
             missing = depth - decades(found.size) if found else 0
             if found and missing < _CLOSE_ENOUGH:
                 return found
             level += max(missing / 2.5, _LEAST_STEP)  # A size goes as the square of the view's.
         return None
+
+    def _minibrot_at(self, seen: Sighting, offset: complex) -> Minibrot | None:
+        close = {"center": seen.place(offset), "zoom": seen.view.zoom / 4, "maxiter": seen.limit}
+        return minibrot_at(self._fractal, replace(seen.view, **close), self._progress)
 
     def _pick(self, seen: Sighting, aim: Aim, *, on_peak: bool) -> complex | None:
         """One of the samples whose counts are nearest to the aim's. A peak is next to the set."""

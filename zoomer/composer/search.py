@@ -24,11 +24,13 @@ from zoomer.progress import Progress
 from zoomer.scene import Keyframe, Point, Scene
 
 _CANDIDATES, _FEWEST_CANDIDATES, _TRIES = 12, 3, 40
-_CHEAP_DEPTH = 320  # In decades. Further down each candidate costs more, so fewer are tried.
+_CHEAP_DEPTH, _CHEAP_COUNT = 320, 40_000  # Past these, candidates cost more, so fewer are tried.
 _PERIODS_SEEN = 150  # The limit of a minibrot's probe, in its periods.
 _PERIODS_TO_SHAPE = 9  # Points that escape later than this count as part of it.
 _SHAPE_SHARE = 0.85  # In any other view, samples with higher counts than this share do.
+_MOST_OF_LEVEL = 2.5  # Higher counts are in chaos or a valley, where periods are needlessly long.
 _WIDER = 2.5  # Than a doubled shape is expected to be: the probe that measures it.
+_UNRESOLVED = 1.5  # In decades.
 _ATTEMPTS = 3
 _TASK = "composing"
 
@@ -82,22 +84,25 @@ class Search:
 
     def _from_view(self, center: Point, zoom: mpq) -> list[Landmark]:
         seen = self._scout.look(center, zoom, None)
-        shown = self._scout.minibrot_at(seen) if seen.form.inside and self._is_plain else None
-        if shown and shown.size * 10 > zoom and self._has_room(decades(shown.size)):
-            return self._from_host(self._visit(shown))[1:]
+        shown = self._scout.minibrot_shown(seen)
+        if shown and (self._has_room(shown) or not self._goal.is_exact):
+            return self._leave(self._visit(shown))
         level = seen.count_at(_SHAPE_SHARE)
         if decades(zoom) < depths.DEEPEST_HOST:
             return self._from_host(self._host(seen, partial(self._aim_at_shape, seen, level)))
         return self._descend(seen, level, None)
 
-    def _has_room(self, depth: float) -> bool:
-        return depths.minibrot_depth(depth, 0, self._power) < self._goal.depth
+    def _has_room(self, host: Minibrot) -> bool:
+        """Whether a minibrot beside this one would end nearer to the goal than it does."""
+        here = decades(host.size)
+        below = depths.minibrot_depth(here, depths.LEAST_GAP, self._power)
+        return below - self._goal.depth < self._goal.depth - here
 
     def _from_host(self, host: Landmark) -> list[Landmark]:
-        if not self._has_room(decades(host.minibrot.size) + depths.LEAST_GAP / 2):
-            return [host]
-        known = host.minibrot if self._is_plain else None
-        return [host, *self._descend(host.seen, host.level, known)]
+        return [host, *self._leave(host)] if self._has_room(host.minibrot) else [host]
+
+    def _leave(self, host: Landmark) -> list[Landmark]:
+        return self._descend(host.seen, host.level, host.minibrot if self._is_plain else None)
 
     def _descend(self, shape: Sighting, level: float, host: Minibrot | None) -> list[Landmark]:
         """Each stage makes up for how far the one before fell from its depth."""
@@ -175,21 +180,24 @@ class Search:
                 seen := self._scout.look(center, zoom, 4 * region.counts[1] * period)
             ).form.inside < 0.7:
                 break
-        return seen, lambda: Aim(period * self._chance.uniform(*region.counts))
+        # Each of the periods that take an orbit from a minibrot out to the set doubles its filaments.
+        depth = decades(size)
+        hidden = math.log10(depth) + _UNRESOLVED if depth > 2 * depths.DEEPEST_HOST else 0
+        return seen, lambda: Aim(period * self._chance.uniform(*region.counts), unresolved=hidden)
 
     def _aim_at_shape(self, seen: Sighting, level: float) -> Aim:
         """Leaving near the middle makes a cross of the shape, and leaving at its tip a copy."""
         below = min(float((seen.form.counts < level).mean()), 0.98)
         distance = self._chance.uniform(0.08, 0.6)
         share = below + (1 - below) * self._chance.uniform(0.2, 0.8)
-        return Aim(seen.count_at(share), distance, distance + 0.12)
+        return Aim(min(seen.count_at(share), _MOST_OF_LEVEL * level), distance, distance + 0.12)
 
     def _minibrots(
         self, seen: Sighting, aim: Callable[[], Aim], depth: float
     ) -> Iterator[Minibrot]:
         found = (self._scout.find(seen, aim(), depth) for _ in range(_TRIES))
-        affordable = round(_CANDIDATES * (_CHEAP_DEPTH / max(depth, _CHEAP_DEPTH)) ** 2)
-        return islice(filter(None, found), max(affordable, _FEWEST_CANDIDATES))
+        cost = max((depth / _CHEAP_DEPTH) ** 2, seen.count_at(0.5) / _CHEAP_COUNT, 1)
+        return islice(filter(None, found), max(round(_CANDIDATES / cost), _FEWEST_CANDIDATES))
 
 
 def is_mandelbrot(scene: Scene) -> bool:

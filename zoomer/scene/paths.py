@@ -69,5 +69,5 @@ def _why_missing(name: str, path: Path) -> str:
         guess = nearest(path.name, (other.name for other in path.parent.iterdir()))
     except (OSError, ValueError):
         guess = None
-    fix = f"did you mean {guess}?" if guess and guess != path.name else "put it beside the scene"
+    fix = f"did you mean {guess}?" if guess and guess != path.name else f"put it in {path.parent}"
     return f"there is no file {describe_value(name)}; {fix}"
