@@ -180,7 +180,7 @@ class Search:
                 seen := self._scout.look(center, zoom, 4 * region.counts[1] * period)
             ).form.inside < 0.7:
                 break
-        # Each of the periods that take an orbit from a minibrot out to the set doubles its filaments.
+        # Each period that an orbit takes from a minibrot out to the set doubles its filaments.
         depth = decades(size)
         hidden = math.log10(depth) + _UNRESOLVED if depth > 2 * depths.DEEPEST_HOST else 0
         return seen, lambda: Aim(period * self._chance.uniform(*region.counts), unresolved=hidden)

@@ -59,9 +59,9 @@ _JULIAS = (
 # Looks, some with another palette. Those that blur a dense shape are left out.
 _STYLES = (
     "enamel",
-    "neon",
     "enamel ember",
-    "enamel bottle",
+    "neon",
+    "enamel nacre",
     "silk",
     "gold gilt",
     "silk ember",
@@ -69,7 +69,7 @@ _STYLES = (
     "enamel aurora",
     "ink",
     "enamel agate",
-    "pearl",
+    "enamel bottle",
     "neon nacre",
     "gold",
     "enamel jewels",
