@@ -175,7 +175,7 @@ def test_a_cache_that_cannot_be_cleared_says_so(own_cache, monkeypatch, capsys):
         patch.setattr(Path, "unlink", refuse)
         assert run(["cache", "clear", "orbits"]) == 1
     assert "one: Permission denied" in capsys.readouterr().err
-    assert run(["cache", "clear", "orbits"]) == 0 and not list((own_cache / "orbits").iterdir())
+    assert run(["cache", "clear", "orbits"]) == 0 and not list(own_cache.glob("orbits/*"))
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import re
 import struct
 import subprocess
+import wave
 import zlib
 from fractions import Fraction
 
@@ -16,6 +17,7 @@ from zoomer.encoder.format import Format
 from zoomer.encoder.segments import encode_segment, join_segments
 
 SIZE = (70, 66)  # even, but no multiple of 4
+RATE = 48000
 NTSC_FILM = Fraction(24000, 1001)
 AWKWARD_NAME = "-a:b 'c' \"d\" %03d 100% $(e) ü海"
 AWKWARD_TEXT = "title: 海 🌀\r\n\0 = ; # \\\n[CHAPTER]\n\\"
@@ -30,8 +32,8 @@ def moving_frames(count, dtype="uint8", size=SIZE):
     y, x = np.mgrid[: size[1], : size[0]]
     frames = []
     for number in range(count):
-        wave = 0.2 * np.sin((x + 2 * y)[..., None] / 25 + number * 0.45 + np.array([0, 0.5, 1]))
-        frames.append(np.rint((0.3 + number / 150 + wave) * np.iinfo(dtype).max).astype(dtype))
+        ripple = 0.2 * np.sin((x + 2 * y)[..., None] / 25 + number * 0.45 + np.array([0, 0.5, 1]))
+        frames.append(np.rint((0.3 + number / 150 + ripple) * np.iinfo(dtype).max).astype(dtype))
     return frames
 
 
@@ -63,6 +65,20 @@ def write_video(path, frames, format, **joining):
         segment = scratch / f"whole{format.segment_suffix}"
         write_segment(segment, frames, format, scratch)
         return join_segments([segment], path, format, **joining)
+
+
+def write_wave(path, seconds, rate=RATE):
+    """A rising tone, so that no two moments sound alike."""
+    time = np.arange(round(seconds * rate)) / rate
+    samples = (12000 * np.sin(2 * np.pi * (200 + 150 * time) * time)).astype("<i2")
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, rate, 0, "NONE", ""))
+        file.writeframes(samples.tobytes())
+    return samples
+
+
+def decode_sound(path):
+    return np.frombuffer(run_ffmpeg("-i", path, "-f", "s16le", "-").stdout, "<i2")
 
 
 def noise(shape, dtype="uint8", seed=0):

@@ -1,28 +1,15 @@
 import os
-import wave
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from tests.encoder import media
-from tests.encoder.media import format_for, moving_frames, write_video
+from tests.encoder.media import RATE, format_for, moving_frames, write_video, write_wave
 from tests.jobs.renders import Watcher, scene
 from zoomer import render_video
 from zoomer.encoder.audio import check_audio
 from zoomer.errors import InputError
-
-RATE = 48000
-
-
-def write_wave(path, seconds, rate=RATE):
-    """A rising tone, so that no two moments sound alike."""
-    time = np.arange(round(seconds * rate)) / rate
-    samples = (12000 * np.sin(2 * np.pi * (200 + 150 * time) * time)).astype("<i2")
-    with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, rate, 0, "NONE", ""))
-        file.writeframes(samples.tobytes())
-    return samples
 
 
 def one_second_with(audio, path, start=0):
@@ -30,7 +17,7 @@ def one_second_with(audio, path, start=0):
     frames = moving_frames(10, media.rgb_type(chosen))
     write_video(path, frames, chosen, audio=audio, audio_start=Fraction(start))
     assert [time for time, _, _ in media.packets(path)] == [Fraction(i, 10) for i in range(10)]
-    return np.frombuffer(media.run_ffmpeg("-i", path, "-f", "s16le", "-").stdout, "<i2")
+    return media.decode_sound(path)
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.webm", "a.mov"])

@@ -2,6 +2,7 @@ import socket
 
 import pytest
 
+from tests.encoder.media import write_wave
 from zoomer.cli import run
 from zoomer.explorer.guard import LARGEST_REQUEST
 
@@ -82,7 +83,9 @@ def test_nothing_is_written_outside_the_folder(client, folder):
     assert save(client, "new/a.yaml").json() == {"name": "new/a.yaml"}
 
 
-@pytest.mark.parametrize("route", ["picture", "path", "save", "render"])
+@pytest.mark.parametrize(
+    "route", ["picture", "path", "save", "render", "sound", "dive", "estimate"]
+)
 def test_nothing_is_read_outside_the_folder(client, folder, route):
     (folder.parent / "private.map").write_text(PALETTE)
     (folder.parent / "private.wav").touch()
@@ -94,9 +97,28 @@ def test_nothing_is_read_outside_the_folder(client, folder, route):
         {"color": {"palette": "link.map"}},
         {"Colour": {"PALETTE": str(folder.parent / "private.map")}},
         {"audio": "../private.wav"},
+        {"audio": {"File": "../private.wav", "start": 1}},
     ):
         response = client.post(f"api/{route}", json={"scene": SCENE | keys, "name": "a.yaml"})
         assert (response.status_code, "outside the folder" in response.text) == (400, True)
+
+
+def test_nothing_outside_the_folder_is_listed_opened_or_played(client, folder):
+    outside = folder.parent
+    (folder / ".hidden").mkdir()
+    for place in outside, folder, folder / ".hidden":
+        (place / "a.yaml").write_text("keyframes: [{}]")
+        write_wave(place / "a.wav", 0.1)
+    (folder / "out").symlink_to(outside)
+    listed = client.get("api/files").json()
+    assert (listed["scenes"], listed["songs"]) == (["a.yaml"], ["a.wav"])
+    for stem, status in ("a", 200), ("../a", 400), ("out/a", 400), (outside / "a", 400):
+        assert client.post("api/open", json={"name": f"{stem}.yaml"}).status_code == status
+        assert client.get("api/song", params={"file": f"{stem}.wav"}).status_code == status
+    assert client.post("api/open", json={"name": ".hidden/a.yaml"}).status_code == 400
+    assert client.post("api/open", json={"name": "../a", "shipped": True}).status_code == 400
+    assert client.get("api/song", params={"file": "a.yaml"}).status_code == 400
+    assert client.get("api/result").status_code == 400
 
 
 def test_files_inside_and_those_of_the_opened_scene_are_read(connect, folder):

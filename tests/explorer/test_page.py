@@ -339,7 +339,7 @@ def test_a_look_is_picked_shown_and_saved(explore, folder):
 def test_unshearing_keeps_the_pointer_on_its_point_and_is_saved_as_auto(explore, folder):
     real, imaginary = SHEARED_SHIP
     explorer = explore(fragment=f"#re={real}&im={imaginary}&zoom=1e-12&formula=burning-ship")
-    explorer.press("j", "k")
+    explorer.press("j", "k", "t")
     explorer.page.click("[data-action=unshear]")
     until(lambda: explorer.number("view.stretch") > 50)
     until(lambda: "stretch=" in explorer.page.evaluate("location.hash"))

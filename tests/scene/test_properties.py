@@ -21,6 +21,8 @@ size: [640, 360]
 fps: 30000/1001
 mirror: yes
 shutter: 180
+duration: "0:06"
+pace: auto
 captions: [{text: Hello, start: 1, end: "0:02.5"}]
 fractal: {formula: tricorn, power: 3, escape_radius: 1e100, start: 0.1i, julia: [-0.8, 0.156]}
 color:

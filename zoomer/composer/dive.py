@@ -81,10 +81,10 @@ def sketch(brief: Brief, progress: Progress) -> Composition:
     reached = decades(landmarks[-1].minibrot.zoom)
     if goal.is_exact and abs(reached - goal.depth) > max(3, goal.depth / 10):
         progress.warn(f"the nearest minibrot that was found lies at about 1e-{reached:.0f}")
-    stops = path_through(scene, landmarks, _length(brief, reached - top), chance.random() < 0.5)
-    keyframes = tuple(stop.keyframe for stop in stops)
+    stations = path_through(scene, landmarks, _length(brief, reached - top), chance.random() < 0.5)
+    keyframes = tuple(station.keyframe for station in stations)
     first = "The view that was given." if brief.start else "The whole set."
-    remarks = [first, *(stop.remark for stop in stops[1:])]
+    remarks = [first, *(station.remark for station in stations[1:])]
     return Composition(scene.model_copy(update={"keyframes": keyframes}), remarks)
 
 

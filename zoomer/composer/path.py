@@ -9,7 +9,7 @@ from itertools import accumulate, count, pairwise
 from gmpy2 import mpq
 
 from zoomer.composer.depths import decades
-from zoomer.composer.search import Kind, Landmark, is_mandelbrot
+from zoomer.composer.search import Kind, Landmark, is_classic_set
 from zoomer.planner import log2
 from zoomer.scene import Keyframe, Scene, is_sheared
 from zoomer.scene.numbers import number, rounded_string
@@ -23,14 +23,11 @@ _MOST_BACKWARDS = 40  # Degrees. Otherwise the camera turns one way only.
 # A segment's time goes as its doublings, to this power, plus so many for its stop.
 _HURRY, _STOP = 0.8, 4
 _RINGS_SHARE = 0.55  # Of the usual time, for the rings round the last minibrot.
-_REST, _LONGEST_REST = (
-    Fraction(1, 25),
-    Fraction(3),
-)  # On the last view: a share of the time, and seconds.
+_REST, _LONGEST_REST = Fraction(1, 25), Fraction(3)  # At the end: a share of the time; seconds.
 
 
 @dataclass(frozen=True)
-class Stop:
+class Station:
     """A keyframe, and what its comment says."""
 
     keyframe: Keyframe
@@ -39,7 +36,7 @@ class Stop:
 
 def path_through(
     scene: Scene, landmarks: list[Landmark], seconds: Fraction, clockwise: bool
-) -> list[Stop]:
+) -> list[Station]:
     """From the scene's only keyframe."""
     keyframes = [*scene.keyframes]
     for landmark in landmarks:
@@ -47,7 +44,7 @@ def path_through(
     timed = zip([*keyframes, keyframes[-1]], _times(keyframes, seconds), strict=True)
     remarks = ["", *_remarks(landmarks), "A rest."]
     return [
-        Stop(keyframe.model_copy(update={"time": time}), remark)
+        Station(keyframe.model_copy(update={"time": time}), remark)
         for (keyframe, time), remark in zip(timed, remarks, strict=True)
     ]
 
@@ -58,13 +55,13 @@ def _frame(scene: Scene, landmark: Landmark, before: Keyframe, clockwise: bool) 
     (x, y), unit, length, breadth, axis = view.center, view.zoom, 0.0, 1.0, before.rotation
     upright = 90 * (scene.size[1] > scene.size[0])
     if landmark.kind == Kind.MINIBROT:
-        middle, length, breadth = _MINIBROT if is_mandelbrot(scene) else (0, 2, 2)
+        middle, length, breadth = _MINIBROT if is_classic_set(scene) else (0, 2, 2)
         shift = cmath.rect(middle, math.radians(minibrot.rotation))
         x, y = x + minibrot.size * mpq(shift.real), y + minibrot.size * mpq(shift.imag)
         unit, axis = minibrot.size, minibrot.rotation + upright
-    elif outline := landmark.outline:
-        length, breadth = _MARGIN * outline.length, _MARGIN * outline.breadth
-        axis = outline.axis + upright
+    elif silhouette := landmark.silhouette:
+        length, breadth = _MARGIN * silhouette.length, _MARGIN * silhouette.breadth
+        axis = silhouette.axis + upright
     zoom = unit * mpq(max(breadth, length * min(scene.size) / max(scene.size)))
     way, places = -1 if clockwise else 1, math.ceil(decades(zoom))
     turn = (way * (axis - before.rotation) + _MOST_BACKWARDS) % 180 - _MOST_BACKWARDS

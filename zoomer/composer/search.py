@@ -14,8 +14,8 @@ from gmpy2 import mpq
 
 from zoomer.composer import depths
 from zoomer.composer.depths import Goal, decades, zoom_at
-from zoomer.composer.outline import Outline, outline_of
 from zoomer.composer.scout import Aim, Scout, Sighting
+from zoomer.composer.silhouette import Silhouette, silhouette_of
 from zoomer.composer.themes import Region, Theme
 from zoomer.errors import ZoomerError
 from zoomer.formulas import DEFAULT_FORMULA, Rule
@@ -52,7 +52,7 @@ class Landmark:
     minibrot: Minibrot
     level: float
     """The lowest count of its shape. Each doubling adds the minibrot's period to it."""
-    outline: Outline | None = None
+    silhouette: Silhouette | None = None
 
 
 class _DeadEnd(Exception):
@@ -66,29 +66,27 @@ class Search:
         self, scene: Scene, theme: Theme, chance: Random, goal: Goal, progress: Progress
     ) -> None:
         self._theme, self._chance, self._goal, self._progress = theme, chance, goal, progress
-        self._power, self._is_plain = scene.fractal.rules[0].power, is_mandelbrot(scene)
+        self._power, self._is_plain = scene.fractal.rules[0].power, is_classic_set(scene)
         self._scout = Scout(scene, chance, progress)
 
     def run(self, start: Keyframe | None) -> list[Landmark]:
         """From a view, or from the whole set. After a dead end, chance leads another way."""
         for _ in range(_ATTEMPTS):
             with suppress(_DeadEnd):
-                return (
-                    self._from_view(start.center, start.zoom) if start else self._from_whole_set()
-                )
+                return self._from_view(start) if start else self._from_whole_set()
         raise ZoomerError("No minibrot was found in this view; move closer to the set's boundary.")
 
     def _from_whole_set(self) -> list[Landmark]:
         seen, aim = self._survey(self._theme.region, 0j, (mpq(0), mpq(0)), mpq(1), period=1)
         return self._from_host(self._host(seen, aim))
 
-    def _from_view(self, center: Point, zoom: mpq) -> list[Landmark]:
-        seen = self._scout.look(center, zoom, None)
+    def _from_view(self, start: Keyframe) -> list[Landmark]:
+        seen = self._scout.look(start.center, start.zoom, None)
         shown = self._scout.minibrot_shown(seen)
         if shown and (self._has_room(shown) or not self._goal.is_exact):
             return self._leave(self._visit(shown))
         level = seen.count_at(_SHAPE_SHARE)
-        if decades(zoom) < depths.DEEPEST_HOST:
+        if decades(start.zoom) < depths.DEEPEST_HOST:
             return self._from_host(self._host(seen, partial(self._aim_at_shape, seen, level)))
         return self._descend(seen, level, None)
 
@@ -149,21 +147,18 @@ class Search:
             zoom = zoom_at(depths.doubled_depth(here, decades(minibrot.size), self._power))
             limit, own = seen.limit + 3 * minibrot.period, level + minibrot.period
             wide = self._scout.look(minibrot.center, zoom * mpq(_WIDER), limit)
-            if rough := outline_of(wide.form, own):
-                zoom = zoom_at(
-                    decades(
-                        wide.view.zoom * mpq(1.25 * math.hypot(rough.length, rough.breadth / 2))
-                    )
-                )
+            if rough := silhouette_of(wide.form, own):
+                reach = 1.25 * math.hypot(rough.length, rough.breadth / 2)
+                zoom = zoom_at(decades(wide.view.zoom * mpq(reach)))
             close = self._scout.look(minibrot.center, zoom, limit)
             kind = Kind.JULIA if host else Kind.MORPH
-            return Landmark(kind, close, minibrot, own, outline_of(close.form, own))
+            return Landmark(kind, close, minibrot, own, silhouette_of(close.form, own))
 
         def appeal(landmark: Landmark) -> float:
             form, missed = landmark.seen.form, abs(decades(landmark.minibrot.size) - depth)
             novelty = min((form.difference(each.seen.form) for each in earlier), default=0)
             is_whole = min(form.symmetry, 0.8) if self._power % 2 == 0 else 0
-            is_clear = 0.3 + 0.2 * min(landmark.outline.fill, 0.45) if landmark.outline else 0
+            is_clear = 0.3 + 0.2 * min(landmark.silhouette.fill, 0.45) if landmark.silhouette else 0
             return is_whole + is_clear + 0.5 * form.boldness + novelty - form.noise - 0.012 * missed
 
         return _best(map(doubled, self._minibrots(seen, aim, depth)), appeal)
@@ -176,9 +171,8 @@ class Search:
         center = origin[0] + size * mpq(place.real), origin[1] + size * mpq(place.imag)
         for wider in (1, 2, 4, 8):  # A minibrot may be bent, so that the place lies inside it.
             zoom = size * mpq(region.radius * wider)
-            if (
-                seen := self._scout.look(center, zoom, 4 * region.counts[1] * period)
-            ).form.inside < 0.7:
+            seen = self._scout.look(center, zoom, 4 * region.counts[1] * period)
+            if seen.form.inside < 0.7:
                 break
         # Each period that an orbit takes from a minibrot out to the set doubles its filaments.
         depth = decades(size)
@@ -200,7 +194,7 @@ class Search:
         return islice(filter(None, found), max(round(_CANDIDATES / cost), _FEWEST_CANDIDATES))
 
 
-def is_mandelbrot(scene: Scene) -> bool:
+def is_classic_set(scene: Scene) -> bool:
     return scene.fractal.rules == (Rule(DEFAULT_FORMULA, 2),) and not any(scene.fractal.start)
 
 

@@ -6,7 +6,7 @@ from zoomer.scene.looks import DEFAULT_LOOK, LOOKS
 
 
 class Region(NamedTuple):
-    """A part of the Mandelbrot set's upper half, and the counts to aim for there."""
+    """A part of the classic set's upper half, and the counts to aim for there."""
 
     name: str
     center: complex

@@ -14,7 +14,7 @@ _SPARSE_RING = 0.015  # With less of the shape than this, a ring has only specks
 _KEPT = 0.98  # Of the samples: the rest may be specks.
 
 
-class Outline(NamedTuple):
+class Silhouette(NamedTuple):
     """Lengths are from the middle, in units of the probe's zoom."""
 
     length: float
@@ -25,7 +25,7 @@ class Outline(NamedTuple):
     """The share of its bounding box that the shape covers."""
 
 
-def outline_of(form: Form, level: float) -> Outline | None:
+def silhouette_of(form: Form, level: float) -> Silhouette | None:
     """None unless there is a shape with clear space all round it."""
     places = sample_places(len(form.counts))
     shape, rings = ~(form.counts < level), (abs(places) * _RINGS).astype(int)
@@ -41,4 +41,6 @@ def outline_of(form: Form, level: float) -> Outline | None:
     length, breadth = (
         float(np.quantile(abs(p), _KEPT)) + margin for p in (turned.real, turned.imag)
     )
-    return Outline(length, breadth, math.degrees(angle), points.size * margin**2 / length / breadth)
+    return Silhouette(
+        length, breadth, math.degrees(angle), points.size * margin**2 / length / breadth
+    )
