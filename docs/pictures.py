@@ -1,4 +1,4 @@
-"""Renders the pictures of the README, the docs and the explorer: `python -m docs.pictures`."""
+"""Renders the pictures of the docs and the explorer: `python -m docs.pictures`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -77,6 +77,13 @@ def save_formulas() -> None:
         still(f"stretch-{stretch}", "burning-ship", view)
 
 
+def save_morphs() -> None:
+    scene = zoomer.override(zoomer.load_scene("deep-300"), size="352x198", samples=16)
+    shapes = [zoomer.render_image(scene, keyframe.time) for keyframe in scene.keyframes[2:-2]]
+    sheet = np.vstack([np.hstack(shapes[:4]), np.hstack(shapes[4:])])
+    Image.fromarray(sheet).save(IMAGES / "morphs.jpg", quality=80)
+
+
 def main() -> None:
     for name, color in COLORINGS.items():
         view = VIEW | {"maxiter": 120 if name in ("two-tone", "hue", "gradient") else 2000}
@@ -84,7 +91,7 @@ def main() -> None:
         save(scene_from_data(scene), f"color-{name}")
     save_looks()
     save_formulas()
-    save(zoomer.override(zoomer.load_scene("seahorse"), size="1440x600", samples=36), "seahorse")
+    save_morphs()
 
 
 if __name__ == "__main__":

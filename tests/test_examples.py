@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import zoomer
+from tests.encoder.media import RATE, decode_sound, packets, run_ffmpeg, write_wave
 from zoomer.cli import run
 from zoomer.explorer.server import Server
+from zoomer.gallery import seeds
 from zoomer.scene import scene_from_data
 from zoomer.scene.document import document_from_text
 
@@ -24,11 +26,16 @@ SMALLER = {
     "plan": ["--size", "64x36"],
     "gallery": ["--size", "64x36", "--samples", "1"],
     "explore": ["--no-browser"],
+    "new": ["--duration", "3"],
 }
 
 
+def blocks_of(page):
+    return re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page)
+
+
 def blocks(*languages):
-    found = ((name, re.findall(r"(?ms)^```(\w*)\n(.*?)^```", text)) for name, text in PAGES.items())
+    found = ((name, blocks_of(text)) for name, text in PAGES.items() if name != "tutorial.md")
     return [
         (name, text) for name, each in sorted(found) for kind, text in each if kind in languages
     ]
@@ -36,6 +43,7 @@ def blocks(*languages):
 
 def commands(text):
     """Clusters have tests of their own."""
+    text = text.replace("--depth 1e-300", "--depth 1e-4")
     parts = (part for line in text.splitlines() for part in line.removeprefix("$ ").split("&&"))
     words = (
         shlex.split(part, comments=True) for part in parts if part.strip().startswith("zoomer ")
@@ -48,6 +56,9 @@ def files_that_the_examples_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Server, "run", lambda _: None)
     monkeypatch.setattr(Server, "warm_up", lambda *_: None)
+    monkeypatch.setattr(seeds, "_SEEDS", 2)
+    write_wave(Path("song.wav"), 3)
+    run_ffmpeg("-i", "song.wav", "song.mp3")
     Path("scenes").mkdir()
     shutil.copy(ROOT / "scenes" / "seahorse.yaml", "scenes")
     Path("my-scenes").mkdir()
@@ -66,6 +77,22 @@ def test_commands(text, capsys):
     for words in commands(text):
         assert run([*words, *SMALLER.get(words[0], [])]) == 0, words
         assert "warning" not in capsys.readouterr().err
+
+
+def test_the_tutorial_leads_to_a_film_with_music(capsys):
+    for language, text in blocks_of(PAGES["tutorial.md"]):
+        if language == "yaml":
+            Path("film.yaml").write_text(Path("film.yaml").read_text("utf-8") + text, "utf-8")
+        for words in commands(text):
+            smaller = ["--size", "64x36"] if words[0] == "render" else SMALLER.get(words[0], [])
+            assert run([*words, *smaller * (words[0] != "new")]) == 0, words
+    assert "warning" not in capsys.readouterr().err
+    for name in re.findall(r"`(output/.*?)`", PAGES["tutorial.md"]):
+        assert Path(name).is_file()
+    sound = decode_sound("output/film.mp4")
+    assert len(packets("output/film.mp4")) == 90
+    assert abs(len(sound) / RATE - 3) < 0.05 and sound[-RATE // 2 :].std() > 5000
+    assert zoomer.load_scene("output/film.mp4").captions[0].text == "My first dive"
 
 
 @pytest.mark.parametrize("text", [pytest.param(text, id=name) for name, text in blocks("python")])

@@ -31,6 +31,7 @@ _SHAPE_SHARE = 0.85  # In any other view, samples with higher counts than this s
 _MOST_OF_LEVEL = 2.5  # Higher counts are in chaos or a valley, where periods are needlessly long.
 _WIDER = 2.5  # Than a doubled shape is expected to be: the probe that measures it.
 _UNRESOLVED = 1.5  # In decades.
+_BLANK = 0.5  # A view whose counts lie this close holds none of the boundary.
 _ATTEMPTS = 3
 _TASK = "composing"
 
@@ -82,6 +83,8 @@ class Search:
 
     def _from_view(self, start: Keyframe) -> list[Landmark]:
         seen = self._scout.look(start.center, start.zoom, None)
+        if seen.count_at(1) - seen.count_at(0) < _BLANK:
+            raise _DeadEnd
         shown = self._scout.minibrot_shown(seen)
         if shown and (self._has_room(shown) or not self._goal.is_exact):
             return self._leave(self._visit(shown))
