@@ -145,6 +145,11 @@ def test_it_carries_on_from_a_scene(name, fractal):
         assert period < 100 * 4717
 
 
+def test_a_depth_with_no_minibrot_near_it_is_told(capsys):
+    assert run(["new", "--from", "seahorse", "--depth", "1e-8"]) == 0
+    assert "warning: the nearest minibrot that was found lies at" in capsys.readouterr().err
+
+
 def test_a_smaller_budget_costs_quality_and_an_impossible_one_is_told(capsys):
     work = []
     for minutes in "100", "0.01":

@@ -85,8 +85,7 @@ class Search:
         seen = self._scout.look(start.center, start.zoom, None)
         if seen.count_at(1) - seen.count_at(0) < _BLANK:
             raise _DeadEnd
-        shown = self._scout.minibrot_shown(seen)
-        if shown and (self._has_room(shown) or not self._goal.is_exact):
+        if shown := self._scout.minibrot_shown(seen):
             return self._leave(self._visit(shown))
         level = seen.count_at(_SHAPE_SHARE)
         if decades(start.zoom) < depths.DEEPEST_HOST:
