@@ -15,7 +15,7 @@ import pytest
 from distributed import Client
 from PIL import Image
 
-from tests.encoder.media import decode_raw
+from tests.encoder.media import decode_raw, write_wave
 from tests.jobs.renders import FRAMES, Stop, Watcher, names_in, scene, wait_until
 from zoomer import Options, ZoomerError, override, render_video
 from zoomer.backend import choice
@@ -177,6 +177,16 @@ def test_files_orbits_and_probes_are_sent_to_the_workers(cluster, tmp_path, monk
     on_cluster(cluster, tmp_path / "a.mp4", shown)
     assert decode_raw(tmp_path / "a.mp4") == decode_raw(tmp_path / "alone.mp4")
     assert {line for log in cluster.logs() for line in log} == {"segment"}
+
+
+def test_workers_keep_the_pace_without_probing(cluster, tmp_path):
+    write_wave(tmp_path / "a.wav", 3)
+    keys = f"pace: auto\nduration: audio\naudio: '{tmp_path / 'a.wav'}'"
+    shown = scene(keys, DEEP.replace("2e-14", "2e-12"))
+    render_video(shown, tmp_path / "alone.mp4")
+    on_cluster(cluster, tmp_path / "a.mp4", shown)
+    assert decode_raw(tmp_path / "a.mp4") == decode_raw(tmp_path / "alone.mp4")
+    assert "probe" not in {line for log in cluster.logs() for line in log}
 
 
 def _after(action):
