@@ -20,6 +20,7 @@ from zoomer.scene import Point, Scene, is_sheared
 _SIDE, _STEP_SIDE = 64, 16
 _MARGIN = 4  # Of the limit, over the counts that were last seen.
 _LEAST_LIMIT = 1000
+_OUTSIDE = mpq(2), mpq(2)
 
 # In decades.
 _FIRST_SEARCH = 1.4  # Below the view: where the search for a minibrot begins.
@@ -73,12 +74,14 @@ class Scout:
         self._scene, self._fractal = scene.model_copy(update={"size": (1, 1)}), scene.fractal
         self._chance, self._progress, self._references = chance, Pulses(progress), References()
 
+    def prepare(self, depth: float) -> None:
+        """On a first run, the kernels for that depth compile while the search is still shallow."""
+        prober, view = self._prober_at(_OUTSIDE, zoom_at(depth))
+        prober.prepare(view)
+
     def look(self, center: Point, zoom: mpq, limit: int | None, side: int = _SIDE) -> Sighting:
         """Without a limit, one is probed for."""
-        keyframe = self._keyframe.model_copy(update={"center": center, "zoom": zoom})
-        scene = self._scene.model_copy(update={"keyframes": (keyframe,)})
-        prober = Prober(scene, self._progress, self._references)
-        view = Camera(scene, prober.unshear).frame(0)
+        prober, view = self._prober_at(center, zoom)
         probe = prober.probe(view, limit or prober.enough_maxiter(view), side**2)
         return Sighting(view, Form(probe.counts))
 
@@ -107,6 +110,12 @@ class Scout:
                 return found
             level += max(missing / 2.5, _LEAST_STEP)  # A size goes as the square of the view's.
         return None
+
+    def _prober_at(self, center: Point, zoom: mpq) -> tuple[Prober, View]:
+        keyframe = self._keyframe.model_copy(update={"center": center, "zoom": zoom})
+        scene = self._scene.model_copy(update={"keyframes": (keyframe,)})
+        prober = Prober(scene, self._progress, self._references)
+        return prober, Camera(scene, prober.unshear).frame(0)
 
     def _minibrot_at(self, seen: Sighting, offset: complex) -> Minibrot | None:
         close = {"center": seen.place(offset), "zoom": seen.view.zoom / 4, "maxiter": seen.limit}

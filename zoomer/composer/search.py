@@ -72,6 +72,7 @@ class Search:
 
     def run(self, start: Keyframe | None) -> list[Landmark]:
         """From a view, or from the whole set. After a dead end, chance leads another way."""
+        self._scout.prepare(self._goal.depth)
         for _ in range(_ATTEMPTS):
             with suppress(_DeadEnd):
                 return self._from_view(start) if start else self._from_whole_set()

@@ -22,7 +22,7 @@ from zoomer.sampler.direct import grid_of, plane_of, sample_copies, sample_strip
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.form import Form
 from zoomer.sampler.interest import find_interests
-from zoomer.sampler.job import Outputs
+from zoomer.sampler.job import Grid, Outputs
 from zoomer.sampler.screen import Screen
 from zoomer.scene import LIMITS, Point, Scene, family_of, is_sheared
 from zoomer.scene.duration import untimed
@@ -128,6 +128,10 @@ class Prober:
     def _anchors(self) -> Anchors:
         return Anchors(self._scene)
 
+    def prepare(self, view: View) -> None:
+        """Start compiling what probes at this depth need."""
+        self._engine.prepare(self._grid(view))
+
     def probe(self, view: View, maxiter: int, samples: int = _SAMPLES) -> Probe:
         screen = self._screen(view, samples)
         strips = list(sample_strips(self._engine, screen, maxiter))
@@ -189,9 +193,12 @@ class Prober:
                 return _FIRST_LIMIT
             limit *= _GROWTH
 
+    def _grid(self, view: View) -> Grid:
+        return grid_of(self._engine, Screen(view, (8, 8), mirror=False), maxiter=0)
+
     def _outline(self, view: View, limit: int) -> tuple[Outline, float]:
         """Of the reference after a probe, and by how many bits it has magnified the view."""
-        grid = grid_of(self._engine, Screen(view, (8, 8), mirror=False), maxiter=0)
+        grid = self._grid(view)
         if not grid.anchor:
             return Outline(length=0, has_ended=True, work=0, margin=0), 0
         outline = self.references.at(grid.system, grid.anchor).outline(limit)
