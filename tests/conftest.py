@@ -7,6 +7,7 @@ from tests.standin import Machine, installed
 from zoomer.backend.choice import cuda_device_count, open_backend
 from zoomer.cache import cache_folder
 from zoomer.reference.stepper import Stepper
+from zoomer.scene.looks import LOOKS
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -61,6 +62,13 @@ def own_cache(tmp_path, monkeypatch):
     (tmp_path / "cache" / "kernels").symlink_to(kernels, target_is_directory=True)
     monkeypatch.setenv("ZOOMER_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture
+def short_sheets(monkeypatch):
+    """Two looks and two seeds. The other looks' deep kernels take a minute to compile."""
+    monkeypatch.setattr("zoomer.gallery.swatches.LOOKS", dict(list(LOOKS.items())[:2]))
+    monkeypatch.setattr("zoomer.gallery.seeds._SEEDS", 2)
 
 
 @pytest.fixture

@@ -11,7 +11,6 @@ import zoomer
 from tests.encoder.media import RATE, decode_sound, packets, run_ffmpeg, write_wave
 from zoomer.cli import run
 from zoomer.explorer.server import Server
-from zoomer.gallery import seeds
 from zoomer.scene import scene_from_data
 from zoomer.scene.document import document_from_text
 
@@ -52,11 +51,10 @@ def commands(text):
 
 
 @pytest.fixture(autouse=True)
-def files_that_the_examples_name(tmp_path, monkeypatch):
+def files_that_the_examples_name(short_sheets, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Server, "run", lambda _: None)
     monkeypatch.setattr(Server, "warm_up", lambda *_: None)
-    monkeypatch.setattr(seeds, "_SEEDS", 2)
     write_wave(Path("song.wav"), 3)
     run_ffmpeg("-i", "song.wav", "song.mp3")
     Path("scenes").mkdir()

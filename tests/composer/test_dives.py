@@ -21,7 +21,6 @@ from tests.oracle import iterate
 from zoomer.cli import run
 from zoomer.composer import Brief, commented_text, compose, depths, sketch
 from zoomer.composer.themes import theme_of
-from zoomer.gallery import seeds
 from zoomer.options import Options
 from zoomer.render.renderer import Renderer
 
@@ -167,8 +166,7 @@ def test_an_old_scene_is_kept():
     assert zoomer.load_scene("a.yaml").size == (1080, 1920)
 
 
-def test_a_sheet_shows_different_seeds(monkeypatch):
-    monkeypatch.setattr(seeds, "_SEEDS", 2)
+def test_a_sheet_shows_different_seeds(short_sheets):
     assert run(["new", "--sheet", "-o", "seeds.png", *SHALLOW]) == 0
     left, right = np.array_split(np.asarray(Image.open("seeds.png"), int)[90:200], 2, axis=1)
     assert min(left.std(), right.std()) > 20

@@ -46,7 +46,7 @@ def test_swatches_show_names_and_files():
     assert all((sheet == color).all(2).any() for color in ((255, 0, 0), (0, 255, 0)))
 
 
-def test_swatches_default_to_our_own_and_refuse_unknown_names(capsys):
+def test_swatches_default_to_our_own_and_refuse_unknown_names(short_sheets, capsys):
     assert run(["palettes"]) == 0
     assert Image.open("output/palettes.png").height > 5 * 72
     assert run(["palettes", "oceen"]) == 2
