@@ -78,7 +78,7 @@ def check_writable(folder: Path) -> None:
 def save_text(path: Path, text: str, progress: Progress) -> None:
     """For a file that a person may have written. One that is there is kept beside the new."""
     with atomic_write(path) as partial:
-        partial.write_text(text, encoding="utf-8")
+        partial.write_bytes(text.encode())  # As text, Windows would double a .kfr's CRs.
         if path.is_file() and path.read_bytes() != partial.read_bytes():
             progress.warn(f"{path} was replaced; the old one is kept as {back_up(path)}")
 
