@@ -31,12 +31,10 @@ def mark_as_picture(pixels: Pixels) -> None:
 
 
 def show_file(path: Path) -> None:
+    if not (shell := _notebook()):
+        return
     kind = mimetypes.guess_type(path.name)[0] or ""
-    if (
-        not (shell := _notebook())
-        or not kind.startswith(("image/", "video/"))
-        or not path.is_file()
-    ):
+    if not kind.startswith(("image/", "video/")) or not path.is_file():
         return
     source = quote(Path(os.path.relpath(path)).as_posix())
     if path.stat().st_size <= _LARGEST_EMBEDDED:

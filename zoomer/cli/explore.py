@@ -4,19 +4,16 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from zoomer.cli import completion, flags
+from zoomer.cli import flags
 from zoomer.cli.display import Display
 from zoomer.options import Options
 
 
 def explore(
     scene: Annotated[
-        str | None,
-        Argument(
-            help="A scene or a location file to start from.", autocompletion=completion.scene_names
-        ),
+        str | None, flags.scene_argument("A scene or a location file to start from.")
     ] = None,
     host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
     port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 0,

@@ -3,20 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from zoomer.cli import completion, flags
+from zoomer.cli import flags
 from zoomer.cli.display import Display
 from zoomer.errors import InputError
 
 
 def export(
-    scene: Annotated[
-        str,
-        Argument(
-            help="A scene, location, picture or video.", autocompletion=completion.scene_names
-        ),
-    ],
+    scene: Annotated[str, flags.scene_argument("A scene, location, picture or video.")],
     output: Annotated[
         Path | None, Option("--output", "-o", help=".kfr or .f3.toml [output/NAME.kfr]")
     ] = None,

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from zoomer.cli import completion, flags
+from zoomer.cli import flags
 from zoomer.cli.display import Display
 
 if TYPE_CHECKING:
@@ -15,10 +15,7 @@ if TYPE_CHECKING:
 
 def find(
     scene: Annotated[
-        str | None,
-        Argument(
-            help="Search around this scene's last view.", autocompletion=completion.scene_names
-        ),
+        str | None, flags.scene_argument("Search around this scene's last view.")
     ] = None,
     center: Annotated[flags.Pair, Option(metavar="RE IM", help="The view's centre.")] = None,
     zoom: Annotated[str | None, Option(metavar="Z", help="Half the shorter side.")] = None,

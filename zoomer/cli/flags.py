@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Option
+from typer import Argument, Option
 
 from zoomer.cli import completion
 from zoomer.errors import InputError
@@ -73,6 +73,11 @@ Pair = tuple[str, str] | None
 
 _POINT_FLAGS = "--center", "--julia"
 _NUMBER = re.compile(r"(?!--|-[a-z])[^A-Za-z]*+(?:(?:[eExijIJ]|nan|inf)[^A-Za-z]*+)*+(?<=.)")
+
+
+def scene_argument(help: str) -> Any:
+    """The shell completes it with the shipped scenes' names too."""
+    return Argument(help=help, autocompletion=completion.scene_names)
 
 
 def open_scene(source: str | None, progress: Progress, *, moving: bool = False) -> "Scene":

@@ -4,21 +4,15 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from zoomer.cli import completion, flags
+from zoomer.cli import flags
 from zoomer.cli.display import Display
 from zoomer.errors import InputError
 
 
 def import_(
-    file: Annotated[
-        str,
-        Argument(
-            help="Another program's location, a picture or a video.",
-            autocompletion=completion.scene_names,
-        ),
-    ],
+    file: Annotated[str, flags.scene_argument("Another program's location, a picture or a video.")],
     output: Annotated[
         Path | None, Option("--output", "-o", help="The .yaml scene to write [standard output]")
     ] = None,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from zoomer.cli import completion, flags
+from zoomer.cli import flags
 from zoomer.cli.display import Display, columns
 from zoomer.errors import InputError
 
@@ -23,12 +23,7 @@ _MOST_PROBED_ROWS = 16
 
 
 def plan(
-    scene: Annotated[
-        str,
-        Argument(
-            help="A scene file or a shipped scene's name.", autocompletion=completion.scene_names
-        ),
-    ],
+    scene: Annotated[str, flags.scene_argument("A scene file or a shipped scene's name.")],
     picture: Annotated[
         str | None, Argument(metavar="[SHEET]", help="Where --sheet goes [output/NAME-sheet.png]")
     ] = None,

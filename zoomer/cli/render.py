@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from zoomer.cli import completion, describe_error, flags
+from zoomer.cli import describe_error, flags
 from zoomer.cli.display import Display
 from zoomer.errors import InputError, ZoomerError, raise_hidden_interrupt
 from zoomer.options import Options
@@ -24,12 +24,7 @@ _PREVIEW_SIDE = 480
 
 
 def render(
-    scenes: Annotated[
-        list[str],
-        Argument(
-            help="Scene files, or shipped scenes' names.", autocompletion=completion.scene_names
-        ),
-    ],
+    scenes: Annotated[list[str], flags.scene_argument("Scene files, or shipped scenes' names.")],
     output: Annotated[
         Path | None,
         Option("--output", "-o", help="A video, DIR/%05d.png, or a folder [output/NAME.mp4]"),

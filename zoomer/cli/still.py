@@ -3,19 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from zoomer.cli import completion, flags
+from zoomer.cli import flags
 from zoomer.cli.display import Display
 from zoomer.options import Options
 
 
 def still(
     scene: Annotated[
-        str | None,
-        Argument(
-            help="A scene file or a shipped scene's name.", autocompletion=completion.scene_names
-        ),
+        str | None, flags.scene_argument("A scene file or a shipped scene's name.")
     ] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", help=".png, .jpg or .npz [output/NAME.png]")

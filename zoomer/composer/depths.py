@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from zoomer.planner import log2
-
 # Under a smaller gap, the doubled shape runs into its surroundings. A larger one is dull.
 LEAST_GAP, _USUAL_GAP, _DULL_GAP = 2.5, 4.5, 7
 _SHALLOWEST_HOST, _USUAL_HOST, DEEPEST_HOST = 2.5, 3.6, 5
@@ -23,10 +21,6 @@ class Goal(NamedTuple):
     depth: float
     is_exact: bool
     """Otherwise a dull gap is not worth reaching it."""
-
-
-def decades(zoom: mpq) -> float:
-    return -log2(zoom) * math.log10(2)
 
 
 def zoom_at(depth: float) -> mpq:

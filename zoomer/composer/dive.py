@@ -8,12 +8,13 @@ from random import Random
 from gmpy2 import mpq
 
 from zoomer.composer.budget import fit_budget
-from zoomer.composer.depths import Goal, decades
+from zoomer.composer.depths import Goal
 from zoomer.composer.palette import align_palette
 from zoomer.composer.path import path_through
 from zoomer.composer.search import Search
 from zoomer.composer.themes import Theme, theme_of
 from zoomer.errors import InputError
+from zoomer.planner import decades
 from zoomer.progress import Progress
 from zoomer.sampler.probe import Prober
 from zoomer.scene import VERSION, Scene, family_of, override, scene_from_data, still_scene

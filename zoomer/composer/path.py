@@ -8,9 +8,8 @@ from itertools import accumulate, count, pairwise
 
 from gmpy2 import mpq
 
-from zoomer.composer.depths import decades
 from zoomer.composer.search import Kind, Landmark, is_classic_set
-from zoomer.planner import log2
+from zoomer.planner import decades, log2
 from zoomer.scene import Keyframe, Scene, is_sheared
 from zoomer.scene.numbers import number, rounded_string
 

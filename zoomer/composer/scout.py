@@ -8,9 +8,9 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.lib.stride_tricks import sliding_window_view
 
-from zoomer.composer.depths import decades, zoom_at
+from zoomer.composer.depths import zoom_at
 from zoomer.minibrot import Minibrot, minibrot_at
-from zoomer.planner import Camera, View, stretch_of
+from zoomer.planner import Camera, View, decades, stretch_of
 from zoomer.progress import Progress, Pulses
 from zoomer.reference import References
 from zoomer.sampler.form import Form, sample_places
@@ -35,15 +35,10 @@ class Sighting:
     view: View
     form: Form
 
-    def count_at(self, share: float) -> float:
-        """That which this share of the escaping samples stay under."""
-        escaped = self.form.counts[~np.isnan(self.form.counts)]
-        return float(np.quantile(escaped, share)) if escaped.size else 0
-
     @property
     def limit(self) -> int:
         """A maxiter for views just below this one."""
-        return round(_MARGIN * self.count_at(0.98)) + _LEAST_LIMIT
+        return round(_MARGIN * self.form.count_at(0.98)) + _LEAST_LIMIT
 
     def place(self, offset: complex) -> Point:
         """`offset` is from the middle, in units of the zoom."""

@@ -13,13 +13,14 @@ from random import Random
 from gmpy2 import mpq
 
 from zoomer.composer import depths
-from zoomer.composer.depths import Goal, decades, zoom_at
+from zoomer.composer.depths import Goal, zoom_at
 from zoomer.composer.scout import Aim, Scout, Sighting
 from zoomer.composer.silhouette import Silhouette, silhouette_of
 from zoomer.composer.themes import Region, Theme
 from zoomer.errors import ZoomerError
 from zoomer.formulas import DEFAULT_FORMULA, Rule
 from zoomer.minibrot import Minibrot
+from zoomer.planner import decades
 from zoomer.progress import Progress
 from zoomer.scene import Keyframe, Point, Scene
 
@@ -79,16 +80,16 @@ class Search:
         raise ZoomerError("No minibrot was found in this view; move closer to the set's boundary.")
 
     def _from_whole_set(self) -> list[Landmark]:
-        seen, aim = self._survey(self._theme.region, 0j, (mpq(0), mpq(0)), mpq(1), period=1)
+        seen, aim = self._survey(self._theme.region, 1, (mpq(0), mpq(0)), mpq(1), period=1)
         return self._from_host(self._host(seen, aim))
 
     def _from_view(self, start: Keyframe) -> list[Landmark]:
         seen = self._scout.look(start.center, start.zoom, None)
-        if seen.count_at(1) - seen.count_at(0) < _BLANK:
+        if seen.form.count_at(1) - seen.form.count_at(0) < _BLANK:
             raise _DeadEnd
         if shown := self._scout.minibrot_shown(seen):
             return self._leave(self._visit(shown))
-        level = seen.count_at(_SHAPE_SHARE)
+        level = seen.form.count_at(_SHAPE_SHARE)
         if decades(start.zoom) < depths.DEEPEST_HOST:
             return self._from_host(self._host(seen, partial(self._aim_at_shape, seen, level)))
         return self._descend(seen, level, None)
@@ -170,7 +171,7 @@ class Search:
         self, region: Region, turn: complex, origin: Point, size: mpq, period: int
     ) -> tuple[Sighting, Callable[[], Aim]]:
         """A region, or its mirror image, of the set or of a minibrot."""
-        place = self._chance.choice([region.center, region.center.conjugate()]) * (turn or 1)
+        place = self._chance.choice([region.center, region.center.conjugate()]) * turn
         center = origin[0] + size * mpq(place.real), origin[1] + size * mpq(place.imag)
         for wider in (1, 2, 4, 8):  # A minibrot may be bent, so that the place lies inside it.
             zoom = size * mpq(region.radius * wider)
@@ -187,13 +188,15 @@ class Search:
         below = min(float((seen.form.counts < level).mean()), 0.98)
         distance = self._chance.uniform(0.08, 0.6)
         share = below + (1 - below) * self._chance.uniform(0.2, 0.8)
-        return Aim(min(seen.count_at(share), _MOST_OF_LEVEL * level), distance, distance + 0.12)
+        return Aim(
+            min(seen.form.count_at(share), _MOST_OF_LEVEL * level), distance, distance + 0.12
+        )
 
     def _minibrots(
         self, seen: Sighting, aim: Callable[[], Aim], depth: float
     ) -> Iterator[Minibrot]:
         found = (self._scout.find(seen, aim(), depth) for _ in range(_TRIES))
-        cost = max((depth / _CHEAP_DEPTH) ** 2, seen.count_at(0.5) / _CHEAP_COUNT, 1)
+        cost = max((depth / _CHEAP_DEPTH) ** 2, seen.form.count_at(0.5) / _CHEAP_COUNT, 1)
         return islice(filter(None, found), max(round(_CANDIDATES / cost), _FEWEST_CANDIDATES))
 
 

@@ -103,8 +103,11 @@ class _Handlers:
         return JSONResponse(self._session.opening())
 
     def files(self, request: Request) -> Response:
-        listing = self._session.workspace.listing
-        found = {"scenes": listing(SUFFIXES), "songs": listing(AUDIO_SUFFIXES)}
+        names = self._session.workspace.listing()
+        found = {
+            kind: [name for name in names if Path(name).suffix.lower() in suffixes]
+            for kind, suffixes in (("scenes", SUFFIXES), ("songs", AUDIO_SUFFIXES))
+        }
         return JSONResponse(found | {"shipped": list(shipped_scenes())})
 
     def song(self, request: Request) -> Response:

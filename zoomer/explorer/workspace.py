@@ -44,7 +44,7 @@ class Workspace:
             raise InputError(f"there is no file {describe_value(name)}")
         return path
 
-    def listing(self, suffixes: tuple[str, ...]) -> list[str]:
+    def listing(self) -> list[str]:
         """The shallowest files first. A home folder is too large to go through."""
         names, folders, budget = list[str](), deque([self.folder]), _MOST_LOOKED_AT
         while folders and budget:
@@ -53,7 +53,7 @@ class Workspace:
                 budget -= len(paths)
                 plain = [path for path in paths if path.name[0] != "." and not path.is_symlink()]
                 folders += filter(Path.is_dir, plain)
-                names += (self.name_of(path) for path in plain if path.suffix.lower() in suffixes)
+                names += map(self.name_of, plain)
         return [name for name in names if name.isprintable()]
 
     def scene(self, data: object) -> Scene:

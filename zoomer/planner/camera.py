@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from zoomer.lazy import lazy
 from zoomer.planner.routes import route
-from zoomer.planner.scale import log2
+from zoomer.planner.scale import decades
 from zoomer.planner.stretch import Stretched, StretchTrack, Unshear, with_stretch
 from zoomer.planner.timing import TimedRoute, time_routes
 from zoomer.planner.tracks import TRACKS
@@ -87,7 +87,7 @@ class Camera:
 
     def decimals(self, view: View) -> tuple[str, str, str]:
         """Re, Im and zoom as text. A keyframe's numbers keep every digit."""
-        places = _GUARD_DIGITS - math.floor(log2(view.zoom) * math.log10(2))
+        places = _GUARD_DIGITS + math.ceil(decades(view.zoom))
         real, imaginary, zoom = (self._decimal(v, places) for v in (*view.center, view.zoom))
         return real, imaginary, zoom
 

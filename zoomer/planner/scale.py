@@ -44,3 +44,8 @@ def log_sinh(x: float) -> float:
 def asinh_exp(x: float) -> float:
     """asinh(e^x), for x above about -300."""
     return x + math.log1p(math.sqrt(1 + math.exp(-2 * x)))
+
+
+def decades(zoom: mpq) -> float:
+    """A view's depth: 3 for a zoom of 1e-3."""
+    return -log2(zoom) * math.log10(2)

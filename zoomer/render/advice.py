@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from zoomer.planner import Plan, View, log2
+from zoomer.planner import Plan, View, decades
 from zoomer.progress import Progress
 from zoomer.render.estimate import sample_views
 from zoomer.render.hint import hint_at_dull_colors
@@ -93,7 +93,7 @@ def _cause(scene: Scene, view: View, fault: str) -> str:
 
 def _missing_digits(target: Keyframe) -> str:
     places = [decimal_places(part) for part in target.center]
-    needed = math.ceil(-log2(target.zoom) * math.log10(2))
+    needed = math.ceil(decades(target.zoom))
     if None in places or (has := max(filter(None, places), default=0)) not in range(
         _LEAST_COPIED, needed
     ):

@@ -52,6 +52,11 @@ class Form:
         ranks = self.ranks - self.ranks.mean()
         return float((ranks * ranks[::-1, ::-1]).sum() / max((ranks**2).sum(), 1e-9))
 
+    def count_at(self, share: float) -> float:
+        """That which this share of the escaping samples stay under. 0 if none escape."""
+        escaped = self.counts[~np.isnan(self.counts)]
+        return float(np.quantile(escaped, share)) if escaped.size else 0
+
     def difference(self, other: "Form") -> float:
         """0 if the other is a turned copy."""
         return math.sqrt(float(((abs(self.spectrum) - abs(other.spectrum)) ** 2).sum()) / _RINGS)

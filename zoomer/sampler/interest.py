@@ -85,6 +85,5 @@ def _forms(views: list[View], look: Look) -> list[Form]:
     forms, limit = [], None
     for view in views[::order]:
         forms.append(form := look(replace(view, rotation=0), limit))
-        escaped = form.counts[~np.isnan(form.counts)]
-        limit = round(_MARGIN * float(np.quantile(escaped, 0.98))) + 256 if escaped.size else None
+        limit = round(_MARGIN * form.count_at(0.98)) + 256 if form.inside < 1 else None
     return forms[::order]
