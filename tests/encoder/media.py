@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import imageio_ffmpeg
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from zoomer.encoder.choice import choose_format
 from zoomer.encoder.encoding import Encoding
@@ -18,6 +19,9 @@ from zoomer.encoder.segments import encode_segment, join_segments
 
 SIZE = (70, 66)  # even, but no multiple of 4
 RATE = 48000
+LOSSY_BOUND = 8
+"""Of `local_error` on `moving_frames`. A good encoding has under 6, and a wrong matrix, range or
+order over 11."""
 NTSC_FILM = Fraction(24000, 1001)
 AWKWARD_NAME = "-a:b 'c' \"d\" %03d 100% $(e) ü海"
 AWKWARD_TEXT = "title: 海 🌀\r\n\0 = ; # \\\n[CHAPTER]\n\\"
@@ -28,11 +32,12 @@ def format_for(path, fps=NTSC_FILM, size=SIZE, **choices) -> Format:
 
 
 def moving_frames(count, dtype="uint8", size=SIZE):
-    """Smooth coloured waves; each frame differs clearly from every other."""
+    """Smooth waves, so saturated that a wrong matrix shows. Each frame differs clearly from every
+    other."""
     y, x = np.mgrid[: size[1], : size[0]]
     frames = []
     for number in range(count):
-        ripple = 0.2 * np.sin((x + 2 * y)[..., None] / 25 + number * 0.45 + np.array([0, 0.5, 1]))
+        ripple = 0.2 * np.sin((x + 2 * y)[..., None] / 25 + number * 0.45 + np.array([0, 2, 4]))
         frames.append(np.rint((0.3 + number / 150 + ripple) * np.iinfo(dtype).max).astype(dtype))
     return frames
 
@@ -95,16 +100,22 @@ def decode_raw(path, *options):
     return run_ffmpeg(*source, *options, "-f", "rawvideo", "-").stdout
 
 
-def decode(path, dtype="uint8", size=SIZE):
+def decode(path, dtype="uint8", size=SIZE, options=()):
     pixel_format = "rgb24" if dtype == "uint8" else "rgb48le"
-    raw = decode_raw(path, "-sws_flags", "accurate_rnd+full_chroma_int", "-pix_fmt", pixel_format)
+    exactly = "-sws_flags", "accurate_rnd+full_chroma_int"
+    raw = decode_raw(path, *options, *exactly, "-pix_fmt", pixel_format)
     return np.frombuffer(raw, dtype).reshape(-1, size[1], size[0], 3)
 
 
-def worst_error(decoded, frames):
-    """The largest difference in any sample of any frame, in 8-bit steps."""
+def local_error(decoded, frames):
+    """The largest RMS error of one channel in any 8 x 8 pixels of any frame, in 8-bit steps.
+
+    Encoders decide otherwise on other processors, which moves the worst single sample by several
+    steps. This hardly moves, and unlike a frame's mean it does not hide a local fault.
+    """
     assert decoded.shape == np.shape(frames)
-    return np.abs(decoded.astype(float) - frames).max() * 255 / np.iinfo(decoded.dtype).max
+    squares = ((decoded.astype(float) - frames) * 255 / np.iinfo(decoded.dtype).max) ** 2
+    return np.sqrt(sliding_window_view(squares, (8, 8), axis=(-3, -2)).mean(axis=(-2, -1)).max())
 
 
 def describe(path):

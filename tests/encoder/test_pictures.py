@@ -51,7 +51,7 @@ def test_jpeg_is_close_and_keeps_full_chroma(tmp_path, dtype):
     write_picture(tmp_path / "a.JPG", strips, media.SIZE)
     with Image.open(tmp_path / "a.JPG") as written:
         assert JpegImagePlugin.get_sampling(written) == 0
-        assert media.worst_error(np.array(written), media.moving_frames(1)[0]) <= 4
+        assert media.local_error(np.array(written), media.moving_frames(1)[0]) < 2
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.jpg"])

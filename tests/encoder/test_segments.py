@@ -43,7 +43,7 @@ def test_joining_copies_every_frame_at_a_constant_rate(tmp_path, name, codec, fp
     frames = moving_frames(22, media.rgb_type(chosen))
     paths = write_parts(tmp_path / "parts", frames, (1, 12, 2, 7), chosen)
     assert join_segments(paths, output, chosen, scene_text="scene") == 22
-    assert media.worst_error(media.decode(output, media.rgb_type(chosen)), frames) < 10
+    assert media.local_error(media.decode(output, media.rgb_type(chosen)), frames) < media.LOSSY_BOUND
     times, _, checksums = zip(*media.packets(output), strict=True)
     assert list(checksums[1:13]) == [checksum for *_, checksum in media.packets(paths[1])]
     if output.suffix in (".mp4", ".mov"):
@@ -76,7 +76,7 @@ def test_a_preview_is_converted_when_joined(tmp_path):
     paths = write_parts(tmp_path, frames, (2, 3), chosen)
     assert np.array_equal(media.decode(paths[0]), frames[:2])
     join_segments(paths, output, chosen)
-    assert media.worst_error(media.decode(output), frames) < 20
+    assert media.local_error(media.decode(output), frames) < media.LOSSY_BOUND
 
 
 def test_a_segment_cut_anywhere_is_noticed(tmp_path):

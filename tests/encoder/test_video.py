@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,9 +7,17 @@ import pytest
 from PIL import Image, ImageSequence
 
 from tests.encoder import media
-from tests.encoder.media import NTSC_FILM, SIZE, format_for, moving_frames, write_video
+from tests.encoder.media import (
+    LOSSY_BOUND,
+    NTSC_FILM,
+    SIZE,
+    format_for,
+    local_error,
+    moving_frames,
+    write_video,
+)
 from zoomer.encoder.carried import read_scene_text
-from zoomer.encoder.codecs import PRESETS
+from zoomer.encoder.codecs import CODECS, PRESETS
 
 
 @pytest.mark.parametrize(
@@ -27,13 +36,38 @@ def test_each_codec_keeps_frames_size_rate_and_tags(tmp_path, name, codec, depth
     chosen = format_for(path, codec=codec, bit_depth=depth, crf=None if codec == "prores" else 8)
     frames = moving_frames(9, media.rgb_type(chosen))
     assert write_video(path, iter(frames), chosen) == 9
-    assert media.worst_error(media.decode(path, media.rgb_type(chosen)), frames) < 10
+    assert local_error(media.decode(path, media.rgb_type(chosen)), frames) < LOSSY_BOUND
     assert f"{stream}(tv, bt709, progressive), 70x66" in media.describe(path)
     tolerance = 0 if path.suffix in (".mp4", ".mov") else 0.0005
     times = [time for time, _, _ in media.packets(path)]
     assert max(abs(time - i / NTSC_FILM) for i, time in enumerate(times)) <= tolerance + 1e-9
     assert media.index_is_at_the_front(path)
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("instructions", ["", "no-asm=1:", "asm=sse2:", "cpu-independent=1:"])
+def test_the_bound_leaves_room_for_other_processors(tmp_path, monkeypatch, instructions):
+    options = CODECS["h264"].options.replace("deblock=", f"{instructions}deblock=")
+    monkeypatch.setitem(CODECS, "h264", replace(CODECS["h264"], options=options))
+    path, frames = tmp_path / "a.mp4", moving_frames(9)
+    write_video(path, frames, format_for(path, crf=8))
+    assert local_error(media.decode(path), frames) < 0.75 * LOSSY_BOUND
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "setparams=colorspace=smpte170m",
+        "setparams=range=pc",
+        "shuffleframes=0 1 2 3 5 4 6 7 8",
+        "shuffleframes=0 1 2 3 4 5 6 7 7",
+        "drawbox=30:30:4:4:gray:fill:enable=eq(n\\,4)",
+    ],
+)
+def test_the_bound_catches(tmp_path, fault):
+    path, frames = tmp_path / "a.mp4", moving_frames(9)
+    write_video(path, frames, format_for(path, crf=8))
+    assert local_error(media.decode(path, options=("-vf", fault)), frames) > 1.25 * LOSSY_BOUND
 
 
 @pytest.mark.parametrize("depth", [8, 10])
@@ -70,7 +104,7 @@ def test_previews_loop_and_keep_every_frame(tmp_path, name):
             (np.array(page.convert("RGB")), page.info["duration"], page.info["loop"])
             for page in ImageSequence.Iterator(animation)
         ]
-    assert media.worst_error(np.array([pixels for pixels, *_ in shown]), frames) < 20
+    assert local_error(np.array([pixels for pixels, *_ in shown]), frames) < LOSSY_BOUND
     assert [timing for _, *timing in shown] == [[40, 0]] * 6
     assert list(path.parent.iterdir()) == [path]
 
@@ -85,7 +119,7 @@ def test_a_lower_crf_is_closer_to_the_frames(tmp_path):
     path, frames, errors = tmp_path / "a.mp4", moving_frames(4), []
     for crf, preset in ((5, "slowest"), (45, "fastest")):
         write_video(path, frames, format_for(path, crf=crf, preset=preset))
-        errors.append(media.worst_error(media.decode(path), frames))
+        errors.append(local_error(media.decode(path), frames))
     assert errors[0] < errors[1] / 2
 
 
