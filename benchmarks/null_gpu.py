@@ -59,9 +59,17 @@ class Array:
 
     def get(self, stream=None, out=None, blocking=True):
         out = np.zeros(self.nbytes, np.uint8) if out is None else out
-        if self.nbytes == 4:
+        if self.nbytes in (4, 8):
             out.view(np.int32)[0] = self.answer
         return out
+
+
+class Pool:
+    get_limit = set_limit = free_all_blocks = nothing
+    malloc = Array
+
+    def total_bytes(self):
+        return 0
 
 
 class RawKernel:
@@ -71,7 +79,7 @@ class RawKernel:
         self.name = name
 
     def __call__(self, grid, block, args):
-        if self.name in ("echo", "measure_slot"):
+        if self.name in ("echo", "measure_slot", "measure_records"):
             args[0].answer = args[1] if self.name == "echo" else SLOT_BYTES
 
 
@@ -95,17 +103,23 @@ def install():
         deviceGetAttribute=lambda *_: 64,
         getDevice=lambda: 0,
         setDevice=nothing,
+        memGetInfo=lambda: (PROPERTIES["totalGlobalMem"],) * 2,
     )
     Stream.null = Stream()
     cuda = SimpleNamespace(
         Device=Stream,
         Stream=Stream,
+        MemoryPool=Pool,
         runtime=runtime,
         driver=SimpleNamespace(CUDADriverError=error, ctxGetCurrent=lambda: 1),
         compiler=SimpleNamespace(CompileException=error),
     )
     sys.modules["cupy"] = SimpleNamespace(
-        __version__="14.0.0", cuda=cuda, RawKernel=RawKernel, empty=Array
+        __version__="14.0.0",
+        cuda=cuda,
+        RawKernel=RawKernel,
+        empty=Array,
+        ndarray=lambda *given: given[2],
     )
     sys.modules["cupyx"] = SimpleNamespace(empty_pinned=empty_pinned)
     installation.driver_version = lambda: 13

@@ -8,6 +8,7 @@ struct Resample {
   float* light;
   i32 stride;
   i32 width;
+  i32 top;     // The picture's row at which the launch begins.
   i32 origin;  // The address of the point from which x and y count. It is one of the level's own.
   float x;     // Where the window of pixel (0, 0) begins, in phases.
   float y;
@@ -66,7 +67,8 @@ struct Windows {
 };
 
 template <bool quincunx>
-INLINE void resample(const Resample& job, int column, int row) {
+INLINE void resample(const Resample& job, int column, int below_top) {
+  const int row = job.top + below_top;
   // Lanes past the right edge repeat the last pixel, to stay within the texels.
   const Index columns = WIDTH > 1 ? min(lane_numbers() + column, Index(job.width - 1)) : column;
   const Single u = convert<float>(columns), v = row;

@@ -1,10 +1,15 @@
 import os
 import signal
+from functools import cache
 
 import pytest
 
+from tests.backend.tools import missing
 from tests.standin import Machine, installed
 from zoomer.backend.choice import cuda_device_count, open_backend
+from zoomer.backend.opencl.backend import OpenClBackend
+from zoomer.backend.opencl.device import list_devices
+from zoomer.backend.opencl.installation import driver_files
 from zoomer.cache import cache_folder
 from zoomer.reference.stepper import Stepper
 from zoomer.scene.looks import LOOKS
@@ -17,6 +22,7 @@ def shared_cache(tmp_path_factory):
     root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ZOOMER_CACHE_DIR", os.environ.get("ZOOMER_TEST_CACHE", str(root / "cache")))
+        patch.setenv("POCL_CACHE_DIR", str(cache_folder() / "pocl"))
         yield
 
 
@@ -26,18 +32,43 @@ def _children_hear_ctrl_c():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-@pytest.fixture(params=["cpu", "standin", "gpu"])
+def pytest_generate_tests(metafunc):
+    """Every back end that there is. The stand-in's own merit is its strictness about the order of
+    work, so it takes the tests of the mathematics only where OpenCL cannot."""
+    if "backend" in metafunc.fixturenames and not _is_parametrized(metafunc, "backend"):
+        wants_standin = metafunc.definition.get_closest_marker("stream_order") or not driver_files()
+        names = ["cpu", *["standin"] * bool(wants_standin), "opencl", *["cuda"] * _has_cuda()]
+        metafunc.parametrize("backend", names, indirect=True)
+
+
+def _is_parametrized(metafunc, name):
+    return any(name in mark.args[0] for mark in metafunc.definition.iter_markers("parametrize"))
+
+
+@cache
+def _has_cuda():
+    return cuda_device_count() > 0
+
+
+@pytest.fixture
 def backend(request):
-    """The stand-in is like a consumer GPU: it prefers float32."""
+    """The stand-in and OpenCL are like a consumer GPU: they prefer float32."""
     if request.param == "standin":
         with installed(Machine()) as machine:
             opened = open_backend("cuda")
         yield opened
         machine.finish()
-    elif request.param == "gpu" and not cuda_device_count():
-        pytest.skip("no GPU")
+    elif request.param == "opencl":
+        (opened := OpenClBackend(request.getfixturevalue("opencl_device"))).prefers_single = True
+        yield opened
     else:
-        yield open_backend("cpu" if request.param == "cpu" else "cuda")
+        yield open_backend(request.param)
+
+
+@pytest.fixture
+def opencl_device():
+    """The best that there is: a GPU, or else PoCL."""
+    return (list_devices() or missing("An OpenCL driver", "such as Debian's pocl-opencl-icd"))[0]
 
 
 @pytest.fixture

@@ -1,10 +1,12 @@
 """How a scene is computed, as opposed to what it shows."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
-BackendName = Literal["auto", "cuda", "cpu"]
+BackendName = Literal["auto", "cuda", "opencl", "cpu"]
 Precision = Literal["auto", "single", "double"]
+
+BACKENDS: tuple[BackendName, ...] = get_args(BackendName)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,26 +13,32 @@ constexpr int QUEUES = 64;
 
 // Zero at the start of a job.
 struct Control {
-  i32 patches_left;  // Out, for the host.
-  i32 first_patch;   // Of the batch under way.
-  u32 waiting;       // Its samples that the last round left; 0 before its first round.
-  u32 survivors;     // Those that this round leaves.
-  i32 parity;        // Which half of `lists` holds those that wait.
-  u32 taken[64];     // From each queue.
+  i32 patches_left;    // Out, for the host.
+  i32 first_patch;     // Of the batch under way.
+  u32 waiting;         // Its samples that the last round left; 0 before its first round.
+  u32 survivors;       // Those that this round leaves.
+  i32 parity;          // Which half of `lists` holds those that wait.
+  i32 is_searching;    // Whether its samples are finished, and only their cycles are left.
+  u32 searched;        // The samples whose search for a cycle has been taken up.
+  u32 search_stopped;  // The threads that this round stops before the searches are done.
+  u32 taken[64];       // From each queue.
 };
 static_assert(sizeof(Control::taken) == QUEUES * sizeof(u32));
 
 struct Round {
   Control* control;
   u8* slots;
-  u32* lists;  // Of slots: two, each with room for a batch.
-  i32 batch;   // In patches.
-  u32 cycles;  // After which a thread takes no further step.
+  u32* lists;    // Of slots: two, each with room for a batch.
+  u8* searches;  // With INTERIOR, one for each thread that searches; zero at first.
+  i32 batch;     // In patches.
+  u32 cycles;    // After which a thread takes no further step.
 };
 
 INLINE u32 batch_samples(const Job& job, const Round& round) {
   return min(round.batch, job.patch_count - round.control->first_patch) * AREA;
 }
+
+INLINE bool is_searching(const Round& round) { return INTERIOR && round.control->is_searching; }
 
 INLINE u32* list_of(const Round& round, int parity) {
   return round.lists + parity * round.batch * AREA;
@@ -70,15 +76,15 @@ struct SampleLocation {
             warp % (SIDE / 8) * 8 + lane % 8, warp / (SIDE / 8) * 4 + lane / 8};
   }
 
+  INLINE SampleBlock samples() const { return {patch.samples}; }
+  INLINE int sample() const { return row * SIDE + column; }
   INLINE bool wanted() const { return column < patch.width && row < patch.height; }
   INLINE Complex<Double> offset(const Job& job) const { return offset_in(job, patch, column, row); }
 };
 
-KERNEL measure_slot(i32* bytes) { *bytes = sizeof(Slot); }
-
 KERNEL seed_samples(const Job job, const Round round) {
   const u32 index = thread_column();
-  if (round.control->waiting || index >= batch_samples(job, round)) return;
+  if (round.control->waiting || is_searching(round) || index >= batch_samples(job, round)) return;
   const SampleLocation location = SampleLocation::of(job, round, index);
   Outcome outcome{location.wanted() ? UNDER_WAY : RAN_OUT};
   const State state = begin(job, location.offset(job), outcome);
@@ -117,6 +123,7 @@ INLINE void leave_for_next_round(const Round& round, u32 index) {
 // A fixed number of threads, each of which takes the next sample as soon as its own is settled. So
 // a warp's lanes stay at work, however unlike their counts are.
 KERNEL advance_samples(const Job job, const Round round) {
+  if (is_searching(round)) return;
   const Deadline deadline = Deadline::after(round.cycles);
   const Queue queue = Queue::of(job, round);
   State state;
@@ -142,25 +149,77 @@ KERNEL advance_samples(const Job job, const Round round) {
 
 KERNEL finish_samples(const Job job, const Round round) {
   const u32 index = thread_column();
-  if (round.control->survivors || index >= batch_samples(job, round)) return;
+  if (round.control->survivors || is_searching(round) || index >= batch_samples(job, round)) return;
   const SampleLocation location = SampleLocation::of(job, round, index);
   const Slot& slot = slot_at(round, index);
-  const Complex<Double> offset = location.offset(job);
-  const SampleBlock out{location.patch.samples};
-  const int sample = location.row * SIDE + location.column;
-  finish(job, slot.last_inside, double(slot.n), constant_of(job, offset), out, sample);
+  finish(job, slot.last_inside, double(slot.n), constant_of(job, location.offset(job)),
+         location.samples(), location.sample());
+  if (INTERIOR) store_cycle({0, 0}, location.samples(), location.sample());
+}
+
 #if INTERIOR
-  store_cycles<Walker>(job, offset, location.wanted(), out, sample);
+// A thread's search for a sample's cycle. It waits in device memory between rounds.
+struct Search {
+  bool is_under_way;
+  u32 index;
+  CycleSearch<Walker> state;
+
+  // Takes up the next sample, which may need no search. False if none is left.
+  INLINE bool take(const Job& job, const Round& round) {
+    index = atomicAdd(&round.control->searched, 1u);
+    if (index >= batch_samples(job, round)) return false;
+    const SampleLocation location = SampleLocation::of(job, round, index);
+    is_under_way = location.wanted() && is_interior(location.samples(), location.sample());
+    state.cycle = {0, 0};
+    if (is_under_way) state.begin(job, Walker::of(job, location.offset(job)), true);
+    return true;
+  }
+
+  INLINE void advance(const Job& job, const Round& round) {
+    is_under_way = state.advance(job);
+    if (is_under_way) return;
+    const SampleLocation location = SampleLocation::of(job, round, index);
+    store_cycle(state.cycle, location.samples(), location.sample());
+  }
+};
+
+// Once the batch is finished. The threads take samples as those of `advance_samples` do.
+KERNEL search_cycles(const Job job, const Round round) {
+  if (round.control->survivors) return;
+  const Deadline deadline = Deadline::after(round.cycles);
+  Search& saved = reinterpret_cast<Search*>(round.searches)[thread_column()];
+  Search search = saved;
+  bool has_work = true, has_time = true;
+  do {
+    if (has_work && has_time && !search.is_under_way) has_work = search.take(job, round);
+    __syncwarp();
+    if (search.is_under_way && has_time) search.advance(job, round);
+    has_time = !deadline.passed();
+  } while (__any_sync(~0u, has_work && has_time));
+  saved = search;
+  if (has_work) atomicAdd(&round.control->search_stopped, 1u);
+}
+#endif
+
+KERNEL measure_records(i32* bytes) {
+  bytes[0] = sizeof(Slot);
+  bytes[1] = 0;
+#if INTERIOR
+  bytes[1] = sizeof(Search);
 #endif
 }
 
-// One thread, after the other three kernels.
+// One thread, after the other kernels.
 KERNEL end_round(const Job job, const Round round) {
   Control& control = *round.control;
-  if (!control.survivors) control.first_patch += batch_samples(job, round) / AREA;
+  control.is_searching = control.search_stopped > 0;
+  if (!control.survivors && !control.is_searching) {
+    control.first_patch += batch_samples(job, round) / AREA;
+    control.searched = 0;
+  }
   control.patches_left = job.patch_count - control.first_patch;
   control.waiting = control.survivors;
-  control.survivors = 0;
+  control.survivors = control.search_stopped = 0;
   control.parity = !control.parity;
   for (u32& taken : control.taken) taken = 0;
 }

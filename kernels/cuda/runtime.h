@@ -3,7 +3,7 @@
 #pragma once
 #include "cuda/lanes.h"
 
-// Threads in a block, as in zoomer/backend/cuda/kernels.py.
+// Threads in a block, as in zoomer/backend/simt.py.
 constexpr int THREADS = 128;
 
 // Without a least number of blocks, ptxas spills a few registers to make room for one more.

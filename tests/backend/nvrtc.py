@@ -1,12 +1,13 @@
 """Real NVRTC, which needs no GPU."""
 
-import os
 import re
 from dataclasses import dataclass
 
 import pytest
 
-from zoomer.backend.cuda.kernels import OPTIONS, cuda_source
+from tests.backend.tools import NVRTC_EXTRA, missing
+from zoomer.backend.cuda.kernels import OPTIONS
+from zoomer.backend.simt import cuda_source
 
 ARCHITECTURES = ("sm_75", "sm_89", "sm_120")
 
@@ -16,20 +17,13 @@ _USAGE = re.compile(
 )
 
 
-def missing(what):
-    """CI has everything installed, so there a skip would hide a broken set-up."""
-    if os.environ.get("CI") == "true":
-        pytest.fail(f"{what} is not installed, and CI needs it")
-    pytest.skip(f"{what} is not installed: pip install '.[nvrtc]'")
-
-
 def real_nvrtc():
     try:
         from cupy_backends.cuda.libs import nvrtc
 
         nvrtc.getVersion()
     except (ImportError, RuntimeError, OSError):
-        missing("NVRTC")
+        missing("NVRTC", NVRTC_EXTRA)
     return nvrtc
 
 

@@ -10,9 +10,11 @@ from zoomer.backend.cpu import CpuBackend
 from zoomer.doctor.checks import checks
 from zoomer.progress import Progress
 
+pytestmark = pytest.mark.stream_order
+
 
 def test_agrees_with_exact_values(backend):
-    assert [check.wrong for check in checks(backend)] == [0] * 8
+    assert [check.wrong for check in checks(backend)] == [0] * 9
 
 
 def test_writes_and_reads_parts_of_a_buffer(backend):

@@ -12,7 +12,7 @@ import pytest
 from tests.backend import views
 from tests.standin import Machine, installed
 from zoomer.backend.choice import cuda_device_count, open_backend
-from zoomer.errors import ZoomerError
+from zoomer.errors import InputError, ZoomerError
 
 _UNUSABLE = [
     ({"driver": 11}, "driver is too old"),
@@ -27,7 +27,7 @@ _UNUSABLE = [
 
 
 def test_auto_takes_a_gpu_that_has_run_a_kernel(standin):
-    assert open_backend("auto").description == "CUDA, Stand-in 0, 8 GB"
+    assert open_backend("auto").description == "CUDA, Stand-in 0, 8 GB (it passed a trial kernel)"
     assert [launch.kernel for launch in standin.launches] == ["echo"]
 
 
@@ -36,16 +36,23 @@ def test_cpu_leaves_the_gpu_alone(standin):
     assert not standin.launches
 
 
-def test_without_a_driver_auto_is_silent_and_does_not_import_cupy():
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere OpenCL is a part of the system")
+def test_without_a_driver_auto_is_silent_and_loads_nothing(tmp_path):
     script = (
-        "import sys; from zoomer.backend import choice;"
-        "choice.installation._DRIVER = 'no-such-driver';"
-        "print(choice.open_backend('auto').description, choice.cuda_device_count(),"
-        " 'cupy' in sys.modules)"
+        "import sys; from zoomer.backend import choice, cpu;"
+        "choice.cuda._DRIVER = 'no-such-driver'; choice.opencl._registered_drivers = list;"
+        "print(choice.open_backend('auto').description == cpu.CpuBackend().description,"
+        " choice.device_numbers('auto'), {'cupy', 'pyopencl'} & sys.modules.keys())"
     )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (done.stdout.split()[-2:], done.stderr) == (["0", "False"], "")
-    assert "CUDA" not in done.stdout
+    environment = os.environ | {"ZOOMER_CACHE_DIR": str(tmp_path), "OCL_ICD_FILENAMES": ""}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=environment)
+    assert (done.stdout.strip(), done.stderr) == (b"True ([], []) set()", b"")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_back_end_that_does_not_exist_is_named():
+    with pytest.raises(InputError, match="one of auto, cuda, opencl, cpu, not 'metal'"):
+        open_backend("metal")
 
 
 def test_without_a_driver_cuda_names_the_fix(standin):
@@ -132,7 +139,7 @@ def test_each_of_several_gpus_can_be_opened():
     with installed(Machine(devices=2)):
         assert cuda_device_count() == 2
         first, second = open_backend("cuda"), open_backend("cuda", 1)
-        with pytest.raises(ZoomerError, match="no GPU 2 among 2"):
+        with pytest.raises(ZoomerError, match="no GPU 2 among 2; see `zoomer doctor`"):
             open_backend("cuda", 2)
     assert "Stand-in 1" in second.description
     scene = views.still("spiral")

@@ -13,6 +13,8 @@ from zoomer.backend import cpu
 from zoomer.backend.compiler import compile_library, cpu_source, native_target
 from zoomer.ifs.tables import PROGRAM
 
+pytestmark = pytest.mark.toolchain
+
 # Only ELF linkers let undefined symbols pass. AVX-512 gives the largest stack frames.
 _TARGETS = {
     "windows-avx512": (("-target", "x86_64-windows-gnu", "-mcpu=x86_64_v4"), b"MZ"),

@@ -23,6 +23,11 @@ class Notes(Progress):
         return sum("Short of memory" in line for line in self.lines)
 
 
+def _leaving(allowed):
+    """A small device keeps a quarter of its memory from zoomer."""
+    return int(allowed / 0.75)
+
+
 def test_out_of_memory_is_a_memory_error_after_the_pool_is_emptied(standin):
     backend = open_backend("cuda")
     standin.memory = 10_000
@@ -44,7 +49,7 @@ def test_no_pinned_memory_is_a_memory_error(standin):
 def test_frames_are_the_same_after_a_shrink(standin, reuse, share):
     scene, notes = views.dive((128, 128)), Notes()
     expected = list(views.frames(scene, open_backend("cuda"), reuse=reuse))
-    standin.memory = int(share * standin.peak)
+    standin.memory = _leaving(share * standin.peak)
     assert np.array_equal(
         list(views.frames(scene, open_backend("cuda"), notes, reuse=reuse)), expected
     )
@@ -65,7 +70,7 @@ def test_frames_are_the_same_after_a_shortage_midway(standin):
 def test_a_still_is_the_same_after_a_shrink(standin):
     scene, notes = views.still("direct", (200, 200)), Notes()
     expected = views.picture(scene, open_backend("cuda"))
-    standin.memory = standin.peak // 3
+    standin.memory = _leaving(standin.peak / 3)
     assert np.array_equal(views.picture(scene, open_backend("cuda"), notes), expected)
     assert notes.shrinks
 

@@ -9,6 +9,8 @@ import pytest
 from tests.backend import variants
 from tests.backend.nvrtc import ARCHITECTURES, compile_for
 
+pytestmark = pytest.mark.toolchain
+
 _ROWS = variants.every_row if os.environ.get("ZOOMER_TEST_ALL_KERNELS") else variants.covering_rows
 _FLOAT64 = re.compile(r"^.*\.f64\b.*", re.MULTILINE)
 

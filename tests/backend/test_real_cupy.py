@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.backend.nvrtc import missing
+from tests.backend.tools import NVRTC_EXTRA, missing
 from tests.standin import Machine, memory, modules
 from tests.standin.machine import CUDADriverError, CUDARuntimeError
 
@@ -22,7 +22,7 @@ def real(tmp_path_factory):
         try:
             return SimpleNamespace(cupy=import_module("cupy"), cupyx=import_module("cupyx"))
         except ImportError:
-            missing("CuPy")
+            missing("CuPy", NVRTC_EXTRA)
 
 
 def _parameters(function):
@@ -32,7 +32,7 @@ def _parameters(function):
     except ValueError:
         names = ["args"]
     if "args" in names and not inspect.isfunction(function):
-        listed = re.match(r"[\w.]+\((.*)\)", function.__doc__)[1]
+        listed = re.match(r"\s*[\w.]+\((.*)\)", function.__doc__)[1]
         parts = re.sub(r"=(\(\)|[^,]*)", "", listed).split(",")
         names = [part.split()[-1] for part in parts if part.strip(" *")]
     return [name for name in names if name not in ("self", "kwargs")]
@@ -87,8 +87,8 @@ def test_every_name_and_keyword_of_the_modules(real):
         (memory.DeviceArray, "ndarray", ["data", "nbytes", "__getitem__"]),
         (memory.MemoryPointer, "cuda.MemoryPointer", ["ptr"]),
         (memory.Event, "cuda.Event", []),
-        (modules.Pool, "cuda.MemoryPool", []),
-        (modules.Pool, "cuda.PinnedMemoryPool", []),
+        (memory.MemoryPool, "cuda.MemoryPool", []),
+        (modules.PinnedPool, "cuda.PinnedMemoryPool", []),
     ],
 )
 def test_every_method_and_keyword_of_the_objects(real, ours, name, attributes):

@@ -7,9 +7,12 @@ from importlib.metadata import PackageNotFoundError, files
 import pytest
 
 from tests.backend import variants
-from tests.backend.nvrtc import compile_for, missing
+from tests.backend.nvrtc import compile_for
+from tests.backend.tools import NVRTC_EXTRA, missing
 from zoomer.color.modes import Lookup
 from zoomer.render.reuse import resample_program
+
+pytestmark = pytest.mark.toolchain
 
 
 def disassemble(program, folder):
@@ -17,7 +20,7 @@ def disassemble(program, folder):
     try:
         tool = next(file for file in files("nvidia-cuda-nvdisasm") if file.stem == "nvdisasm")
     except PackageNotFoundError:
-        missing("nvdisasm")
+        missing("nvdisasm", NVRTC_EXTRA)
     (folder / "kernels.cubin").write_bytes(compile_for(program, "sm_89").cubin)
     listing = subprocess.check_output([tool.locate(), "-c", folder / "kernels.cubin"], text=True)
     return {

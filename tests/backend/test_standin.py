@@ -11,7 +11,7 @@ from tests.standin.kernels import check_layout
 from tests.standin.library import compiled
 from zoomer.backend import AREA, SIDE, Buffer, pack, record_type
 from zoomer.backend.choice import open_backend
-from zoomer.backend.cuda.kernels import THREADS, cuda_source
+from zoomer.backend.simt import THREADS, cuda_source
 from zoomer.color.film import frame_program
 
 _ITERATING = [
@@ -26,6 +26,10 @@ def cupy():
         module = sys.modules["cupy"]
         with module.cuda.Stream.null:
             yield module
+
+
+def _array(cupy):
+    return cupy.ndarray(4, np.uint8, cupy.cuda.MemoryPool().malloc(4))
 
 
 def _echo(cupy):
@@ -70,7 +74,7 @@ def test_a_struct_of_the_other_precision_is_refused():
 @pytest.mark.parametrize("rest", [(), (1,), (np.int64(1),), (np.float32(1),), (np.int32(1),) * 2])
 def test_wrong_arguments_are_refused(cupy, rest):
     with pytest.raises(Violation, match="echo takes"):
-        _echo(cupy)((1, 1), (1, 1), (cupy.empty(4, np.uint8), *rest))
+        _echo(cupy)((1, 1), (1, 1), (_array(cupy), *rest))
 
 
 @pytest.mark.parametrize(
@@ -79,18 +83,18 @@ def test_wrong_arguments_are_refused(cupy, rest):
 )
 def test_wrong_shapes_are_refused(cupy, grid, block):
     with pytest.raises(Violation):
-        _echo(cupy)(grid, block, (cupy.empty(4, np.uint8), np.int32(1)))
+        _echo(cupy)(grid, block, (_array(cupy), np.int32(1)))
 
 
 def test_host_and_device_arrays_do_not_mix(cupy):
     with pytest.raises(Violation, match="takes a int"):
         _echo(cupy)((1, 1), (1, 1), (np.zeros(1, np.int32), np.int32(1)))
     with pytest.raises(TypeError):
-        np.asarray(cupy.empty(4, np.uint8))
+        np.asarray(_array(cupy))
 
 
 def test_fresh_and_in_flight_memory_is_poison(cupy):
-    array, pinned = cupy.empty(4, np.uint8), sys.modules["cupyx"].empty_pinned(4, np.uint8)
+    array, pinned = _array(cupy), sys.modules["cupyx"].empty_pinned(4, np.uint8)
     assert array.get().tolist() == [255] * 4
     array.set(np.zeros(4, np.uint8))
     stream = cupy.cuda.Stream(non_blocking=True)
@@ -104,7 +108,7 @@ def test_fresh_and_in_flight_memory_is_poison(cupy):
 
 
 def test_pinned_memory_is_read_only_when_the_copy_runs(cupy):
-    array, pinned = cupy.empty(4, np.uint8), sys.modules["cupyx"].empty_pinned(4, np.uint8)
+    array, pinned = _array(cupy), sys.modules["cupyx"].empty_pinned(4, np.uint8)
     array.set(pinned)
     pinned[:] = 7
     assert array.get().tolist() == [7] * 4
@@ -116,7 +120,7 @@ def test_pinned_memory_is_read_only_when_the_copy_runs(cupy):
 
 def _voting(cupy, body):
     source = cuda_source(frame_program()).replace("*to = value;", body)
-    answer = cupy.empty(4, np.uint8)
+    answer = _array(cupy)
     cupy.RawKernel(source, "echo")((1, 1), (64, 1), (answer, np.int32(40)))
     return answer.get().view(np.int32)[0]
 
@@ -139,7 +143,7 @@ def test_lanes_are_counted_as_in_lockstep():
         installed(Machine(counts_lanes=True)) as machine,
         (cupy := sys.modules["cupy"]).cuda.Stream.null,
     ):
-        answer = cupy.empty(4, np.uint8)
+        answer = _array(cupy)
         kernel = cupy.RawKernel(source.replace("echo", "advance_samples"), "advance_samples")
         kernel((1, 1), (32, 1), (answer, np.int32(40)))
         answer.get()

@@ -100,7 +100,7 @@ def test_plan_estimates_the_cost(capsys):
         ("still -o a.bmp", ".png"),
         ("still --distance -o a.png", ".npz"),
         ("still sierpinski -o a.npz", "IFS"),
-        ("still --backend opencl", "--backend"),
+        ("still --backend vulkan", "--backend"),
         ("render seahorse --size 101x50", "even"),
         ("render seahorse --frames 5:5", "0:600"),
     ],

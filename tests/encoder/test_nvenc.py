@@ -33,7 +33,13 @@ if any(word.endswith("_nvenc") for word in arguments):
     ]
 os.execv({real!r}, ["ffmpeg", *arguments])
 """
-TOO_NEW = "Driver does not support the required nvenc API version. Required: 13.1 Found: 12.2"
+OLD_API = "Driver does not support the required nvenc API version. Required: 13.1 Found: 13.0"
+NEEDED = "The minimum required Nvidia driver for nvenc is 610.00 or newer"
+TOO_NEW = f"{OLD_API}\n[h264_nvenc @ 0x55] {NEEDED}"
+ADVICE = (
+    "update the driver, or put an older ffmpeg on PATH; 8.1 is reported to work with driver 580, "
+    "the last for GTX 10 cards"
+)
 NO_DEVICE = "No capable devices found"
 REAL = imageio_ffmpeg.get_ffmpeg_exe()
 
@@ -99,7 +105,7 @@ def test_the_rate_is_not_capped_below_what_the_demo_needs(tmp_path, codec):
     ("fault", "why"),
     [
         (NO_DEVICE, NO_DEVICE),
-        (TOO_NEW, f"{TOO_NEW}; update the driver, or put an older ffmpeg on PATH"),
+        (TOO_NEW, f"{OLD_API}. {NEEDED}; {ADVICE}"),
         ("garbles", "a trial clip did not decode to its frames"),
         ("drops", "a trial clip did not decode to its frames"),
         ("hangs", "ffmpeg did not finish within 1 seconds"),
@@ -121,7 +127,7 @@ def test_the_ffmpeg_on_path_is_tried_when_the_usual_one_is_too_new(standin, mock
 
 def test_both_reasons_are_given_when_neither_works(standin, mock, tmp_path):
     mock(TOO_NEW), mock(NO_DEVICE, on_path=True)
-    assert f"{TOO_NEW}; {tmp_path}/system/ffmpeg: {NO_DEVICE}" in first_line(tmp_path / "a.mp4")
+    assert f"{NEEDED}; {tmp_path}/system/ffmpeg: {NO_DEVICE}" in first_line(tmp_path / "a.mp4")
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,18 @@ import numpy as np
 import pytest
 
 from tests.encoder import media
-from tests.encoder.media import NTSC_FILM, format_for, moving_frames, write_segment
+from tests.encoder.media import (
+    LOSSY_BOUND,
+    NTSC_FILM,
+    format_for,
+    local_error,
+    moving_frames,
+    write_segment,
+)
 from zoomer.encoder.carried import read_scene_text
 from zoomer.encoder.counting import count_frames
-from zoomer.encoder.segments import join_segments
+from zoomer.encoder.parameter_sets import parameter_sets
+from zoomer.encoder.segments import join_segments, trial_parameter_sets
 from zoomer.errors import ZoomerError
 
 
@@ -43,7 +51,7 @@ def test_joining_copies_every_frame_at_a_constant_rate(tmp_path, name, codec, fp
     frames = moving_frames(22, media.rgb_type(chosen))
     paths = write_parts(tmp_path / "parts", frames, (1, 12, 2, 7), chosen)
     assert join_segments(paths, output, chosen, scene_text="scene") == 22
-    assert media.local_error(media.decode(output, media.rgb_type(chosen)), frames) < media.LOSSY_BOUND
+    assert local_error(media.decode(output, media.rgb_type(chosen)), frames) < LOSSY_BOUND
     times, _, checksums = zip(*media.packets(output), strict=True)
     assert list(checksums[1:13]) == [checksum for *_, checksum in media.packets(paths[1])]
     if output.suffix in (".mp4", ".mov"):
@@ -76,7 +84,7 @@ def test_a_preview_is_converted_when_joined(tmp_path):
     paths = write_parts(tmp_path, frames, (2, 3), chosen)
     assert np.array_equal(media.decode(paths[0]), frames[:2])
     join_segments(paths, output, chosen)
-    assert media.local_error(media.decode(output), frames) < media.LOSSY_BOUND
+    assert local_error(media.decode(output), frames) < LOSSY_BOUND
 
 
 def test_a_segment_cut_anywhere_is_noticed(tmp_path):
@@ -89,6 +97,27 @@ def test_a_segment_cut_anywhere_is_noticed(tmp_path):
     assert count_frames(tmp_path / "absent.mp4") == 0
     with pytest.raises(ZoomerError, match=r"1\.mp4 is missing or damaged"):
         join_segments([good, bad], output, chosen)
+    assert not output.exists()
+
+
+@pytest.mark.parametrize(
+    ("codec", "other"),
+    [
+        ("h264", {"preset": "fastest"}),
+        ("hevc", {"preset": "fastest"}),
+        ("av1", {"bit_depth": 10}),
+        ("ffv1", {"size": (64, 64)}),
+    ],
+)
+def test_segments_with_other_parameter_sets_are_not_joined(tmp_path, codec, other):
+    output = tmp_path / "a.mkv"
+    usual, odd = (format_for(output, codec=codec, **choices) for choices in ({}, other))
+    paths = tmp_path / "usual.mp4", tmp_path / "odd.mp4"
+    for path, chosen in zip(paths, (usual, odd), strict=True):
+        write_segment(path, moving_frames(9, media.rgb_type(chosen), chosen.size), chosen)
+        assert parameter_sets(path) == trial_parameter_sets(chosen)
+    with pytest.raises(ZoomerError, match=r"odd\.mp4 cannot be joined"):
+        join_segments(paths, output, usual)
     assert not output.exists()
 
 
@@ -114,11 +143,14 @@ def test_a_big_machine_uses_more_threads_and_gives_the_same_frames(tmp_path, mon
     """As a small one. For AV1 only as itself, which resuming needs."""
     chosen, decoded, commands = format_for(tmp_path / "a.mp4", size=(256, 480), codec=codec), [], []
     texture = media.noise((120, 32, 3)).repeat(8, axis=0).repeat(8, axis=1)
+    sets = set()
     for cores in 1, 32, 32:
         monkeypatch.setattr("zoomer.encoder.format.usable_cores", lambda cores=cores: cores)
         write_segment(tmp_path / "a.mp4", (texture[30 * i :][:480] for i in range(12)), chosen)
         decoded.append(media.decode_raw(tmp_path / "a.mp4"))
         commands.append((chosen.identity, chosen.codec_arguments()))
+        sets.add(parameter_sets(tmp_path / "a.mp4"))
+    assert len(sets) == 1
     assert decoded[1] == decoded[2]
     assert codec == "av1" or decoded[0] == decoded[1]
     assert commands[0][0] == commands[1][0] and commands[0][1] != commands[1][1]

@@ -14,6 +14,8 @@ from zoomer.pixels import RGB48
 from zoomer.render.renderer import Renderer
 from zoomer.scene import scene_from_data, still_scene
 
+pytestmark = pytest.mark.stream_order
+
 BASE = [(0, 0), (2, 0), (1, 2)]
 HALF = mpq(1, 2)
 UPRIGHT = {"center": (mpq(0), mpq(5)), "zoom": mpq(16, 5), "rotation": 0.0}

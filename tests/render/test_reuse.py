@@ -12,6 +12,8 @@ from zoomer.sampler.coverage import places_of
 from zoomer.sampler.tiles import Tiles
 from zoomer.scene import override, scene_from_data
 
+pytestmark = pytest.mark.stream_order
+
 START = {"center": ["-0.16", "1.035"], "zoom": "0.06", "maxiter": 60}
 DEEP = {"center": [0, 1], "zoom": "1e-330", "maxiter": 1200}
 GENTLE = {"transfer": "linear", "cycle": 40}

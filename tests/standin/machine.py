@@ -65,7 +65,12 @@ class Machine:
     double_cost: int = 64
     processors: int = 2
     memory: int = 8 << 30
-    """Allocations fail beyond this."""
+    """What other programs leave. Allocations fail beyond it, unless the device `spills`."""
+    total_memory: int = 8 << 30
+    spills: bool = False
+    """As on Windows, where the host's memory takes the rest."""
+    pool_limit: int = 0
+    """As CUPY_GPU_MEMORY_LIMIT sets it."""
     pinned_memory_fails: bool = False
     compile_error: str | None = None
     fault: tuple[int, int] | None = None
@@ -107,20 +112,20 @@ class Machine:
         if self.failed:
             raise error(self.fault[1])
 
-    def allocate(self, size):
-        self.check_health()
-        if self.used + size > self.memory:
+    def claim(self, size):
+        if self.used + size > self.memory and not self.spills:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
+        self.used += size
+        self.peak = max(self.peak, self.used)
+
+    def allocate(self, size):
         block = Block(size, self.current.device)
         with self.lock:
             insort(self._live, block, key=_address)
-        self.used += size
-        self.peak = max(self.peak, self.used)
         return block
 
     def free(self, block):
         """As in CuPy's pool, the next use of the block is ordered on its own stream only."""
-        self.used -= len(block.bytes)
         self.null_streams[block.device].add(lambda: self._reuse(block))
 
     def block_at(self, address, device):

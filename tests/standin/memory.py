@@ -4,7 +4,7 @@ import weakref
 
 import numpy as np
 
-from tests.standin.machine import POISON, CUDARuntimeError, Queue, require
+from tests.standin.machine import POISON, CUDARuntimeError, OutOfMemoryError, Queue, require
 
 
 class Event:
@@ -73,8 +73,6 @@ class MemoryPointer:
     def __init__(self, machine, block, offset=0, base=None):
         self._machine, self._block, self._offset, self._base = machine, block, offset, base
         self.ptr = block.address + offset
-        if base is None:
-            weakref.finalize(self, machine.free, block).atexit = False
 
     def memset_async(self, value, size):
         target = self._bytes(size)
@@ -152,10 +150,62 @@ class Pinned(np.ndarray):
         return np.array(self)
 
 
-def empty(machine, shape, dtype):
+class MemoryPool:
+    """As CuPy's, it keeps what is freed, and asks the device if no kept block is large enough.
+    It gives its blocks back only when it is told to."""
+
+    _machine = None
+
+    def __init__(self):
+        self._unused, self._held, self._limit = [], 0, self._machine.pool_limit
+
+    def malloc(self, size):
+        machine = self._machine
+        require(current_queue(machine) is machine.null_stream, "CuPy's pool is one for each stream")
+        machine.check_health()
+        if fitting := [room for room in self._unused if room >= size]:
+            self._unused.remove(room := min(fitting))
+        else:
+            self._grow(room := size)
+        pointer = MemoryPointer(machine, block := machine.allocate(size))
+        weakref.finalize(pointer, self._take_back, block, room).atexit = False
+        return pointer
+
+    def _grow(self, size):
+        if self._limit and self._held + size > self._limit:
+            raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes, by the limit")
+        self._machine.claim(size)
+        self._held += size
+
+    def _take_back(self, block, room):
+        self._machine.free(block)
+        self._unused.append(room)
+
+    def free_all_blocks(self):
+        self._machine.releases += 1
+        freed, self._unused = sum(self._unused), []
+        self._held -= freed
+        self._machine.used -= freed
+
+    def __del__(self):
+        self._machine.used -= self._held
+
+    def set_limit(self, size):
+        self._limit = size
+
+    def get_limit(self):
+        return self._limit
+
+    def total_bytes(self):
+        return self._held
+
+    def used_bytes(self):
+        return self._held - sum(self._unused)
+
+
+def array_on(shape, dtype, memptr):
     require(dtype is np.uint8, "only arrays of bytes are modelled")
-    require(current_queue(machine) is machine.null_stream, "CuPy's pool is one for each stream")
-    return DeviceArray(MemoryPointer(machine, machine.allocate(shape)), shape)
+    return DeviceArray(memptr, shape)
 
 
 def empty_pinned(machine, shape, dtype):

@@ -12,7 +12,6 @@ from tests.standin.machine import (
     CompileException,
     CUDADriverError,
     CUDARuntimeError,
-    Machine,
     require,
 )
 from zoomer.backend.cuda import installation
@@ -21,12 +20,9 @@ _NO_DEVICE = 100
 _RATIO = 87
 
 
-class Pool:
-    def __init__(self, machine):
-        self._machine = machine
-
+class PinnedPool:
     def free_all_blocks(self):
-        self._machine.releases += 1
+        pass
 
 
 def _runtime(machine):
@@ -38,7 +34,7 @@ def _runtime(machine):
     def getDeviceProperties(device):
         return {
             "name": f"Stand-in {device}".encode(),
-            "totalGlobalMem": 8 << 30,
+            "totalGlobalMem": machine.total_memory,
             "multiProcessorCount": machine.processors,
         }
 
@@ -55,6 +51,7 @@ def _runtime(machine):
         getDevice=lambda: machine.current.device,
         setDevice=setDevice,
         cudaDevAttrSingleToDoublePrecisionPerfRatio=_RATIO,
+        memGetInfo=lambda: (max(0, machine.memory - machine.used), machine.total_memory),
         getDeviceCount=getDeviceCount,
         getDeviceProperties=getDeviceProperties,
         deviceGetAttribute=deviceGetAttribute,
@@ -67,6 +64,7 @@ def modules_for(machine):
 
     cuda = SimpleNamespace(
         Stream=bound(memory.Stream, null=memory.NullStream(machine)),
+        MemoryPool=bound(memory.MemoryPool),
         runtime=_runtime(machine),
         driver=SimpleNamespace(
             CUDADriverError=CUDADriverError, ctxGetCurrent=lambda: int(machine.current.has_context)
@@ -77,9 +75,8 @@ def modules_for(machine):
         __version__="14.0.0",
         cuda=cuda,
         RawKernel=bound(kernels.RawKernel),
-        empty=partial(memory.empty, machine),
-        get_default_memory_pool=lambda: Pool(machine),
-        get_default_pinned_memory_pool=lambda: Pool(Machine()),
+        ndarray=memory.array_on,
+        get_default_pinned_memory_pool=lambda: PinnedPool(),
     )
     cupyx = SimpleNamespace(empty_pinned=partial(memory.empty_pinned, machine))
     return {"cupy": cupy, "cupyx": cupyx}
@@ -91,6 +88,7 @@ def installed(machine):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(installation, "driver_version", lambda: machine.driver)
         patch.setattr(installation, "capabilities", lambda: [machine.capability] * machine.devices)
+        patch.setattr("zoomer.backend.opencl.installation.driver_files", list)
         for name, module in modules_for(machine).items():
             patch.setitem(sys.modules, name, module)
         yield machine

@@ -1,4 +1,4 @@
-"""The hardware that runs `kernels/`: a SIMD CPU back end and a CUDA one."""
+"""The hardware that runs `kernels/`: the CPU with SIMD, CUDA, and OpenCL."""
 
 from zoomer.backend.abi import AREA, SIDE, Arguments, Buffer, pack, record_type
 from zoomer.backend.base import Backend, Iteration

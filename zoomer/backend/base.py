@@ -9,12 +9,31 @@ from numpy.typing import NDArray
 
 from zoomer.backend.abi import Arguments, Buffer
 from zoomer.backend.program import Program
+from zoomer.errors import ZoomerError
+from zoomer.options import BackendName
 
 Bytes = NDArray[np.uint8]
 
 LAUNCH_CYCLES = 1 << 25
 """After this many of a GPU's clock cycles, about 20 ms, a kernel of unbounded work stops. Windows
 resets a GPU that spends two seconds in one."""
+
+CARRY_ON = "Run the same command again to carry on, or add --backend cpu."
+
+
+class Unusable(ZoomerError):
+    """A device cannot be used. The message is one line: why, and what to do about it."""
+
+
+def gist(error: BaseException) -> str:
+    """The most telling line of a driver's message."""
+    lines = [line.strip() for line in str(error).splitlines() if any(map(str.isalpha, line))]
+    telling = [line for line in lines if "error" in line.lower()]
+    return (telling or lines or [type(error).__name__])[0][:200]
+
+
+def device_lost(name: str, error: BaseException) -> ZoomerError:
+    return ZoomerError(f"The GPU ({name}) was lost: {gist(error)}. {CARRY_ON}")
 
 
 class Iteration(ABC):
@@ -32,8 +51,18 @@ class Iteration(ABC):
 class Backend(ABC):
     """Calls take effect in the order in which they are made. One thread uses it at a time."""
 
-    name: str
+    name: BackendName
+    """What opens its like again, and tells its work from others'. Nothing is decided by it."""
     description: str
+    is_gpu: bool
+    lanes_are_threads: bool
+    """Whether each sample has a thread of its own, rather than an element of a vector."""
+    nvenc_device: int | None = None
+    """The number by which NVENC knows the device."""
+    has_double: bool = True
+    """Without it, float64 is emulated, which is quick enough only to seed and finish samples."""
+    for_double: "Backend | None" = None
+    """What `auto` takes in its place for a picture that needs float64."""
     prefers_single: bool
     """Whether float64 is slow enough here that `--precision auto` means float32."""
     is_asynchronous: bool

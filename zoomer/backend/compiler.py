@@ -6,6 +6,7 @@ import platform
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -41,22 +42,27 @@ def native_target(system: str = sys.platform, machine: str = platform.machine())
     return *("-target", f"{architecture}-macos") * (system == "darwin"), "-mcpu=native"
 
 
+def run_zig(arguments: Iterable[str], source: str, folder: Path, what: str) -> Path:
+    """Compiles `kernel.cpp` in a folder of its own, and returns the result."""
+    Path(folder, "kernel.cpp").write_text(source, encoding="ascii")
+    done = subprocess.run(
+        [sys.executable, "-m", "ziglang", *arguments, "kernel.cpp", "-o", "out"],
+        cwd=folder,
+        env=os.environ
+        | dict.fromkeys(("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"), str(folder)),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise ZoomerError(f"The {what} kernels did not compile:\n{done.stderr.strip()[:4000]}")
+    return Path(folder, "out")
+
+
 def compile_library(source: str, library: Path, target: tuple[str, ...] = native_target()) -> None:
     """Build aside, then rename: another process never loads half a library."""
     with partial_folder(library.parent) as folder, activity(COMPILING):
-        Path(folder, "kernel.cpp").write_text(source, encoding="ascii")
-        done = subprocess.run(
-            [sys.executable, "-m", "ziglang", "cc", *_OPTIONS, *target, "kernel.cpp", "-o", "out"],
-            cwd=folder,
-            env=os.environ
-            | dict.fromkeys(("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"), str(folder)),
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-        )
-        if done.returncode:
-            raise ZoomerError(f"The CPU kernels did not compile:\n{done.stderr.strip()[:4000]}")
-        commit(Path(folder, "out"), library)
+        commit(run_zig(["cc", *_OPTIONS, *target], source, folder, "CPU"), library)
 
 
 def load_library(source: str, name: str) -> ctypes.CDLL:

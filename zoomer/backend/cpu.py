@@ -80,6 +80,8 @@ class CpuBackend(Backend):
     """Runs kernels on the calling thread and a pool of others. Its buffers are NumPy arrays."""
 
     name = "cpu"
+    is_gpu = False
+    lanes_are_threads = False
     prefers_single = False
     is_asynchronous = False
     waited = 0.0

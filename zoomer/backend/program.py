@@ -28,7 +28,7 @@ class Program:
         macros = "".join(
             f"#define {key} {value}{'ull' * (value >> 31 > 0)}\n" for key, value in self.defines
         )
-        return macros + _expand_includes(entry, set())
+        return macros + expand_includes(entry)
 
 
 @cache
@@ -36,9 +36,10 @@ def kernel_text(name: str) -> str:
     return (data_folder("kernels") / name).read_text(encoding="ascii")
 
 
-def _expand_includes(name: str, seen: set[str]) -> str:
+def expand_includes(name: str, seen: set[str] | None = None) -> str:
+    seen = set() if seen is None else seen
     if name in seen:
         return ""
     seen.add(name)
     text = kernel_text(name).replace("#pragma once\n", "")
-    return _INCLUDE.sub(lambda include: _expand_includes(include[1], seen), text)
+    return _INCLUDE.sub(lambda include: expand_includes(include[1], seen), text)

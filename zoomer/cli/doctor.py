@@ -10,7 +10,7 @@ from zoomer.cli.display import Display
 from zoomer.errors import ZoomerError
 
 if TYPE_CHECKING:
-    from zoomer.options import BackendName
+    from zoomer.backend.choice import Candidate
 
 Say = Callable[[str], None]
 
@@ -21,14 +21,14 @@ def doctor(
     ] = False,
 ) -> None:
     """Check the back ends against exact values, and show ffmpeg and the cache."""
-    from zoomer.backend.choice import cuda_device_count
+    from zoomer.backend.choice import candidates
 
-    gpus = range(max(1, cuda_device_count()))
-    parts: dict[str, Callable[[Say], bool]] = {"zoomer": _versions} if benchmark else {}
-    parts |= {"cpu": partial(_backend, name="cpu", device=0)}
-    parts |= {f"cuda {gpu}" if len(gpus) > 1 else "cuda": partial(_gpu, device=gpu) for gpu in gpus}
-    parts |= {"ffmpeg": _ffmpeg} | ({"benchmark": _benchmark} if benchmark else {"cache": _cache})
     with Display(quiet=False) as display:
+        devices = {it.label: partial(_device, candidate=it) for it in candidates()}
+        parts: dict[str, Callable[[Say], bool]] = {"zoomer": _versions} if benchmark else {}
+        parts |= devices
+        parts |= {"ffmpeg": _ffmpeg}
+        parts |= {"benchmark": _benchmark} if benchmark else {"cache": _cache}
         failed = [name for name, part in parts.items() if not _passes(name, part, display)]
     if failed:
         raise ZoomerError(f"these checks failed: {', '.join(failed)}")
@@ -50,26 +50,22 @@ def _passes(name: str, part: Callable[[Say], bool], display: Display) -> bool:
         return False
 
 
-def _backend(say: Say, name: "BackendName", device: int) -> bool:
-    from zoomer.backend.choice import open_backend
+def _device(say: Say, candidate: "Candidate") -> bool:
+    from zoomer.backend.choice import open_backend, retry_approval
     from zoomer.doctor.checks import checks
 
-    backend, wrong = open_backend(name, device), 0
-    say(f"{backend.description}; float{32 if backend.prefers_single else 64} by default")
+    if candidate.absence:
+        say(candidate.absence)
+        return True
+    backend, wrong = open_backend(candidate.name, candidate.number), 0
+    emulated = ", and float64 is emulated" * (not backend.has_double)
+    say(f"{backend.description}; float{32 if backend.prefers_single else 64} by default{emulated}")
     for check in checks(backend):
         say(f"  {check}")
         wrong += check.wrong
+    if candidate.needs_approval:
+        _print_rows(say, [("--backend auto", retry_approval(candidate))])
     return not wrong
-
-
-def _gpu(say: Say, device: int) -> bool:
-    """Having no GPU is no fault. Having a driver that cannot be used is one."""
-    from zoomer.backend.cuda import installation
-
-    if installation.driver_version() is None:
-        say("no NVIDIA driver")
-        return True
-    return _backend(say, "cuda", device)
 
 
 def _ffmpeg(say: Say) -> bool:
@@ -87,16 +83,13 @@ def _ffmpeg(say: Say) -> bool:
 
 def _versions(say: Say) -> bool:
     import platform
-    import sys
 
-    from zoomer.backend.cuda.installation import capabilities, driver_version
+    from zoomer.backend.choice import driver_versions
     from zoomer.version import build_id
 
     say(f"{build_id()}; Python {platform.python_version()}; {platform.platform()}")
-    if driver := driver_version():
-        cupy = getattr(sys.modules.get("cupy"), "__version__", "not loaded")
-        gpus = ", ".join(f"sm_{major}{minor}" for major, minor in capabilities())
-        say(f"  CUDA {driver} driver; CuPy {cupy}; {gpus or 'no GPU'}")
+    for line in driver_versions():
+        say(f"  {line}")
     return True
 
 
@@ -106,10 +99,9 @@ def _benchmark(say: Say) -> bool:
 
     backend = open_backend("auto")
     say(backend.description)
-    gpu = 0 if backend.name == "cuda" else None
-    if gpu is not None:
+    if (gpu := backend.nvenc_device) is not None:
         _print_rows(say, ((f"NVENC, {codec}", outcome) for codec, outcome in try_nvenc(gpu)))
-    _print_rows(say, time_video(backend, gpu))
+    _print_rows(say, time_video(backend))
     return True
 
 

@@ -25,7 +25,7 @@ def open_executors(
         raise InputError("--devices cannot go with --scheduler; start a worker for each GPU there")
     gpus = [] if devices is None else _gpus(devices, options, progress)
     if scheduler is None and len(gpus) < 2:
-        yield partial(LocalExecutor, device=gpus[0] if gpus else 0)
+        yield partial(LocalExecutor, device=gpus[0] if gpus else None)
         return
     if not find_spec("distributed"):
         flag = "--devices" if gpus else "--scheduler"
@@ -43,15 +43,15 @@ def _gpus(devices: Devices, options: Options, progress: Progress) -> list[int]:
     asked = devices if isinstance(devices, str) else ",".join(map(str, devices))
     if not re.fullmatch(r"all|[0-9]{1,4}(, ?[0-9]{1,4})*", asked):
         raise InputError(f"--devices: expected all, or GPUs' numbers such as 0,2, not {asked!r}")
-    if options.backend == "cpu" and asked != "all":
-        raise InputError("--devices names GPUs, so it cannot go with --backend cpu")
-    count = 0 if options.backend == "cpu" else choice.cuda_device_count()
+    if options.backend == choice.HOST and asked != "all":
+        raise InputError(f"--devices names GPUs, so it cannot go with --backend {options.backend}")
+    numbers, every_gpu = choice.device_numbers(options.backend)
     if asked == "all":
-        if not count:
+        if not every_gpu:
             progress.note("--devices all: there is no GPU to use.")
-        return list(range(count))
+        return every_gpu
     gpus = sorted(set(map(int, asked.split(","))))
-    if gpus[-1] >= count:
-        present = f"only GPUs 0 to {count - 1}" if count else "no usable GPU"
+    if not set(gpus) <= set(numbers):
+        present = f"only GPUs {', '.join(map(str, numbers))}" if numbers else "no usable GPU"
         raise InputError(f"--devices {asked}: this machine has {present}; see `zoomer doctor`")
     return gpus

@@ -9,12 +9,19 @@ from statistics import median
 from distributed import Client
 
 from zoomer.cluster.dispatch import Dispatcher, WorkQueues
-from zoomer.cluster.pool import WorkerPool
-from zoomer.cluster.worker import WorkerSession, WorkerSetup, try_nvenc
+from zoomer.cluster.pool import WorkerPool, most_usual
+from zoomer.cluster.worker import (
+    OTHER_PARAMETER_SETS,
+    WorkerSession,
+    WorkerSetup,
+    try_nvenc,
+    try_parameter_sets,
+)
 from zoomer.cores import usable_cores
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder, without_nvenc
 from zoomer.encoder.report import ffmpeg_version
+from zoomer.encoder.segments import trial_parameter_sets
 from zoomer.jobs.cuts import CORES_A_GPU
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.work_folder import font_file
@@ -22,6 +29,7 @@ from zoomer.options import Options
 from zoomer.palettes import split_entry
 from zoomer.progress import Progress
 from zoomer.render.estimate import peak_memory
+from zoomer.render.renderer import needs_double
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.survey import Survey, is_fitted
 from zoomer.scene import Scene, portable_text
@@ -37,15 +45,20 @@ class ClusterExecutor:
         self.prober = Prober(job.scene, progress)
         self.plan = self.prober.make_plan()
         memory = peak_memory(self.plan, job.frames, reuse=options.reuse)
+        if needs_double(self.plan):
+            options = replace(options, precision="double")
         self._pool = WorkerPool(client, gpus, options, progress, memory)
         workers = self._pool.settle()
-        self.options = self._pool.options
+        self.options, self.on_gpu = self._pool.options, self._pool.on_gpu
+        memories = (worker["device_memory"] for worker in self._pool.accepted.values())
+        self.device_memory: int | None = min(filter(None, memories), default=None)
         own = "" if job.format.is_sequence else ffmpeg_version()
         self.ffmpeg = own and self._pool.agree_on_ffmpeg(own)
         self._may_encode = self.ffmpeg == own
         """Otherwise this machine only joins the workers' segments."""
         self.format, encoder = self._choose_encoder()
         progress.note(f"{workers}; {encoder}")
+        self._parameter_sets = None if job.format.is_sequence else self._agree_on_parameter_sets()
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         if not (tasks := output.tasks(tracker, self._speed(), may_encode=self._may_encode)):
@@ -62,8 +75,8 @@ class ClusterExecutor:
 
     def _choose_encoder(self) -> tuple[Format, str]:
         """All segments must be encoded alike, and this machine encodes those shared out."""
-        job, on_gpus = self._job, self.options.backend == "cuda"
-        gpu = min(self._gpus, default=0) if on_gpus else None
+        job = self._job
+        gpu = min(self._gpus, default=0) if self._pool.has_nvenc else None
         format, encoder = choose_encoder(job.format, gpu, job.nvenc)
         if format.nvenc and not job.nvenc:
             for worker, reason in self._pool.ask_all(
@@ -73,10 +86,23 @@ class ClusterExecutor:
                     return job.format, without_nvenc(job.format, f"on {worker}, {reason}")
         return format, encoder
 
+    def _agree_on_parameter_sets(self) -> str | None:
+        """Those of most workers. GPUs, drivers and their ffmpegs may each write their own."""
+        own = trial_parameter_sets(self.format) if self._may_encode else None
+        portable = replace(self.format, ffmpeg=None)
+        if not (answers := self._pool.ask_all(try_parameter_sets, portable, self._gpus)):
+            return own
+        usual = most_usual(answers.values(), own)
+        for worker in sorted(answers):
+            if answers[worker] != usual:
+                self._pool.refuse(worker, OTHER_PARAMETER_SETS)
+        self._may_encode = own == usual
+        return usual
+
     def _speed(self) -> float:
         """A worker's, as a multiple of this machine's CPU."""
         cores = median(worker["cores"] for worker in self._pool.accepted.values())
-        return (cores if self.options.backend == "cpu" else CORES_A_GPU) / usable_cores()
+        return (CORES_A_GPU if self.on_gpu else cores) / usable_cores()
 
     def _setup(self) -> WorkerSetup:
         job = self._job
@@ -86,7 +112,9 @@ class ClusterExecutor:
             scene_text=portable_text(job.scene),
             stop=job.frames.stop,
             format=replace(self.format, ffmpeg=None),
+            parameter_sets=self._parameter_sets,
             options=self.options,
+            requested_backend=self._pool.requested_backend,
             gpus=self._gpus,
             palette_file=_palette_file(job.scene),
             font_file=font.read_bytes() if (font := font_file(job.scene)) else None,

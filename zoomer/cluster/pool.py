@@ -5,7 +5,7 @@
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
@@ -39,7 +39,8 @@ class WorkerPool:
         """`memory` is what a worker is likely to need, in bytes."""
         self._memory = memory
         self._client, self._gpus, self._progress = client, gpus, progress
-        self.options = options
+        self.options, self.requested_backend = options, options.backend
+        self.on_gpu = self.has_nvenc = False
         self.accepted: dict[str, dict[str, Any]] = {}
         """The description of each worker that is there and accepted, by its address."""
         self._wanted = {"zoomer": build_id()}
@@ -64,21 +65,27 @@ class WorkerPool:
         self._wait(lambda: bool(self.accepted))
         deadline = time.monotonic() + _FIRST_ANSWERS_SECONDS
         self._wait(lambda: bool(self.accepted) and (not self._asked or time.monotonic() > deadline))
+        kinds = Counter(it["backend"] for it in self.accepted.values() if it["processor"] == "GPU")
         best = max(
-            self.accepted.values(), key=lambda it: (it["backend"] != "cpu", it["prefers_single"])
+            self.accepted.values(),
+            key=lambda it: (it["processor"] == "GPU", kinds[it["backend"]], it["prefers_single"]),
         )
         if self.options.precision == "auto":
             single = best["prefers_single"]
             self.options = replace(self.options, precision="single" if single else "double")
         self.options = replace(self.options, backend=best["backend"])
+        self.on_gpu, self.has_nvenc = best["processor"] == "GPU", best["has_nvenc"]
+        if not self.on_gpu:  # One that joins later with a GPU can still lend its cores.
+            self.requested_backend = best["backend"]
         self._require("backend", best["backend"])
+        self._require("processor", best["processor"])
         count = f"{len(self.accepted)} worker{'s' * (len(self.accepted) > 1)}"
         return f"{count}; {best['description']}; {self.options.precision} precision"
 
     def agree_on_ffmpeg(self, own: str) -> str:
-        """The version that most workers have, which all must then have. Ties go to `own`."""
-        counts = Counter(str(each["ffmpeg"]) for each in self.accepted.values())
-        self._require("ffmpeg", version := max(sorted(counts), key=lambda v: (counts[v], v == own)))
+        """The version that most workers have, which all must then have."""
+        version = most_usual((each["ffmpeg"] for each in self.accepted.values()), own)
+        self._require("ffmpeg", version)
         return version
 
     def _require(self, what: str, wanted: str) -> None:
@@ -126,7 +133,8 @@ class WorkerPool:
             for known in (self.accepted, self._asked, self._refused):
                 known.pop(worker, None)
         for worker in present - self._present:
-            self._asked[worker] = self.submit(worker, describe, self.options.backend, self._gpus)
+            asked = self.requested_backend, self._gpus, self.options.precision
+            self._asked[worker] = self.submit(worker, describe, *asked)
         self._present, self._reviewed = present, time.monotonic()
         if not present:
             self._progress.note("Waiting for workers to join the cluster.")
@@ -150,6 +158,12 @@ class WorkerPool:
                 f"{self._memory / 1e9:.1f} GB. Start it with --memory-limit 0."
             )
         self.accepted[worker] = description
+
+
+def most_usual(answers: Iterable[str], own: str | None) -> str:
+    """Ties go to `own`."""
+    counts = Counter(answers)
+    return max(sorted(counts), key=lambda answer: (counts[answer], answer == own))
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from typing import Any
 
 from distributed import get_worker
 
+from zoomer.backend import Backend
 from zoomer.backend.choice import open_backend
 from zoomer.cache import cache_folder
 from zoomer.cores import usable_cores
@@ -19,10 +20,11 @@ from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import NvencUnusable, find_nvenc
 from zoomer.encoder.pictures import png_bytes
 from zoomer.encoder.report import ffmpeg_version
-from zoomer.encoder.segments import encode_segment
+from zoomer.encoder.segments import encode_segment, trial_parameter_sets
+from zoomer.errors import ZoomerError
 from zoomer.files import atomic_write, partial_folder
 from zoomer.jobs.job import Task
-from zoomer.options import BackendName, Options
+from zoomer.options import BackendName, Options, Precision
 from zoomer.palettes import split_entry
 from zoomer.pixels import Pixels
 from zoomer.planner.camera import Interests
@@ -32,33 +34,52 @@ from zoomer.sampler.survey import Reading
 from zoomer.scene import Scene
 from zoomer.version import build_id
 
+OTHER_PARAMETER_SETS = "its encoder writes other parameter sets, so its segments cannot be joined"
 
-def describe(backend: BackendName, gpus: list[int]) -> dict[str, Any]:
+
+def describe(backend: BackendName, gpus: list[int], precision: Precision) -> dict[str, Any]:
     """Only plain values come and go, so that a worker of any version can be asked."""
-    opened = open_backend(backend, _device(gpus))
+    opened = _open(backend, gpus, precision)
     return {
         "zoomer": build_id(),
         "ffmpeg": ffmpeg_version(),
-        "backend": "cpu" if opened.name == "cpu" else "cuda",
+        "backend": opened.name,
+        "processor": "GPU" if opened.is_gpu else "CPU",
         "prefers_single": opened.prefers_single,
+        "has_nvenc": opened.nvenc_device is not None,
         "description": opened.description,
         "cores": usable_cores(),
         "memory": get_worker().memory_manager.memory_limit or 0,
+        "device_memory": opened.memory,
     }
 
 
 def try_nvenc(format: Format, gpus: list[int]) -> str:
     """Why this worker cannot encode with NVENC; empty if it can."""
     try:
-        find_nvenc(format, _device(gpus))
+        _own_format(format, gpus)
     except NvencUnusable as reason:
         return str(reason)
     return ""
 
 
-def _device(gpus: list[int]) -> int:
-    """On a cluster that we did not start, each worker sees its own GPU as the first."""
-    return gpus[int(str(get_worker().name))] if gpus else 0
+def try_parameter_sets(format: Format, gpus: list[int]) -> str:
+    return trial_parameter_sets(_own_format(format, gpus))
+
+
+def _own_format(format: Format, gpus: list[int]) -> Format:
+    """With this worker's own GPU and ffmpeg."""
+    return find_nvenc(format, _device(gpus) or 0) if format.nvenc else format
+
+
+def _open(backend: BackendName, gpus: list[int], precision: Precision) -> Backend:
+    opened = open_backend(backend, _device(gpus))
+    return (precision == "double" and opened.for_double) or opened
+
+
+def _device(gpus: list[int]) -> int | None:
+    """On a cluster that we did not start, each worker takes the best device that it sees."""
+    return gpus[int(str(get_worker().name))] if gpus else None
 
 
 @dataclass(frozen=True)
@@ -70,7 +91,11 @@ class WorkerSetup:
     scene_text: str
     stop: int
     format: Format
+    parameter_sets: str | None
+    """Those that its segments must have."""
     options: Options
+    requested_backend: BackendName
+    """By which it was described, so that it opens the same device."""
     gpus: list[int]
     palette_file: tuple[str, bytes] | None
     """The end of its name, from the suffix on, and its content."""
@@ -116,9 +141,11 @@ class WorkerSession:
 
     @cached_property
     def _format(self) -> Format:
-        """With this worker's own GPU and ffmpeg."""
-        format = self._setup.format
-        return find_nvenc(format, _device(self._setup.gpus)) if format.nvenc else format
+        """A worker that has joined late has yet to show that its segments can be joined."""
+        format = _own_format(self._setup.format, self._setup.gpus)
+        if self._setup.parameter_sets not in (None, trial_parameter_sets(format)):
+            raise ZoomerError(OTHER_PARAMETER_SETS)
+        return format
 
     @cached_property
     def _folder(self) -> Path:
@@ -131,12 +158,15 @@ class WorkerSession:
         setup = self._setup
         for name, content in setup.orbits.items():
             _store_orbit(cache_folder() / "orbits" / name, content)
+        backend = _open(setup.requested_backend, setup.gpus, setup.options.precision)
+        if backend.name != setup.options.backend:
+            raise ZoomerError(f"it has changed to {backend.description}")
         renderer = Renderer(
             self._scene(),
             setup.options,
             _TaskProgress(),
             pixel_format=setup.format.pixels,
-            backend=open_backend(setup.options.backend, _device(setup.gpus)),
+            backend=backend,
         )
         renderer.plan.probed |= setup.probed
         renderer.plan.camera.interests = setup.interests

@@ -26,7 +26,7 @@ SIZE = 1920, 1080
 SECONDS = 3.0
 """For each stage, at most."""
 
-_FRAMES = range(330, 570)  # Among the spirals, where the camera dives and turns.
+FRAMES = range(330, 570)  # Among the spirals, where the camera dives and turns.
 _KEPT_FRAMES = 16
 
 # While the host sets the pace it hardly ever waits for the kernels.
@@ -59,24 +59,24 @@ def try_nvenc(gpu: int) -> Iterator[tuple[str, str]]:
             yield codec, f"no: {reason}"
 
 
-def time_video(backend: Backend, gpu: int | None) -> Iterator[tuple[str, str]]:
+def time_video(backend: Backend) -> Iterator[tuple[str, str]]:
     """The lines of the report, each as soon as it is known."""
     scene = override(load_scene("seahorse"), size=SIZE)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "benchmark.mp4")
         format, encoder = choose_encoder(
-            choose_format(path, Encoding(), SIZE, scene.fps), gpu, None
+            choose_format(path, Encoding(), SIZE, scene.fps), backend.nvenc_device, None
         )
         renderer = Renderer(scene, Options(), pixel_format=format.pixels, backend=backend)
         yield "video", "{}, {}x{}, float{}".format(scene.name, *SIZE, 32 if renderer.single else 64)
         yield "encoder", encoder
 
         # This also compiles and probes, and computes the first frame's tiles.
-        kept = [np.array(frame) for frame in _briefly(renderer.frames(_FRAMES[:_KEPT_FRAMES]))]
+        kept = [np.array(frame) for frame in _briefly(renderer.frames(FRAMES[:_KEPT_FRAMES]))]
         renderer.plan.highest_maxiter(-np.inf, np.inf)
 
         began, waited = perf_counter(), backend.waited
-        count = sum(1 for _ in _briefly(renderer.frames(_FRAMES)))
+        count = sum(1 for _ in _briefly(renderer.frames(FRAMES)))
         seconds = perf_counter() - began
         drawing, host = count / seconds, count / (seconds - (backend.waited - waited))
         yield "drawing alone", f"{drawing:,.1f} frames a second"
@@ -84,7 +84,7 @@ def time_video(backend: Backend, gpu: int | None) -> Iterator[tuple[str, str]]:
 
         encoding = _encode(path, cycle(chain(kept, reversed(kept))), format)
         yield "encoding alone", f"{encoding:,.1f} frames a second"
-        together = _encode(path, renderer.frames(_FRAMES), format)
+        together = _encode(path, renderer.frames(FRAMES), format)
         yield "together", f"{together:,.1f} frames a second"
         yield "limited by", Rates(drawing, host, encoding).limit
 

@@ -15,8 +15,14 @@ from numpy.typing import NDArray
 from zoomer.backend import Backend
 from zoomer.options import Options, Precision
 from zoomer.pixels import NV12
-from zoomer.planner import View
+from zoomer.planner import Camera, View
+from zoomer.progress import Progress
+from zoomer.reference import References
 from zoomer.render.renderer import Renderer
+from zoomer.sampler.direct import plane_of, sample_strips
+from zoomer.sampler.engine import Engine
+from zoomer.sampler.job import Outputs
+from zoomer.sampler.screen import Screen
 from zoomer.scene import Scene, scene_from_data
 from zoomer.scene.fractal import IFS
 
@@ -24,6 +30,7 @@ _WIDTH, _HEIGHT = 12, 8
 _RADIUS = 256
 _MARGIN = 6  # Pixels: beyond the reach of the resampling and chroma filters together.
 _LIGHTING_TOLERANCE = 2  # In 8-bit steps.
+_CLEARLY_INSIDE, _MULTIPLIER_TOLERANCE = 0.95, 0.01
 _TOLERANCES: dict[Precision, float] = {"double": 0.001, "single": 0.05}
 
 
@@ -69,6 +76,7 @@ def checks(backend: Backend) -> Iterator[Check]:
         for precision in _TOLERANCES:
             yield _check_counts(backend, checked, precision)
     yield _check_colours(backend, _DIRECT)
+    yield _check_cycles(backend, _DIRECT)
     yield _check_video(backend)
     yield _check_lighting(backend)
     yield _check_ifs(backend)
@@ -86,6 +94,29 @@ def _check_colours(backend: Backend, checked: CheckedView) -> Check:
     pixels = np.concatenate(list(renderer.strips(renderer.plan.camera.at(Fraction(0)))))
     expected = np.where(np.isnan(_exact(checked)), 0, 255)[..., None]
     return Check("colours", int(np.count_nonzero((pixels != expected).any(axis=2))))
+
+
+def _check_cycles(backend: Backend, checked: CheckedView) -> Check:
+    """The main cardioid and the period-2 bulb, whose multipliers have closed forms."""
+    scene, view = checked.scene, Camera(checked.scene).frame(0)
+    engine = Engine(
+        scene,
+        backend,
+        single=backend.prefers_single,
+        outputs=Outputs(distance=True, interior=True),
+        progress=Progress(),
+        references=References(),
+    )
+    [(rows, blocks)] = sample_strips(engine, Screen(view, scene.size, False), checked.maxiter)
+    period, depth = (plane_of(blocks, name, rows, _WIDTH) for name in ("period", "depth"))
+    c = complex(*map(float, view.center)) + float(view.zoom) * _pixel_places(_WIDTH, _HEIGHT)
+    wrong = total = 0
+    for true_period, multiplier in enumerate((1 - np.sqrt(1 - 4 * c), 4 * (c + 1)), start=1):
+        inside = abs(multiplier) < _CLEARLY_INSIDE
+        is_right = np.isclose(1 - np.exp2(depth), abs(multiplier), 0, _MULTIPLIER_TOLERANCE)
+        wrong += int((inside & ~(is_right & (period == true_period))).sum())
+        total += int(inside.sum())
+    return Check("interior cycles", wrong, total)
 
 
 def _check_video(backend: Backend) -> Check:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from zoomer.encoder.file_access import read_exactly, read_integer
 
-_PATH_TO_SAMPLE_SIZES = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsz")
+SAMPLE_TABLE = b"moov", b"trak", b"mdia", b"minf", b"stbl"
 
 # Matroska's elements.
 _SEGMENT, _CLUSTER, _BLOCKS = 0x18538067, 0x1F43B675, (0xA0, 0xA3)
@@ -28,22 +28,24 @@ def count_frames(path: Path) -> int:
 
 
 def _count_samples(file: BinaryIO) -> int:
-    start, end = 0, file.seek(0, os.SEEK_END)
-    if not _spans(file, start, end, b"mdat"):
-        return 0
-    for kind in _PATH_TO_SAMPLE_SIZES:
-        if not (spans := _spans(file, start, end, kind)):
-            return 0
-        start, end = spans[0]
+    end = file.seek(0, os.SEEK_END)
+    find_box(file, 0, end, b"mdat")
+    start, _ = find_box(file, 0, end, *SAMPLE_TABLE, b"stsz")
     file.seek(start + 8)  # past the version, the flags and the common sample size
     return read_integer(file, 4)
 
 
-def _spans(file: BinaryIO, start: int, end: int, wanted: bytes) -> list[tuple[int, int]]:
-    return [(first, last) for kind, first, last in _boxes(file, start, end) if kind == wanted]
+def find_box(file: BinaryIO, start: int, end: int, *path: bytes) -> tuple[int, int]:
+    """The span of its content. Raises ValueError if it is missing, or any beside it cut short."""
+    for wanted in path:
+        spans = [span for kind, *span in boxes_within(file, start, end) if kind == wanted]
+        if not spans:
+            raise ValueError("a box is missing")
+        start, end = spans[0]
+    return start, end
 
 
-def _boxes(file: BinaryIO, start: int, end: int) -> Iterator[tuple[bytes, int, int]]:
+def boxes_within(file: BinaryIO, start: int, end: int) -> Iterator[tuple[bytes, int, int]]:
     """The kind and the span of content of each box. Together they must fill the range exactly."""
     while start < end:
         file.seek(start)

@@ -19,6 +19,13 @@ _TOLERANCE = 12  # In 8-bit steps. The trial's colours are twice as far apart.
 
 # ffmpeg tells of the cause, and then at length of its consequences.
 _CAUSE = re.compile(r"driver|cannot load|no capable|no nvenc|not support|unsupported|unknown", re.I)
+_NEEDED_DRIVER = re.compile(r"minimum required .*driver", re.I)  # A line of its own, after that.
+
+# No driver after 580 supports the GTX 10 series, so for those only another ffmpeg helps.
+_DRIVER_ADVICE = (
+    "update the driver, or put an older ffmpeg on PATH; 8.1 is reported to work with driver 580, "
+    "the last for GTX 10 cards"
+)
 
 
 class NvencUnusable(ZoomerError):
@@ -84,8 +91,8 @@ def find_nvenc(format: Format, gpu: int | None) -> Format:
             reasons.append(f"{executable}: {reason}" if reasons else str(reason))
         else:
             return tried
-    if len(reasons) == 1 and "driver" in reasons[0].lower():
-        reasons.append("update the driver, or put an older ffmpeg on PATH")
+    if "driver" in reasons[0].lower():
+        reasons.append(_DRIVER_ADVICE)
     raise NvencUnusable("; ".join(reasons))
 
 
@@ -138,4 +145,6 @@ def _shows(raw: bytes, frames: list[Pixels]) -> bool:
 
 def _cause(error: ffmpeg.FfmpegError) -> str:
     lines = [re.sub(r"^(\[.*?\] ?)+", "", line).strip(" .") for line in error.said.splitlines()]
-    return next(filter(_CAUSE.search, lines), lines[0] if lines else str(error))[:160]
+    cause = next(filter(_CAUSE.search, lines), lines[0] if lines else str(error))
+    told = dict.fromkeys([cause, *filter(_NEEDED_DRIVER.search, lines)])
+    return ". ".join(line[:160] for line in told)

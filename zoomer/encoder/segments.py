@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from fractions import Fraction
@@ -14,6 +15,7 @@ from zoomer.encoder.counting import count_frames
 from zoomer.encoder.file_access import scratch_folder, write_output
 from zoomer.encoder.format import Format
 from zoomer.encoder.frames import check_frames
+from zoomer.encoder.parameter_sets import parameter_sets
 from zoomer.errors import ZoomerError
 from zoomer.pixels import Pixels
 
@@ -56,6 +58,16 @@ def open_segment_encoder(
     return ffmpeg.feed(arguments, checked, [leftover], format.ffmpeg, timeout)
 
 
+def trial_parameter_sets(format: Format) -> str:
+    """Those that this machine's encoder gives a segment."""
+    import numpy as np
+
+    frame = np.zeros(format.pixels.shape(format.size), format.pixels.dtype)
+    with tempfile.TemporaryDirectory() as folder:
+        encode_segment(path := Path(folder, "trial"), [frame], format, Path(folder))
+        return parameter_sets(path)
+
+
 def _exact_clock(format: Format) -> list[str]:
     """In the default milliseconds, a segment's length would be rounded."""
     return ["-movie_timescale", str(format.fps.numerator)]
@@ -73,7 +85,7 @@ def join_segments(
     fades: Sequence[Fade] = (),
 ) -> int:
     """Join segments of `format`, in order, into `output`. Returns the number of frames."""
-    counts = _verify_counts(paths)
+    counts = _verify(paths)
     folder = Path(os.path.commonpath([path.resolve().parent for path in paths]))
     with write_output(output) as partial, scratch_folder(output) as scratch:
         arguments = _segments_input(scratch, folder, paths, counts, format.fps)
@@ -89,13 +101,17 @@ def join_segments(
     return sum(counts)
 
 
-def _verify_counts(paths: Sequence[Path]) -> list[int]:
-    """ffmpeg would stop at a damaged segment and still report success."""
+def _verify(paths: Sequence[Path]) -> list[int]:
+    """Their numbers of frames. ffmpeg would stop at a damaged segment, or copy one that does not
+    fit the first, and still report success."""
     counts = [count_frames(path) for path in paths]
     if not counts:
         raise ZoomerError("there are no segments to join")
     if 0 in counts:
         raise ZoomerError(f"segment {paths[counts.index(0)]} is missing or damaged")
+    first = parameter_sets(paths[0])
+    if misfit := next((path for path in paths if parameter_sets(path) != first), None):
+        raise ZoomerError(f"segment {misfit} cannot be joined: it has other parameter sets")
     return counts
 
 

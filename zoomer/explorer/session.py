@@ -5,6 +5,7 @@ from threading import Lock
 from typing import Any
 
 from zoomer import api
+from zoomer.backend.choice import HOST
 from zoomer.errors import InputError
 from zoomer.explorer.background import BackgroundRender
 from zoomer.explorer.document import formulas, looks, page_scene, palettes
@@ -39,7 +40,7 @@ class Session:
         self._begin(scene, file)
         self.songs = Songs()
         self.renderer = LiveRenderer(options)
-        self.side_renderer = LiveRenderer(Options(backend="cpu"))
+        self.side_renderer = LiveRenderer(Options(backend=HOST))
         """For previews and thumbnails, which must not wait for the large picture."""
         self.job: BackgroundRender | None = None
         self._writing = Lock()

@@ -35,7 +35,7 @@ class Site:
         for path in (self.page, folder / FILES):
             if path.exists() and not self._manifest.path.exists():
                 raise InputError(f"{path} is not a gallery's; move it, or choose another -o")
-        if options.backend == "cuda":
+        if options.backend != "auto":
             open_backend(options.backend)  # Without a GPU, fail once and not for each scene.
 
     def update(

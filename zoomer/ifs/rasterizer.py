@@ -30,7 +30,7 @@ class IfsRasterizer:
 
     def __init__(self, scene: Scene, backend: Backend, progress: Progress) -> None:
         alpha = scene.color.background == TRANSPARENT
-        self._program = ifs_program(gpu=backend.name == "cuda", alpha=alpha)
+        self._program = ifs_program(gpu=backend.lanes_are_threads, alpha=alpha)
         backend.prepare([self._program, frame_program(alpha=alpha)])
         self._backend, self._progress = backend, progress
         self._system = system = NormalizedIfs.of(scene.fractal)

@@ -13,7 +13,7 @@ from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.encoder.report import ffmpeg_version
-from zoomer.errors import InputError
+from zoomer.errors import InputError, ZoomerError
 from zoomer.jobs.cuts import cut
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.numbered import NumberedFrames
@@ -29,6 +29,9 @@ from zoomer.render.renderer import Renderer
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene, portable_text, transparent_key
 
+# If every segment is from an earlier run, only the second pass shows what today's encoder makes.
+_MOST_PASSES = 3
+
 
 class Executor(Protocol):
     """Draws a job's frames: in this process, or on a cluster."""
@@ -41,6 +44,9 @@ class Executor(Protocol):
     """With the encoder that will run."""
     ffmpeg: str
     """The version of that encoder's ffmpeg. Empty for numbered frames."""
+    on_gpu: bool
+    device_memory: int | None
+    """That of the smallest device that draws, unless it is the host's."""
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """Supply all the frames that are missing."""
@@ -53,11 +59,10 @@ class LocalExecutor:
     """Draws in this process, on the CPU or on one GPU."""
 
     def __init__(
-        self, job: VideoJob, options: Options, progress: Progress, device: int = 0
+        self, job: VideoJob, options: Options, progress: Progress, device: int | None = None
     ) -> None:
         backend = open_backend(options.backend, device)
-        gpu = device if backend.name == "cuda" else None
-        self.format, encoder = choose_encoder(job.format, gpu, job.nvenc)
+        self.format, encoder = choose_encoder(job.format, backend.nvenc_device, job.nvenc)
         self.ffmpeg = "" if self.format.is_sequence else ffmpeg_version(self.format.ffmpeg)
         self._renderer = Renderer(
             job.scene,
@@ -69,6 +74,8 @@ class LocalExecutor:
         )
         self.plan, self.prober = self._renderer.plan, self._renderer.prober
         self.options = resolve_options(options, self._renderer)
+        backend = self._renderer.backend
+        self.on_gpu, self.device_memory = backend.is_gpu, backend.memory
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """The frames run on across the segments' borders, so no tile is computed twice."""
@@ -98,14 +105,30 @@ def run_job(
     key = work_key(job.scene, executor.options, job.frames, format.identity, executor.ffmpeg)
     with open_work_folder(job.path, key, progress) as folder:
         cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
+        executor.prober.references.check_fit(executor.device_memory)
         advise(executor.plan, executor.prober, job.frames, progress)
         kind = NumberedFrames if format.is_sequence else SegmentedVideo
-        segments = cut(job.frames, cost.work, format, executor.options.backend == "cuda")
+        segments = cut(job.frames, cost.work, format, executor.on_gpu)
         output = kind(job, segments, folder)
         tracker = ProgressTracker(job.frames, cost.seconds_until, progress)
+        _draw_until_joinable(executor, output, tracker)
+        output.finish()
+
+
+def _draw_until_joinable(executor: Executor, output: Output, tracker: ProgressTracker) -> None:
+    for _ in range(_MOST_PASSES):
         tracker.begin(output.missing())
         executor.draw(output, tracker)
-        output.finish()
+        if not (misfits := output.discard_misfits()):
+            return
+        tracker.progress.note(
+            f"{misfits} of the segments came from an encoder with other parameter sets, and cannot "
+            "be joined to the rest. They are made again."
+        )
+    raise ZoomerError(
+        "the encoders keep making segments that cannot be joined; "
+        "render on one machine, or with --no-nvenc"
+    )
 
 
 def _check_range(frames: range | None, scene: Scene) -> range:

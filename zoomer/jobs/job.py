@@ -95,6 +95,11 @@ class Output(ABC):
     def receive(self, task: Task, files: list[bytes]) -> None:
         """Take a segment's file, or one for each frame."""
 
+    def discard_misfits(self) -> int:
+        """Nothing is missing: give up the parts that cannot be joined to the rest. Returns how
+        many they were."""
+        return 0
+
     @abstractmethod
     def finish(self) -> None:
-        """Nothing is missing: complete the output."""
+        """Nothing is missing, and there are no misfits: complete the output."""

@@ -3,7 +3,7 @@
 import math
 import time
 from bisect import bisect_right
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -15,6 +15,7 @@ import numpy as np
 
 from zoomer.encoder.counting import count_frames
 from zoomer.encoder.format import Format
+from zoomer.encoder.parameter_sets import parameter_sets
 from zoomer.encoder.segments import join_segments, open_segment_encoder
 from zoomer.errors import ZoomerError
 from zoomer.files import atomic_write
@@ -43,6 +44,7 @@ class SegmentedVideo(Output):
         self._job, self._segments, self._folder = job, segments, folder
         self._encoded = Parts(folder, job.format.segment_suffix)
         self._saved = Parts(folder, ".raw")
+        self._from_earlier_runs = set(self._encoded.paths)
 
     def missing(self) -> list[range]:
         return list(
@@ -78,13 +80,24 @@ class SegmentedVideo(Output):
         if not self._frames_to_draw(segment := self._segments[after - 1]):
             self._encode_saved(segment)
 
-    def finish(self) -> None:
-        job, scene = self._job, self._job.scene
+    def discard_misfits(self) -> int:
+        """An encoder may have changed since an earlier run, so this run's segments decide."""
         for segment in self._segments_to_encode():
             self._encode_saved(segment)
+        sets = {segment: parameter_sets(self._verify(segment)) for segment in self._segments}
+        recent = [sets[segment] for segment in sets if segment not in self._from_earlier_runs]
+        [(usual, _)] = Counter(recent or sets.values()).most_common(1)
+        misfits = [segment for segment in sets if sets[segment] != usual]
+        for segment in misfits:
+            self._encoded.discard(segment)
+            self._from_earlier_runs.discard(segment)
+        return len(misfits)
+
+    def finish(self) -> None:
+        job, scene = self._job, self._job.scene
         with atomic_write(job.path, folder=self._folder, durable=True) as whole:
             join_segments(
-                [self._verify(segment) for segment in self._segments],
+                [self._encoded.paths[segment] for segment in self._segments],
                 whole,
                 job.format,
                 scene_text=portable_text(scene),

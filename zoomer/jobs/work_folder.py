@@ -150,7 +150,7 @@ def resolve_options(options: Options, renderer: Renderer) -> Options:
     """`options`, with what `auto` has come to mean."""
     return replace(
         options,
-        backend="cpu" if renderer.backend.name == "cpu" else "cuda",
+        backend=renderer.backend.name,
         precision="single" if renderer.single else "double",
     )
 

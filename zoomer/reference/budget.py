@@ -33,9 +33,9 @@ def limit_note(scene: Scene, device_memory: int | None = None) -> str | None:
 
 
 def check_fit(size: int, points: int, device_memory: int | None) -> None:
-    if size > _ALWAYS_FITS and size > budget(device_memory):
+    if size > _ALWAYS_FITS and size > (room := budget(device_memory)):
         raise ZoomerError(
-            f"The reference orbit fills its {budget(device_memory) / 1e9:.2g} GB of memory after "
-            f"{points:,} iterations; lower maxiter to that, or centre the view on a minibrot "
-            "with `zoomer find`."
+            f"The reference orbit fills its {room / 1e9:.2g} GB of memory after "
+            f"{points * room // size:,} iterations; lower maxiter to that, or centre the view on a "
+            "minibrot with `zoomer find`."
         )

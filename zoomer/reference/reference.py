@@ -56,10 +56,12 @@ class Reference:
         self._orbits = [self._own]
         self._tables: dict[object, tuple[Tables, float]] = {}
         """Each with the highest maxiter that it serves."""
+        self.largest = 0, 0
+        """The most bytes that an orbit and the tables have taken, and its points by then."""
 
     def tables(self, backend: Backend, kernel: Program, maxiter: int, progress: Progress) -> Tables:
         program = _tables_program(self._system, kernel)
-        key = "cpu" if backend.name == "cpu" else backend, program
+        key = backend if backend.memory else None, program  # All on the host share theirs.
         serves = self._tables[key][1] if key in self._tables else -1
         if maxiter > serves:
             # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
@@ -100,13 +102,15 @@ class Reference:
             program,
             self._system.handover,
             deferred=self._defers_tests(),
-            for_threads=backend.name == "cuda",
+            for_threads=backend.lanes_are_threads,
         )
 
         def within_budget(orbit: ReferenceOrbit) -> Generator[tuple[Chunk, bool], None, None]:
             with closing(orbit.chunks(length, progress)) as chunks:
                 for chunk, is_last in chunks:
-                    check_fit(orbit.bytes + builder.bytes, chunk.end, backend.memory)
+                    size = orbit.bytes + builder.bytes, chunk.end
+                    self.largest = max(self.largest, size)
+                    check_fit(*size, backend.memory)
                     yield chunk, is_last
 
         if not self._system.is_critical:  # The critical orbits' precision follows from the other.
@@ -148,6 +152,7 @@ class References:
         self._opportunistic = opportunistic
         self._held: OrderedDict[tuple[DynamicalSystem, Anchor], Reference] = OrderedDict()
         self._released: set[Path] = set()
+        self._largest_released = 0, 0
 
     def anchor(
         self, system: DynamicalSystem, anchors: Anchors, place: Point, depth: int, slack: mpq | int
@@ -165,8 +170,15 @@ class References:
             self._held[key] = Reference(system, anchor)
         self._held.move_to_end(key)
         while len(self._held) > _HELD:
-            self._released |= self._held.popitem(last=False)[1].files()
+            _, released = self._held.popitem(last=False)
+            self._released |= released.files()
+            self._largest_released = max(self._largest_released, released.largest)
         return self._held[key]
+
+    def check_fit(self, device_memory: int | None) -> None:
+        """Raises ZoomerError if any that the probes have used would not fit a device."""
+        sizes = self._largest_released, *(held.largest for held in self._held.values())
+        check_fit(*max(sizes), device_memory)
 
     def files(self) -> set[Path]:
         """The cache's files of all the orbits that have been used."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zoomer.backend.choice import HOST
 from zoomer.options import Options
 from zoomer.pixels import Pixels
 from zoomer.planner import Plan, View
@@ -31,7 +32,7 @@ def hint_at_dull_colors(
     unlit = scene.model_copy(update={"color": color.model_copy(update={"relief": 0, "outline": 0})})
     small = miniature(unlit, _SIDE, _SAMPLES)
     renderer = Renderer(
-        small, Options(backend="cpu"), Pulses(progress), references=prober.references
+        small, Options(backend=HOST), Pulses(progress), references=prober.references
     )
     renderer.plan.probed = plan.probed
     faults = []

@@ -10,6 +10,7 @@ from zoomer.color.coloring import Coloring
 from zoomer.color.film import Film, frame_program
 from zoomer.color.modes import outputs_for
 from zoomer.lazy import lazy
+from zoomer.memory import usable_memory
 from zoomer.pixels import PixelFormat
 from zoomer.planner import Plan, View
 from zoomer.progress import Progress
@@ -28,6 +29,10 @@ if TYPE_CHECKING:
     from zoomer.render.reuse import Reuse
 
 _SPARE_BYTES = 400_000_000  # For tiles that have left the screen and will be back.
+
+# The steps by which a video gets by with less memory: into how many bands a frame is divided, and
+# the share of the memory that keeps the other bands' tiles from being computed for each frame.
+_ECONOMIES = (1, 0.0), (4, 0.6), (16, 0.3), (64, 0.0)
 
 
 @dataclass(frozen=True)
@@ -75,16 +80,19 @@ class Painter(ABC):
         """A whole frame of a video, which may share work with its neighbours."""
         self.expose(frame.view, frame.screens, range(self._context.plan.scene.size[1]), film)
 
-    def release_memory(self) -> None:
-        """Give up what is held only for speed."""
+    def release_memory(self) -> bool:
+        """Give up what is held only for speed. True if frames will also need less, so that the
+        batch may stay as it is."""
         self._context.prober.references.drop_tables()
+        return False
 
 
 class EscapeTimePainter(Painter):
     """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices."""
 
     _reuse: "Reuse | None" = None
-    _spare_bytes = _SPARE_BYTES
+    _bands, _spare_bytes, _shortages = 1, _SPARE_BYTES, 0
+    _is_on_lattices = False
 
     @cached_property
     def engine(self) -> Engine:
@@ -97,6 +105,7 @@ class EscapeTimePainter(Painter):
         expose_directly(self.engine, self._coloring, screens, maxiter, rows, film)
 
     def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
+        self._is_on_lattices = bool(frame.exposures)
         if not frame.exposures:
             super().expose_frame(frame, schedule, film)
             return
@@ -107,12 +116,19 @@ class EscapeTimePainter(Painter):
 
             self._start_compiling(frame.screens[0])
             reuse = Reuse(self.engine, self._context.plan, self._coloring, self._spare_bytes)
+        schedule.divide(self._bands)
         reuse.expose(frame, schedule, film)
         self._reuse = reuse
 
-    def release_memory(self) -> None:
+    def release_memory(self) -> bool:
         super().release_memory()
-        self._reuse, self._spare_bytes = None, 0
+        self._reuse = None
+        if not self._is_on_lattices or self._shortages == len(_ECONOMIES):
+            return False
+        self._bands, share = _ECONOMIES[self._shortages]
+        self._spare_bytes = round(share * (self._context.backend.memory or usable_memory()))
+        self._shortages += 1
+        return self._bands > 1
 
     def _start_compiling(self, screen: Screen) -> None:
         """So that the kernels compile all at once, and while maxiter is probed."""

@@ -56,8 +56,8 @@ class Relighter:
 
 def _rows_read(footprint: Footprint) -> tuple[Integers, Integers, Integers]:
     """In half spacings from the whole point: each row, and its first and last column."""
-    (width, height), (right, down) = footprint.screen.size, footprint.axes
-    center, reach = 2 * footprint.fraction, 2 * footprint.reach + 1
+    (width, height), (right, down) = footprint.size, footprint.axes
+    center, reach = 2 * footprint.middle, 2 * footprint.reach + 1
     corners = center + np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) @ [
         right * width,
         down * height,

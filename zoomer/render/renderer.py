@@ -14,7 +14,7 @@ from zoomer.color.modes import is_classic
 from zoomer.errors import ZoomerError, raise_hidden_interrupt
 from zoomer.options import Options
 from zoomer.pixels import PixelFormat, Pixels, rgb_format
-from zoomer.planner import View
+from zoomer.planner import Plan, View
 from zoomer.progress import Progress
 from zoomer.reference import References
 from zoomer.reference.budget import limit_note
@@ -35,6 +35,10 @@ Result = TypeVar("Result")
 _MOST_STRETCH_IN_SINGLE = 16
 
 
+def needs_double(plan: Plan) -> bool:
+    return plan.camera.stretches.largest() > _MOST_STRETCH_IN_SINGLE
+
+
 def picture_format(scene: Scene, bit_depth: int = 8) -> PixelFormat:
     return rgb_format(bit_depth, alpha=bool(transparent_key(scene)))
 
@@ -50,7 +54,7 @@ class Renderer:
     """Has a painter expose the film, and develops it into pixels.
 
     Each frame or strip is started before the one before it is awaited. When memory runs out, the
-    work is retried with a smaller batch, which changes no pixel.
+    work is retried in smaller pieces, which changes no pixel.
     """
 
     def __init__(
@@ -73,8 +77,10 @@ class Renderer:
         self.single = options.precision == "single" or (
             options.precision == "auto" and self.backend.prefers_single
         )
-        if self.single and self.plan.camera.stretches.largest() > _MOST_STRETCH_IN_SINGLE:
+        if self.single and needs_double(self.plan):
             self.single, remark = False, f", for a stretch over {_MOST_STRETCH_IN_SINGLE}{remark}"
+        if not self.single:
+            self.backend = self.backend.for_double or self.backend
         self._progress.note(f"{self.backend.description}; float{32 if self.single else 64}{remark}")
         if note := limit_note(scene, self.backend.memory):
             self._progress.note(note)
@@ -112,7 +118,7 @@ class Renderer:
         return map(np.array, strips) if self.backend.is_asynchronous else strips
 
     def frames(self, frames: range) -> Iterator[Pixels]:
-        """Under CUDA they lie in pinned memory, which is scarce: few should be kept at a time."""
+        """They may lie in pinned memory, which is scarce: few should be kept at a time."""
         return overlap(self._frames(frames))
 
     def _strips(self, view: View, top: int) -> Iterator[Callable[[], Pixels]]:
@@ -184,15 +190,20 @@ class Renderer:
                 return work(*arguments)
             except MemoryError as error:
                 raise_hidden_interrupt(error)
-                if self.backend.batch == 1:
-                    raise ZoomerError(
-                        f"Out of memory on {self.backend.description}. Try --no-reuse, "
-                        "fewer --samples, a smaller --size or --backend cpu."
-                    ) from error
-            self._progress.note("Short of memory; going on with a smaller working set.")
-            self.backend.batch = max(1, self.backend.batch // 4)
+                shortage = str(error)
             self._film = None
-            self.painter.release_memory()
+            if self.painter.release_memory():
+                self._progress.note(
+                    "Short of memory; drawing each frame in bands, which is slower."
+                )
+            elif self.backend.batch > 1:
+                self._progress.note("Short of memory; going on with a smaller working set.")
+                self.backend.batch = max(1, self.backend.batch // 4)
+            else:
+                raise ZoomerError(
+                    f"Out of memory on {self.backend.description}. Close other programs and run "
+                    "the same command again, or try --no-reuse, a smaller --size or --backend cpu."
+                ) from MemoryError(shortage)
 
     def _film_of(self, height: int) -> Film:
         if self._film is None or self._film.height < height:

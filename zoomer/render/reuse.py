@@ -53,7 +53,7 @@ class Reuse:
         self._weights = self._backend.allocate(4 * most_taps * _PHASES_A_SPACING**2)
 
     def expose(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
-        for index, (footprint, coverage) in enumerate(frame.exposures):
+        for footprint, coverage in frame.exposures:
             if coverage is not self._coverage:
                 self._move_to(coverage, schedule, footprint.window)
             state = self._coloring.shading_state(
@@ -62,7 +62,8 @@ class Reuse:
             self._mosaic.color(self._coloring.in_mosaic(state), frame.maxiter, self._lowest_maxiter)
             self._weigh(footprint)
             ring, center = self._lit_ring(footprint, state)
-            self._resample(footprint, ring, center, film, 1 / len(frame.exposures), adds=index > 0)
+            adds = footprint.screen is not frame.screens[0]
+            self._resample(footprint, ring, center, film, 1 / len(frame.screens), adds=adds)
         self._tiles.poll()
 
     def _move_to(self, coverage: Coverage, schedule: Schedule, window: int) -> None:
@@ -114,9 +115,11 @@ class Reuse:
         *,
         adds: bool,
     ) -> None:
-        """No float here depends on where the ring holds the texels, so neither do the pixels."""
+        """No float here depends on where the ring holds the texels or on the band, so neither do
+        the pixels."""
         (width, height), (right, down) = footprint.screen.size, footprint.axes
-        back = math.ceil(footprint.extent.real), math.ceil(footprint.extent.imag)
+        extent = footprint.band(range(height)).extent
+        back = math.ceil(extent.real), math.ceil(extent.imag)
         corner = (
             complex(*back) + footprint.fraction - (right * (width - 1) + down * (height - 1)) / 2
         )
@@ -131,6 +134,7 @@ class Reuse:
             light=film.light,
             stride=film.stride,
             width=width,
+            top=footprint.rows.start,
             origin=center - 2 * (back[1] * ring.pitch + back[0]),
             x=window.real,
             y=window.imag,
@@ -142,7 +146,7 @@ class Reuse:
             exposure=share,
             adds=adds,
         )
-        self._backend.launch(self._program, _kernel("resample", footprint), job, width, height)
+        self._backend.launch(self._program, _kernel("resample", footprint), job, *footprint.size)
 
 
 def _kernel(name: str, footprint: Footprint) -> str:

@@ -31,7 +31,7 @@ class ScheduledFrame:
     is_held: bool
     """Whether it has the views of the frame before, and is drawn in the same way."""
     exposures: list[tuple[Footprint, Coverage]] = field(default_factory=list)
-    """For each screen, if it is made from the lattices."""
+    """For each band and in it each screen, if it is made from the lattices."""
 
     @cached_property
     def maxiter(self) -> int:
@@ -47,9 +47,11 @@ class Schedule:
         self._density = density_for(plan.scene.samples)
         self.coverages: deque[Coverage] = deque()
         self.readers: dict[Coverage, list[ScheduledFrame]] = {}
+        self._ahead: deque[ScheduledFrame] = deque()
+        self._bands = [range(plan.scene.size[1])]
 
     def __iter__(self) -> Iterator[ScheduledFrame]:
-        ahead, planned = deque[ScheduledFrame](), self._numbers.start
+        ahead, planned = self._ahead, self._numbers.start
         for number in self._numbers:
             horizon = min(number + (_LOOKAHEAD if self._reuse else 1), self._numbers.stop)
             # In bursts, which is quicker than taking turns with the drawing.
@@ -58,7 +60,20 @@ class Schedule:
                 planned = horizon
             while self.coverages and self.readers[self.coverages[0]][-1].number < number:
                 del self.readers[self.coverages.popleft()]
-            yield ahead.popleft()
+            yield ahead[0]
+            ahead.popleft()
+
+    def divide(self, bands: int) -> None:
+        """From the present frame on, expose in this many bands of rows. Only a band's texels are
+        then held at a time, and no pixel changes."""
+        height = self._plan.scene.size[1]
+        if (bands := min(bands, height)) == len(self._bands):
+            return
+        self._bands = [range(height * i // bands, height * (i + 1) // bands) for i in range(bands)]
+        self.coverages, self.readers = deque(), {}
+        for frame in self._ahead:
+            if frame.exposures:
+                self._cover(frame)
 
     def _frame(self, number: int) -> ScheduledFrame:
         camera, scene = self._plan.camera, self._plan.scene
@@ -67,11 +82,15 @@ class Schedule:
         frame = ScheduledFrame(self._plan, number, view, screens, self._is_held(number))
         is_one_fractal = all(screen.view.julia == screens[0].view.julia for screen in screens)
         if self._reuse and is_one_fractal and frame_cost(camera, number).reuses:
-            frame.exposures = [self._expose(frame, screen) for screen in screens]
+            self._cover(frame)
         return frame
 
-    def _expose(self, frame: ScheduledFrame, screen: Screen) -> tuple[Footprint, Coverage]:
-        footprint = Footprint(screen, self._density)
+    def _cover(self, frame: ScheduledFrame) -> None:
+        whole = [Footprint(screen, self._density) for screen in frame.screens]
+        banded = (footprint.band(rows) for rows in self._bands for footprint in whole)
+        frame.exposures = [self._expose(frame, footprint) for footprint in banded]
+
+    def _expose(self, frame: ScheduledFrame, footprint: Footprint) -> tuple[Footprint, Coverage]:
         if not (self.coverages and self.coverages[-1].admit(footprint)):
             self.coverages.append(Coverage(footprint))
         self.readers.setdefault(self.coverages[-1], []).append(frame)

@@ -59,17 +59,18 @@ class Coverage:
     def __init__(self, first: Footprint) -> None:
         self.level, self.is_quincunx = first.level, first.is_quincunx
         self.chart = first.chart
-        self.corner = first.whole[0] // (2 * SIDE) * 2, first.whole[1] // (2 * SIDE) * 2
+        x, y = first.whole[0] + int(first.middle.real), first.whole[1] + int(first.middle.imag)
+        self.corner = x // (2 * SIDE) * 2, y // (2 * SIDE) * 2
         """The cell from which the others count. It begins a coarser tile."""
         self._footprints = [first]
 
     def admit(self, footprint: Footprint) -> bool:
         """Add a view, if it is like the others. Only before the cells are asked for."""
-        kind = footprint.level, footprint.is_quincunx, footprint.chart
-        if kind != (self.level, self.is_quincunx, self.chart):
+        first, size = self._footprints[0], footprint.size
+        kind = footprint.level, footprint.is_quincunx, footprint.chart, footprint.rows
+        if kind != (self.level, self.is_quincunx, self.chart, first.rows):
             return False
-        first, size = self._footprints[0], footprint.screen.size
-        pan = abs(footprint.center_from(first.whole) - first.fraction) / abs(first.axes[0])
+        pan = abs(footprint.center_from(first.whole) - first.middle) / abs(first.axes[0])
         turn = abs(cmath.phase(footprint.axes[0] / first.axes[0])) * math.hypot(*size) / 2
         if pan + turn > _MOST_DRIFT * min(size) or len(self._footprints) == _MOST_VIEWS:
             return False
@@ -128,7 +129,7 @@ class Coverage:
         y, area = middles - center.imag, abs((right.conj() * down).imag)
         high = np.where(abs(y) <= extent.imag + SIDE / 2, extent.real + SIDE / 2, -np.inf)
         low = -high
-        for side, length in zip((down, right), self._footprints[0].screen.size, strict=True):
+        for side, length in zip((down, right), self._footprints[0].size, strict=True):
             axis = 1j * side / abs(side)
             padding = (SIDE / 2 + reach.real + 1) * (abs(axis.real) + abs(axis.imag))
             slope = np.where(abs(axis.real) < 1e-9, 1e-9, axis.real)

@@ -87,7 +87,7 @@ class Engine:
             for key in scene.keyframes
         )
         self._shortcuts = Shortcuts(
-            references, progress, self._extent, single=single or backend.name != "cpu"
+            references, progress, self._extent, single=single or backend.lanes_are_threads
         )
 
     def grid(

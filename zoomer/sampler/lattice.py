@@ -4,11 +4,13 @@ Level e is the square lattice of spacing 2^e. With its three shifted copies it m
 so a dive only ever adds samples. The copies fade in so that a pixel's noise stays the same.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 
 from gmpy2 import mpq
 
+from zoomer.pixels import Size
 from zoomer.planner import View, log2, stretch_of
 from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.reference.anchors import power_of_two
@@ -82,6 +84,8 @@ class Footprint:
 
     def __init__(self, screen: Screen, density: float) -> None:
         self.screen = screen
+        self.rows = range(screen.size[1])
+        """Those of the picture that it is made for. `whole` and `fraction` are the picture's."""
         fineness = log2(screen.pixel) - math.log2(density) / 2
         self.level = math.ceil(fineness)
         phase = 2 * (self.level - fineness)
@@ -108,10 +112,25 @@ class Footprint:
         self.reach = min(wanted, self.window / 4)
         self.plateau = pixel * blur - min(_STEEPENING * (wanted - self.reach), pixel * blur / 2)
 
+    def band(self, rows: range) -> "Footprint":
+        band = copy.copy(self)
+        band.rows = rows
+        return band
+
+    @property
+    def size(self) -> Size:
+        return self.screen.size[0], len(self.rows)
+
+    @property
+    def middle(self) -> complex:
+        """That of its rows, from `whole`."""
+        below = (self.rows.start + self.rows.stop - self.screen.size[1]) / 2
+        return self.fraction + below * self.axes[1]
+
     @property
     def extent(self) -> complex:
-        """From the centre to the corner of the box that holds every texel read."""
-        (width, height), (right, down) = self.screen.size, self.axes
+        """From the middle to the corner of the box that holds every texel read."""
+        (width, height), (right, down) = self.size, self.axes
         x = abs(right.real) * width + abs(down.real) * height
         y = abs(right.imag) * width + abs(down.imag) * height
         return complex(x, y) / 2 + (1 + 1j) * (self.reach + 2)
@@ -119,4 +138,4 @@ class Footprint:
     def center_from(self, point: tuple[int, int]) -> complex:
         """Cut off far beyond any frame, so that it fits a float."""
         x, y = (max(-(2**50), min(a - b, 2**50)) for a, b in zip(self.whole, point, strict=True))
-        return complex(x, y) + self.fraction
+        return complex(x, y) + self.middle

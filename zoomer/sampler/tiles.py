@@ -21,6 +21,7 @@ from zoomer.sampler.lattice import SHIFTS, Chart, density_for
 from zoomer.scene import Point
 
 _SLAB = 128  # Tiles allocated at once, at least.
+_LARGEST_SLAB = 64 << 20  # Bytes. A device limits the size of a buffer, and its gaps may be small.
 _BLOCK = 16  # Tiles along the side of a block, whose tiles share an origin.
 _FINEST_FROM_ZERO = -50  # The level down to which a float holds a tile's distance from 0.
 _TABLE_REACH = 1 << 24  # In tiles: well within the range of a key.
@@ -144,9 +145,13 @@ class Tiles:
         if count > len(self._free):
             # With some to spare, or a pan would sweep for every few tiles.
             tiles = max(count - len(self._free) + len(self) // 16, _SLAB)
-            self._slabs.append(slab := self._engine.backend.allocate(tiles * self._tile_bytes))
-            fresh = slab.address + self._tile_bytes * np.arange(tiles)
-            self._free = np.concatenate([self._free, fresh])
+            for first in range(0, tiles, most := _LARGEST_SLAB // self._tile_bytes):
+                self._add_slab(min(most, tiles - first))
+
+    def _add_slab(self, tiles: int) -> None:
+        self._slabs.append(slab := self._engine.backend.allocate(tiles * self._tile_bytes))
+        fresh = slab.address + self._tile_bytes * np.arange(tiles)
+        self._free = np.concatenate([self._free, fresh])
 
     def _sweep(self, future: Sequence[Coverage], index: int) -> None:
         """Keep the tiles read up to `future[index]`, and the spare ones that are read soonest."""

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from zoomer.backend.cuda.installation import Unusable, gist, import_cupy, reinstall_advice
+from zoomer.backend.base import CARRY_ON, Unusable, device_lost, gist
+from zoomer.backend.cuda.installation import import_cupy, reinstall_advice
 from zoomer.errors import ZoomerError
 
 # The runtime and the driver number these alike.
 _OUT_OF_MEMORY = 2
 _OLD_DRIVER = 35
 _TIMED_OUT = 702
-
-_AGAIN = "Run the same command again to carry on, or add --backend cpu."
 
 
 def count_devices(cupy: Any) -> int:
@@ -33,7 +32,8 @@ class Device:
     def __init__(self, index: int) -> None:
         self.cupy, self.cupyx = import_cupy()
         if not 0 <= index < (count := count_devices(self.cupy)):
-            raise Unusable(f"there is no GPU {index} among {count}; to list them, run: nvidia-smi")
+            # nvidia-smi would give other numbers: it goes by the bus, and CUDA by speed.
+            raise Unusable(f"there is no GPU {index} among {count}; see `zoomer doctor`")
         self.index = index
         properties = self.cupy.cuda.runtime.getDeviceProperties(index)
         self.name: str = properties["name"].decode(errors="replace")
@@ -71,6 +71,6 @@ class Device:
         if error.status == _TIMED_OUT:
             return ZoomerError(
                 f"The system reset the GPU ({self.name}) because a kernel timed out; "
-                f"another program may be keeping it busy. {_AGAIN}"
+                f"another program may be keeping it busy. {CARRY_ON}"
             )
-        return ZoomerError(f"The GPU ({self.name}) was lost: {gist(error)}. {_AGAIN}")
+        return device_lost(self.name, error)

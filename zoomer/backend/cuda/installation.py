@@ -9,8 +9,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from zoomer.backend.base import Unusable, gist
 from zoomer.cache import cache_folder
-from zoomer.errors import ZoomerError
 from zoomer.files import check_writable
 
 _DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
@@ -18,10 +18,6 @@ _OLDEST_CUDA = 12
 _OLDEST_CUPY = 14
 _OLDEST_GPU_FOR_CUDA_13 = (7, 5)
 _CAPABILITY_ATTRIBUTES = 75, 76  # CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR and _MINOR.
-
-
-class Unusable(ZoomerError):
-    """No GPU can be used. The message is one line: why, and what to do about it."""
 
 
 def driver_version() -> int | None:
@@ -77,13 +73,6 @@ def import_cupy() -> tuple[Any, Any]:
     if int(cupy.__version__.split(".")[0]) < _OLDEST_CUPY:
         raise Unusable(f"CuPy {cupy.__version__} is too old; {reinstall_advice()}")
     return cupy, cupyx
-
-
-def gist(error: BaseException) -> str:
-    """The most telling line of a message."""
-    lines = [line.strip() for line in str(error).splitlines() if any(map(str.isalpha, line))]
-    telling = [line for line in lines if "error" in line.lower()]
-    return (telling or lines or [type(error).__name__])[0][:200]
 
 
 def _check_driver() -> None:

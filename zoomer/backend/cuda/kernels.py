@@ -8,22 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.backend.abi import Arguments
+from zoomer.backend.abi import Arguments, Buffer
 from zoomer.backend.compiler import COMPILING
 from zoomer.backend.cuda.device import Device
 from zoomer.backend.cuda.installation import restore_kernel_cache
+from zoomer.backend.cuda.streams import bytes_of
 from zoomer.backend.program import Program
+from zoomer.backend.simt import KernelArgument, Launch, cuda_source
 from zoomer.progress import activity
-
-THREADS = 128
-"""In a block, as in kernels/cuda/runtime.h."""
 
 # The kernels say where they want a fused multiply-add, so every GPU rounds alike.
 OPTIONS = ("--std=c++17", "--fmad=false")
-
-
-def cuda_source(program: Program) -> str:
-    return f"namespace zoomer {{\n{program.source(f'cuda/{program.name}.cu')}}}\n"
 
 
 class Kernels:
@@ -39,15 +34,9 @@ class Kernels:
         if program not in self._compiling:
             self._compiling[program] = self._compilers.submit(self._compile, program)
 
-    def run(
-        self,
-        program: Program,
-        name: str,
-        arguments: tuple[Any, ...],
-        size: tuple[int, int] = (1, 1),
-        block: tuple[int, int] = (1, 1),
-    ) -> None:
-        """Start at least `size` threads. The device must be active."""
+    def run(self, launch: Launch) -> None:
+        """The device must be active."""
+        program, name, arguments, size, block = launch
         grid = math.ceil(size[0] / block[0]), math.ceil(size[1] / block[1])
         self._kernel(program, name)(grid, block, tuple(map(_as_kernel_argument, arguments)))
 
@@ -76,12 +65,12 @@ class Kernels:
         return self._device.cupy.RawKernel(cuda_source(program), name, options=OPTIONS)
 
 
-def _as_kernel_argument(argument: Any) -> Any:
+def _as_kernel_argument(argument: KernelArgument) -> Any:
     """CuPy would pass an int as 64 bits. It passes an array of one record by value."""
     if isinstance(argument, Arguments):
         record: NDArray[np.void] = np.frombuffer(memoryview(argument), _record_type(type(argument)))
         return record
-    return np.int32(argument) if isinstance(argument, int) else argument
+    return bytes_of(argument) if isinstance(argument, Buffer) else np.int32(argument)
 
 
 @cache

@@ -4,24 +4,18 @@ import weakref
 from collections import deque
 from contextlib import suppress
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from zoomer.backend.abi import Buffer
 from zoomer.backend.base import Bytes
 from zoomer.backend.cuda.device import Device
+from zoomer.backend.simt import Arrival
 from zoomer.errors import ZoomerError
 
 # Larger uploads are rare, and not worth pinned memory of their size.
 _LARGEST_STAGED = 4 << 20
-
-
-class Transfer(NamedTuple):
-    """`array` is pinned memory, and is filled once `event` is done."""
-
-    event: Any
-    array: Bytes
 
 
 class Streams:
@@ -59,10 +53,21 @@ class Streams:
         bytes_of(buffer).set(staged)
         self.hold(self._null, staged)
 
-    def download(self, buffer: Buffer, stream: Any) -> Transfer:
+    def download(self, buffer: Buffer, stream: Any) -> Arrival:
+        """Into pinned memory."""
         pinned = self._allocate_pinned(buffer.size)
         bytes_of(buffer).get(stream=stream, out=pinned, blocking=False)
-        return Transfer(self.hold(stream, (buffer, pinned)), pinned)
+        event = self.hold(stream, (buffer, pinned))
+
+        def is_done() -> bool:
+            with self.device.activate():
+                return bool(event.done)
+
+        def wait() -> Bytes:
+            self.wait(event)
+            return pinned
+
+        return Arrival(is_done, wait)
 
     def wait(self, event: Any) -> None:
         began = perf_counter()

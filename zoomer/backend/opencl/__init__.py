@@ -1,0 +1,1 @@
+"""The OpenCL back end: `kernels/cuda/` by way of PTX. Importing this does not import pyopencl."""

@@ -1,0 +1,164 @@
+"""What the back ends that run `kernels/cuda/` have in common. A lane is a thread (SIMT)."""
+
+import math
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from zoomer.backend.abi import AREA, Arguments, Buffer, pack, record_type
+from zoomer.backend.base import LAUNCH_CYCLES, Backend, Bytes, Iteration
+from zoomer.backend.program import Program
+
+THREADS = 128
+"""In a block, as in kernels/cuda/runtime.h."""
+
+TRIAL_PROGRAM = Program.of("frame", SINGLE=1, ALPHA=0)  # Every picture needs it anyway.
+
+_MEMORY_A_PATCH = 4 << 20  # A patch's slots take at most an eighth of this.
+_PICTURE_BLOCK = 32, THREADS // 32
+_MOST_ROWS = 65535  # Of a grid.
+
+# What is left to the desktop, the driver and the encoder: a share, and at least this much.
+_RESERVED_SHARE, _RESERVED_BYTES = 0.1, 512 << 20
+
+# An abandoned job runs on for this many rounds at most.
+_MOST_QUEUED = 4
+
+KernelArgument = Arguments | Buffer | int
+
+
+class Launch(NamedTuple):
+    """At least `size` threads of a kernel."""
+
+    program: Program
+    kernel: str
+    arguments: tuple[KernelArgument, ...]
+    size: tuple[int, int] = (1, 1)
+    block: tuple[int, int] = (1, 1)
+
+
+class Arrival(NamedTuple):
+    """Bytes on their way to the host."""
+
+    is_done: Callable[[], bool]
+    wait: Callable[[], Bytes]
+
+
+def cuda_source(program: Program) -> str:
+    return f"namespace zoomer {{\n{program.source(f'cuda/{program.name}.cu')}}}\n"
+
+
+def allowance(free_bytes: int) -> int:
+    """How much of a device's free memory to use. Some drivers never refuse more: they spill into
+    the host's memory, and crawl."""
+    reserved = max(_RESERVED_SHARE * free_bytes, min(_RESERVED_BYTES, free_bytes / 4))
+    return free_bytes - round(reserved)
+
+
+class SimtBackend(Backend):
+    """Cuts work into launches of bounded time. The host waits only for results."""
+
+    is_asynchronous = True
+    lanes_are_threads = True
+    memory: int
+
+    def __init__(self, *, memory: int, busy_patches: int, resident: int, block: int) -> None:
+        """Samples are iterated by `resident` threads, in blocks of `block`."""
+        self.memory = memory
+        self.batch = max(1, min(busy_patches, memory // _MEMORY_A_PATCH))
+        self._resident, self._block = resident + -resident % block, block
+        self._sizes: dict[Program, tuple[int, int]] = {}
+
+    @abstractmethod
+    def _submit(self, launch: Launch) -> None: ...
+
+    @abstractmethod
+    def _begin_rounds(self) -> None:
+        """Have the rounds to come wait for the calls so far."""
+
+    @abstractmethod
+    def _submit_round(self, launches: list[Launch], counter: Buffer) -> Arrival:
+        """The kernels, and then a copy of the counter."""
+
+    def start(self, program: Program, job: Arguments) -> Iteration:
+        batch = min(job.patch_count, self.batch)
+        samples, (slot_bytes, search_bytes) = batch * AREA, self._record_sizes(program)
+        resident = min(samples, self._resident)
+        round_ = pack(
+            "Round",
+            program,
+            control=self.zeros(record_type("Control", program).itemsize),
+            slots=self.allocate(samples * slot_bytes),
+            lists=self.allocate(2 * samples * 4),
+            searches=self.zeros(resident * search_bytes) if search_bytes else None,
+            batch=batch,
+            cycles=LAUNCH_CYCLES,
+        )
+
+        def launch(kernel: str, threads: int, block: int) -> Launch:
+            return Launch(program, kernel, (job, round_), (threads, 1), (block, 1))
+
+        launches = [
+            launch("seed_samples", samples, THREADS),
+            launch("advance_samples", resident, self._block),
+            launch("finish_samples", samples, THREADS),
+            *[launch("search_cycles", resident, self._block)] * bool(search_bytes),
+            launch("end_round", 1, 1),
+        ]
+        self._begin_rounds()
+        counter = round_.buffers["control"].part(0, 4)
+        return Rounds(partial(self._submit_round, launches, counter), job.patch_count, batch)
+
+    def launch(
+        self, program: Program, kernel: str, arguments: Arguments, columns: int, rows: int
+    ) -> None:
+        if not columns:
+            return
+        at_once = min(max(self.batch * AREA // columns, _PICTURE_BLOCK[1]), _MOST_ROWS)
+        for top in range(0, rows, at_once):
+            bottom = min(top + at_once, rows)
+            passed, size = (arguments, columns, top, bottom), (columns, bottom - top)
+            self._submit(Launch(program, f"map_{kernel}", passed, size, _PICTURE_BLOCK))
+
+    def _try_kernel(self) -> None:
+        if self._ask(TRIAL_PROGRAM, "echo", 20011)[0] != 20011:
+            raise RuntimeError("it gave a wrong answer")
+
+    def _record_sizes(self, program: Program) -> tuple[int, int]:
+        """Of a Slot and of a Search, which only the compiler knows."""
+        if program not in self._sizes:
+            self._sizes[program] = self._ask(program, "measure_records")
+        return self._sizes[program]
+
+    def _ask(self, program: Program, kernel: str, *arguments: int) -> tuple[int, int]:
+        answer = self.allocate(8)
+        self._submit(Launch(program, kernel, (answer, *arguments)))
+        first, second = self.read(answer).view(np.int32).tolist()
+        return first, second
+
+
+class Rounds(Iteration):
+    """Drives kernels/cuda/rounds.h. Each round tells how many patches are left, and by then the
+    next is already queued."""
+
+    def __init__(self, submit: Callable[[], Arrival], patches: int, batch: int) -> None:
+        self._submit, self._patches_left, self._batch = submit, patches, batch
+        self._queued: deque[Arrival] = deque()
+        self.poll()
+
+    def poll(self) -> bool:
+        while self._queued and self._queued[0].is_done():
+            self._patches_left = int(self._queued.popleft().wait().view(np.int32)[0])
+        batches = math.ceil(self._patches_left / self._batch)
+        while batches and len(self._queued) < min(batches + 1, _MOST_QUEUED):
+            self._queued.append(self._submit())
+        return not self._patches_left
+
+    def wait(self, pulse: Callable[[], None]) -> None:
+        while not self.poll():
+            self._queued[0].wait()
+            pulse()

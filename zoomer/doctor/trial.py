@@ -1,0 +1,95 @@
+"""The trial that an OpenCL GPU has to pass before `auto` takes it: a race against the CPU, and
+then every check against exact values. zoomer.backend.opencl.approval runs it as a program."""
+
+import json
+import math
+import sys
+from time import perf_counter
+
+from zoomer.backend import Backend
+from zoomer.backend.cpu import CpuBackend
+from zoomer.backend.opencl.approval import Verdict
+from zoomer.backend.opencl.backend import OpenClBackend
+from zoomer.backend.opencl.device import find_device
+from zoomer.doctor.benchmark import FRAMES
+from zoomer.doctor.checks import checks
+from zoomer.errors import ZoomerError
+from zoomer.options import Options
+from zoomer.pixels import NV12
+from zoomer.progress import Progress
+from zoomer.render.renderer import Renderer
+from zoomer.scene import load_scene, override
+
+SIZE = 1280, 720
+SECONDS = 2.0
+"""For which the CPU draws. The GPU then has to draw as many frames."""
+
+_PATIENCE = 3  # Times as long as the CPU took.
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+class _TimeLimit(Progress):
+    deadline = math.inf
+
+    def pulse(self) -> None:
+        if perf_counter() > self.deadline:
+            raise _OutOfTime
+
+
+def judge(backend: Backend) -> Verdict:
+    speed = _speed(backend)
+    if speed <= 1:
+        return Verdict(False, "is slower than the CPU")
+    if failed := next((check.name for check in checks(backend) if check.wrong), None):
+        return Verdict(False, f"drew wrong pixels in the check `{failed}`")
+    return Verdict(True, f"exact in its trial, and {speed:.1f} times as fast as the CPU")
+
+
+def _speed(backend: Backend) -> float:
+    """On the demo, as a multiple of the CPU's. Each has its own default precision."""
+    limit = _TimeLimit()
+    rival, tried = _warmed_up(CpuBackend(), Progress()), _warmed_up(backend, limit)
+    began, count = perf_counter(), 0
+    for _ in rival.frames(FRAMES):
+        count += 1
+        if (seconds := perf_counter() - began) > SECONDS:
+            break
+    began = perf_counter()
+    limit.deadline = began + _PATIENCE * seconds
+    try:
+        for _ in zip(range(count), tried.frames(FRAMES), strict=False):
+            pass
+    except _OutOfTime:
+        return 0
+    return seconds / (perf_counter() - began)
+
+
+def _warmed_up(backend: Backend, progress: Progress) -> Renderer:
+    """A small picture of the same place compiles the kernels. The probes are made beforehand."""
+
+    def renderer(size: tuple[int, int]) -> Renderer:
+        scene = override(load_scene("seahorse"), size=size)
+        return Renderer(scene, Options(), progress, pixel_format=NV12, backend=backend)
+
+    for number in FRAMES[:: len(FRAMES) // 8]:
+        next(renderer((160, 90)).frames(range(number, number + 1)))
+    (warm := renderer(SIZE)).plan.highest_maxiter(-math.inf, math.inf)
+    next(warm.frames(FRAMES[-1:]))
+    return warm
+
+
+def main(number: str, identity: str) -> None:
+    try:
+        if (device := find_device(int(number))).identity != identity:
+            sys.exit("another device has taken its place")
+        verdict = judge(OpenClBackend(device))
+    except ZoomerError as error:
+        verdict = Verdict(False, f"failed its trial: {str(error).splitlines()[0].rstrip('.')}")
+    print(f"\n{json.dumps(verdict)}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
