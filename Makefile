@@ -3,6 +3,7 @@ SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := .venv/$(SCRIPTS)
 FLOORS := .venv/floors
 KERNELS := $(wildcard kernels/*.h kernels/*/* benchmarks/*.cpp)
+PYTEST := pytest -n auto --dist worksteal -q -rs
 
 export DENO_NO_UPDATE_CHECK := 1
 
@@ -13,13 +14,17 @@ CAPABILITIES := $(shell nvidia-smi --query-gpu=compute_cap --format=csv,noheader
 NEEDS_CUDA_12 := $(filter 11 12,$(CUDA_VERSION))$(filter 5.% 6.% 7.0 7.2,$(CAPABILITIES))
 CUDA := $(if $(CUDA_VERSION),$(if $(NEEDS_CUDA_12),cuda12,cuda13))
 
-.PHONY: demo test lint format test-floors test-emulated soak fuzz
+.PHONY: demo test lint format test-toolchains test-floors test-emulated soak fuzz
 
 demo: .venv/has-$(or $(CUDA),base)
 	$(BIN)/zoomer render scenes/seahorse.yaml
 
 test: .venv/has-test $(if $(CUDA),.venv/has-$(CUDA))
-	$(BIN)/python -m pytest -n auto --dist worksteal -q -rs
+	$(BIN)/python -m $(PYTEST) -m "not toolchain"
+
+# The kernels under the compilers of NVIDIA, AMD and Intel, for other platforms, and under Oclgrind.
+test-toolchains: .venv/has-test .venv/has-nvrtc
+	$(BIN)/python -m $(PYTEST) -m toolchain
 
 lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff check
@@ -41,7 +46,7 @@ test-floors: .venv/pyvenv.cfg
 	$(BIN)/python tests/floors.py > .venv/floors.txt
 	$(PYTHON) -m venv --clear $(FLOORS)
 	$(FLOORS)/$(SCRIPTS)/python -m pip install --quiet --constraint .venv/floors.txt --editable ".[test]"
-	$(FLOORS)/$(SCRIPTS)/python -m pytest -n auto --dist worksteal -q -rs
+	$(FLOORS)/$(SCRIPTS)/python -m $(PYTEST) -m "not toolchain"
 
 # The Windows kernels under Wine, and the arm64 ones under qemu-user, against the native ones.
 test-emulated: .venv/has-test

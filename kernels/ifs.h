@@ -68,6 +68,12 @@ constexpr float SEAM = 2e-3f;    // Triangles that meet overlap by more than flo
 constexpr int CROWDED = 128 * (TILE + 2 * LEAF) * (TILE + 2 * LEAF) / 5, OVERWORKED = 16 * CROWDED;
 constexpr int VISIT_COST = 6, OUTLINE_COST = 100;
 
+// By value: choosing between their addresses would make an OpenCL kernel copy all its parameters.
+INLINE IfsOutline select(bool is_first, IfsOutline a, IfsOutline b) {
+  return {is_first ? a.corners : b.corners, is_first ? a.sides : b.sides,
+          is_first ? a.count : b.count, is_first ? a.side_count : b.side_count};
+}
+
 INLINE float radius_of(const IfsAffine& m) {
   const auto length = [](float x, float y) { return sqrt(x * x + y * y); };
   return (length(m.a + m.d, m.c - m.b) + length(m.a - m.d, m.c + m.b)) / 2;
@@ -109,7 +115,7 @@ INLINE Tone tone_of(const Ifs& job, const IfsPiece& piece) {
 // A triangle that is flat, or shrinks below a pixel, gains the dots' width so that it stays seen.
 INLINE void draw_triangle(const Ifs& job, IfsTile& tile, const IfsPiece& piece) {
   const IfsAffine& m = piece.affine;
-  const IfsOutline& outline = piece.levels < 0 ? job.unit : job.base;
+  const IfsOutline outline = select(piece.levels < 0, job.unit, job.base);
   const float extent =
       2 * max(slab_around(outline, m, 1, 0, 0).reach, slab_around(outline, m, 0, 1, 0).reach);
   const float radius = radius_of(m);
@@ -139,7 +145,7 @@ INLINE bool settle(const Ifs& job, IfsTile& tile, const IfsPiece& piece, bool mu
   }
   const float radius = radius_of(m);
   const bool endless = bottomless(job, piece, radius);
-  const IfsOutline& outline = endless ? job.hull : job.bound;
+  const IfsOutline outline = select(endless, job.hull, job.bound);
   if (work > CROWDED) {
     work += OUTLINE_COST;
     if (hidden(tile, job.pattern, enclose(tile, outline, m, job.dot_radius / 4))) return true;

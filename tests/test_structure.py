@@ -50,6 +50,16 @@ def test_no_two_classes_share_a_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
+def test_only_the_back_ends_and_the_options_name_a_back_end():
+    naming = {
+        module
+        for module, tree in MODULES.items()
+        for node in ast.walk(tree)
+        if (isinstance(node, ast.Constant) and node.value in ("cpu", "cuda", "opencl"))
+    }
+    assert {name for name in naming if not name.startswith("zoomer.backend")} == {"zoomer.options"}
+
+
 def test_only_the_table_and_the_explorers_address_name_a_formula():
     names = re.compile("|".join(name.replace("-", ".?") for name in FORMULAS), re.IGNORECASE)
     naming = [

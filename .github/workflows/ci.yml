@@ -19,7 +19,7 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     env:
-      # With CI=true the tests that need NVRTC or Chromium fail without them. `full` runs those.
+      # With CI=true the tests that need OpenCL or Chromium fail without them. `full` runs those.
       CI: "false"
     steps:
       - uses: actions/checkout@v4
@@ -27,16 +27,14 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: python -m pip install --editable ".[test]"
-      - run: python -m pytest -n auto --dist worksteal -q -rs
+      - run: python -m pytest -n auto --dist worksteal -q -rs -m "not toolchain"
 
   full:
     runs-on: ubuntu-latest
+    container: python:3.11-bookworm  # .ci/run installs Debian's packages.
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.11"
       - run: bash .ci/run
       - run: make test-floors
         env:

@@ -59,8 +59,9 @@ ALIASING_EITHER_SIGN(long)
 
 #define parameter(offset) (parameters.words[(offset) / 8] >> (offset) % 8 * 8)
 
-// A warp has one thread, so a vote is the thread's own answer. The compiler must not see that: it
-// would split the loop around the vote into two, and lanes would wait for each other's samples.
+// A warp has one thread, so a vote is the thread's own answer. It is hidden from the compiler,
+// which might split the loop around the vote into two, and lanes would wait for each other's
+// samples.
 #define vote(mine) ((mine) != (cycles_an_instruction == 0))
 
 #define LOOP(label)              \

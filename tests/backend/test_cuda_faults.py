@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.backend import views
+from zoomer import Encoding, Options, render_video
 from zoomer.backend.choice import open_backend
 from zoomer.cli import run
 from zoomer.errors import ZoomerError
@@ -38,6 +39,29 @@ def test_out_of_memory_is_a_memory_error_after_the_pool_is_emptied(standin):
         backend.allocate(11_000)
 
 
+def test_it_leaves_room_on_a_device_that_never_refuses(standin):
+    standin.memory, standin.spills = 10_000, True
+    backend = open_backend("cuda")
+    with pytest.raises(MemoryError):
+        backend.allocate(9000)
+    standin.memory = 20_000  # Another program has ended.
+    assert backend.allocate(9000).size == 9000
+
+
+def test_the_users_own_limit_for_cupy_holds(standin):
+    standin.pool_limit = 10_000
+    with pytest.raises(MemoryError):
+        open_backend("cuda").allocate(11_000)
+
+
+def test_the_pool_does_not_hoard_what_growing_buffers_leave(standin, monkeypatch):
+    monkeypatch.setattr("zoomer.backend.cuda.pool._UNUSED_BYTES", 0)
+    backend = open_backend("cuda")
+    for size in range(100_000, 200_000, 10_000):
+        assert backend.allocate(size).size == size
+    assert standin.used < 1.25 * size
+
+
 def test_no_pinned_memory_is_a_memory_error(standin):
     backend = open_backend("cuda")
     standin.pinned_memory_fails = True
@@ -65,6 +89,31 @@ def test_frames_are_the_same_after_a_shortage_midway(standin):
     notes.note = lambda _: setattr(standin, "memory", plenty)
     assert np.array_equal(before + list(frames), expected)
     assert standin.releases
+
+
+def test_a_film_that_no_longer_fits_midway_goes_on_in_bands(standin, monkeypatch):
+    monkeypatch.setattr("zoomer.sampler.tiles._SLAB", 4)
+    scene, notes = views.dive((192, 512), zoom=0.25, rotation=5, fps=6, samples=2), Notes()
+    expected = list(map(np.copy, views.frames(scene, open_backend("cuda"))))
+    frames = map(np.copy, views.frames(scene, open_backend("cuda"), notes))
+    drawn = [next(frames)]
+    standin.memory = standin.used // 3  # Another program wants the rest.
+    assert np.array_equal([*drawn, *frames], expected)
+    assert any("in bands" in line for line in notes.lines)
+
+
+def test_a_film_whose_orbit_cannot_fit_is_refused_before_its_first_frame(
+    standin, monkeypatch, tmp_path
+):
+    monkeypatch.setattr("zoomer.reference.budget.ALWAYS_FITS", 0)
+    keyframes = [views.VIEWS["direct"], views.VIEWS["deep"] | {"time": 1}]
+    scene, standin.total_memory = views.dive(keyframes=keyframes), 40_000
+    settings = {"options": Options(backend="cuda"), "encoding": Encoding(nvenc=False)}
+    with pytest.raises(ZoomerError, match=r"reference orbit fills .* lower maxiter"):
+        render_video(scene, tmp_path / "a.mp4", **settings)
+    assert {launch.kernel for launch in standin.launches} == {"echo"}
+    standin.total_memory = 200_000  # Too little for the probes' tables, but not for its own.
+    render_video(scene, tmp_path / "a.mp4", **settings)
 
 
 def test_a_still_is_the_same_after_a_shrink(standin):

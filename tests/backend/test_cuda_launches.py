@@ -6,7 +6,7 @@ import pytest
 from tests.backend import views
 from tests.backend.lanes import LEAST_AT_WORK, share_at_work
 from zoomer import Options, load_scene, override, render_image
-from zoomer.backend import AREA
+from zoomer.backend import AREA, record_type
 from zoomer.backend.base import LAUNCH_CYCLES
 from zoomer.backend.choice import open_backend
 from zoomer.progress import Progress
@@ -27,6 +27,35 @@ def test_no_bit_depends_on_the_time_limit_or_the_batch(standin, view, precision)
     slow = views.field(scene, backend, precision)
     assert _count(standin, "advance_samples") > 10 * few
     assert np.array_equal(quick.smooth, slow.smooth, equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("view", "fractal"),
+    [
+        ({"center": [-0.8, -0.6], "zoom": 0.1, "maxiter": 3000}, {"formula": "burning-ship"}),
+        ({"center": [-1.7548776, 0], "zoom": 0.001}, {}),
+        ({"center": [0, 0], "zoom": 1}, {"julia": [-0.12, 0.66]}),
+    ],
+    ids=["chaotic", "perturbed", "julia"],
+)
+def test_the_search_for_cycles_stops_on_time_and_changes_no_bit(standin, view, fractal):
+    keys = {"fractal": fractal, "color": {"interior_mode": "distance"}}
+    scene = views.still("direct", (70, 8), keyframes=[{"maxiter": 300} | view], **keys)
+    quick = views.picture(scene, open_backend("cuda"))
+    standin.cycles_a_look = LAUNCH_CYCLES // 2
+    backend, searching = open_backend("cuda"), []
+    backend.batch, submit = 1, backend._submit_round
+
+    def note_searching(launches, counter):
+        control = launches[0].arguments[1].buffers["control"]
+        (arrival := submit(launches, counter)).wait()
+        record = backend.read(control).view(record_type("Control", launches[0].program))
+        searching.append(record["is_searching"][0])
+        return arrival
+
+    backend._submit_round = note_searching
+    assert np.array_equal(views.picture(scene, backend), quick)
+    assert sum(searching) >= 2
 
 
 def test_a_round_moves_on_even_if_its_time_is_up_at_once(standin):

@@ -8,6 +8,8 @@ import pytest
 
 from tests.backend import variants
 from tests.backend.nvrtc import ARCHITECTURES, compile_for
+from zoomer.backend.opencl.programs import compile_to_ptx
+from zoomer.backend.opencl.translator import translate
 
 pytestmark = pytest.mark.toolchain
 
@@ -32,14 +34,22 @@ _CASES = list(dict.fromkeys(_cases()))
 @pytest.mark.parametrize(
     ("program", "architecture"), _CASES, ids=[f"{variants.label(p)}-{a}" for p, a in _CASES]
 )
-def test_compiles_into_registers_alone(program, architecture):
+def test_compiles_into_registers_alone_and_translates(program, architecture):
     compiled = compile_for(program, architecture)
     assert len(compiled.kernels) > 1
+    assert re.findall(r"^KERNEL\((\w+)", translate(compiled.ptx), re.MULTILINE) == [
+        *compiled.kernels
+    ]
     assert compiled.local_bytes.keys() >= compiled.kernels.keys()
     assert set(compiled.local_bytes.values()) == {(0, 0, 0)}, compiled.local_bytes
     if advance := compiled.kernels.get("advance_samples"):
         assert not re.search(r"^\s*call", advance, re.MULTILINE), "a callee would go unchecked"
         assert bool(_FLOAT64.search(advance)) != program["SINGLE"], _FLOAT64.findall(advance)[:5]
+
+
+@pytest.mark.parametrize("program", dict(_CASES), ids=variants.label)
+def test_what_clang_makes_of_it_translates_too(program):
+    assert translate(compile_to_ptx(program)).count("\nKERNEL(") > 1
 
 
 def test_every_entry_point_is_compiled_for_every_architecture():

@@ -64,6 +64,9 @@ def dask_setup(_):
     before(ReferenceOrbit, "_next_chunk", lambda *_: log("orbit"))
     build_id = worker.build_id
     worker.build_id = lambda: "0.0.1" if os.path.exists("old") else build_id()
+    feed = ffmpeg.feed
+    changed = lambda word: word.replace("deblock=", "cabac=0:" * os.path.exists("odd") + "deblock=")
+    ffmpeg.feed = lambda words, *rest: feed([*map(changed, words)], *rest)
     version = worker.ffmpeg_version
     worker.ffmpeg_version = lambda: "7-other" if os.path.exists("foreign") else version()
 """
@@ -108,7 +111,7 @@ class Cluster:
         with Client(self.address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         for folder, _ in self.workers:
-            for name in ("log", "die", "fail", "old", "foreign"):
+            for name in ("log", "die", "fail", "old", "foreign", "odd"):
                 (folder / name).unlink(missing_ok=True)
             kernels = folder / "cache" / "kernels"  # Only to save compiling.
             shutil.copytree(
@@ -280,6 +283,20 @@ def test_only_workers_that_encode_must_agree_on_ffmpeg(cluster, tmp_path):
     assert any("it has ffmpeg 7-other" in note for note in notes) and not cluster.logs()[0]
     on_cluster(cluster, tmp_path / "%02d.png")
     assert "png" in cluster.logs()[0]
+
+
+@pytest.mark.parametrize("joins_late", [False, True])
+def test_a_worker_whose_segments_cannot_be_joined_is_not_used(
+    cluster, unbroken, tmp_path, monkeypatch, joins_late
+):
+    if joins_late:
+        monkeypatch.setattr(Dispatcher, "__init__", _after(lambda: cluster.make(0, "odd")))
+    else:
+        cluster.make(0, "odd")
+    notes = on_cluster(cluster, tmp_path / "a.mp4").notes
+    assert any(note.startswith("Not using") and "other parameter sets" in note for note in notes)
+    assert cluster.logs()[1] == ["segment"] * 6
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
 
 
 def test_no_path_is_sent_to_a_worker(cluster, tmp_path, monkeypatch):

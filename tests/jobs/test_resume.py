@@ -25,6 +25,7 @@ from tests.jobs.renders import (
     zoomer_process,
 )
 from zoomer import Encoding, Options, ZoomerError, render_video
+from zoomer.encoder import ffmpeg
 from zoomer.jobs import segmented
 from zoomer.render.renderer import Renderer
 
@@ -180,3 +181,31 @@ def test_frames_that_wait_for_the_last_encoder_give_the_same_video(tmp_path, unb
     monkeypatch.setattr("zoomer.jobs.segmented._SMALL_FRAME_PIXELS", 0)
     render_video(scene(), tmp_path / "a.mp4")
     assert decode_raw(tmp_path / "a.mp4") == unbroken
+
+
+def _another_encoder(patch):
+    """As after a driver's update: the same arguments as before give other parameter sets."""
+    feed = ffmpeg.feed
+
+    def without_cabac(words, *rest):
+        return feed([word.replace("deblock=", "cabac=0:deblock=") for word in words], *rest)
+
+    patch.setattr(ffmpeg, "feed", without_cabac)
+
+
+@pytest.mark.parametrize("done", [24, 40])
+def test_segments_of_an_encoder_that_has_changed_are_made_again(tmp_path, unbroken, done):
+    with pytest.MonkeyPatch.context() as patch:
+        _another_encoder(patch)
+        stopped(tmp_path / "a.mp4", done)
+    render_video(scene(), tmp_path / "a.mp4", progress=(watcher := Watcher()))
+    assert watcher.counts[0] > 0
+    assert any("other parameter sets" in note for note in watcher.notes)
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+
+
+def test_an_encoder_that_never_agrees_with_itself_fails_the_render(tmp_path, monkeypatch):
+    monkeypatch.setattr(segmented, "parameter_sets", lambda _: random.random())
+    with pytest.raises(ZoomerError, match="cannot be joined"):
+        render_video(scene(), tmp_path / "a.mp4", frames=range(16))
+    assert not (tmp_path / "a.mp4").exists()

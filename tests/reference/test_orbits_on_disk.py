@@ -98,7 +98,7 @@ def test_a_crash_loses_only_the_last_record(own_cache, cpu, steps, monkeypatch):
 
 def test_the_limit_follows_from_memory_and_is_announced(cpu, monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(budget, "usable_memory", lambda: 10**6)
-    monkeypatch.setattr(budget, "_ALWAYS_FITS", 0)
+    monkeypatch.setattr(budget, "ALWAYS_FITS", 0)
     scene = tmp_path / "cusp.yaml"
     scene.write_text("{size: 4x2, keyframes: [{center: [0.25, 0], zoom: 1e-40, maxiter: 1e15}]}")
     for command in (["plan"], ["still", "-o", str(tmp_path / "a.png")]):

@@ -170,6 +170,33 @@ def computed(monkeypatch):
     return log
 
 
+@pytest.mark.parametrize("path", ["dive", "turn", "stretched pan", "maxiter and colours"])
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"color": GENTLE | {"relief": 1, "bloom": 0.3}, "shutter": 180}],
+    ids=["flat", "lit"],
+)
+def test_bands_change_no_pixel(path, keys, cpu):
+    scene, renderer = moving(path, **keys), renderer_of(moving(path, **keys), cpu)
+    banded = []
+    for number, frame in enumerate(renderer.frames(range(24))):
+        banded.append(frame)
+        if number in (3, 19):
+            assert renderer.painter.divide_frames()
+    assert np.array_equal(banded, frames_of(scene, cpu))
+
+
+def test_bands_still_share_their_tiles_between_frames(cpu, computed):
+    frames_of(scene := moving("dive", size=[200, 300]), cpu)
+    whole, renderer = len(computed), renderer_of(scene, cpu)
+    next(renderer.frames(range(1)))
+    renderer.painter.release_memory()
+    assert renderer.painter.divide_frames()
+    computed.clear()
+    assert len(list(renderer.frames(range(24)))) == 24
+    assert len(dict(computed)) == len(computed) <= whole
+
+
 def test_no_tile_is_computed_twice_on_the_way_in_and_back_out(cpu, computed):
     there = {"time": 1, "zoom": "0.004", "center": ["-0.15", "1.04"], "rotation": 50}
     keyframes = [START, there, START | {"time": 2, "rotation": 0, "maxiter": 90}]

@@ -1,6 +1,7 @@
 """Device arrays, streams and events. Only what the back end uses exists."""
 
 import weakref
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -150,45 +151,52 @@ class Pinned(np.ndarray):
         return np.array(self)
 
 
+@dataclass(eq=False)
+class _Kept:
+    """What the pool has got from the device in one piece."""
+
+    size: int
+    used: int = 0
+
+
 class MemoryPool:
-    """As CuPy's, it keeps what is freed, and asks the device if no kept block is large enough.
-    It gives its blocks back only when it is told to."""
+    """As CuPy's, it keeps what is freed, splits it for smaller buffers, and asks the device if
+    nothing is large enough. Only when told to does it give back the pieces that are unused."""
 
     _machine = None
 
     def __init__(self):
-        self._unused, self._held, self._limit = [], 0, self._machine.pool_limit
+        self._kept, self._limit = [], self._machine.pool_limit
 
     def malloc(self, size):
         machine = self._machine
         require(current_queue(machine) is machine.null_stream, "CuPy's pool is one for each stream")
         machine.check_health()
-        if fitting := [room for room in self._unused if room >= size]:
-            self._unused.remove(room := min(fitting))
-        else:
-            self._grow(room := size)
+        fitting = (kept for kept in self._kept if kept.size - kept.used >= size)
+        kept = min(fitting, key=lambda it: it.size - it.used, default=None) or self._grow(size)
+        kept.used += size
         pointer = MemoryPointer(machine, block := machine.allocate(size))
-        weakref.finalize(pointer, self._take_back, block, room).atexit = False
+        weakref.finalize(pointer, self._take_back, block, kept).atexit = False
         return pointer
 
     def _grow(self, size):
-        if self._limit and self._held + size > self._limit:
+        if self._limit and self.total_bytes() + size > self._limit:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes, by the limit")
         self._machine.claim(size)
-        self._held += size
+        self._kept.append(_Kept(size))
+        return self._kept[-1]
 
-    def _take_back(self, block, room):
+    def _take_back(self, block, kept):
         self._machine.free(block)
-        self._unused.append(room)
+        kept.used -= len(block.bytes)
 
     def free_all_blocks(self):
         self._machine.releases += 1
-        freed, self._unused = sum(self._unused), []
-        self._held -= freed
-        self._machine.used -= freed
+        self._machine.used -= sum(kept.size for kept in self._kept if not kept.used)
+        self._kept = [kept for kept in self._kept if kept.used]
 
     def __del__(self):
-        self._machine.used -= self._held
+        self._machine.used -= self.total_bytes()
 
     def set_limit(self, size):
         self._limit = size
@@ -197,10 +205,10 @@ class MemoryPool:
         return self._limit
 
     def total_bytes(self):
-        return self._held
+        return sum(kept.size for kept in self._kept)
 
     def used_bytes(self):
-        return self._held - sum(self._unused)
+        return sum(kept.used for kept in self._kept)
 
 
 def array_on(shape, dtype, memptr):

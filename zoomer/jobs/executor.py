@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Protocol
 
 from zoomer.backend.choice import open_backend
+from zoomer.color.modes import outputs_for
 from zoomer.encoder import envelope
 from zoomer.encoder.audio import check_audio_encoder
 from zoomer.encoder.choice import choose_format
@@ -24,7 +25,7 @@ from zoomer.options import Options
 from zoomer.planner import Camera, Plan
 from zoomer.progress import Progress
 from zoomer.render.advice import advise
-from zoomer.render.estimate import estimate
+from zoomer.render.estimate import estimate, sample_views
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene, portable_text, transparent_key
@@ -105,7 +106,7 @@ def run_job(
     key = work_key(job.scene, executor.options, job.frames, format.identity, executor.ffmpeg)
     with open_work_folder(job.path, key, progress) as folder:
         cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
-        executor.prober.references.check_fit(executor.device_memory)
+        _check_orbits_fit(executor, job, progress)
         advise(executor.plan, executor.prober, job.frames, progress)
         kind = NumberedFrames if format.is_sequence else SegmentedVideo
         segments = cut(job.frames, cost.work, format, executor.on_gpu)
@@ -113,6 +114,18 @@ def run_job(
         tracker = ProgressTracker(job.frames, cost.seconds_until, progress)
         _draw_until_joinable(executor, output, tracker)
         output.finish()
+
+
+def _check_orbits_fit(executor: Executor, job: VideoJob, progress: Progress) -> None:
+    """Before the first frame. The estimate's probes have met the orbits, with the host's tables,
+    which are larger than a device's. So only where those would not fit are its own tried."""
+    if (memory := executor.device_memory) is None:
+        return
+    for reference in executor.prober.references.too_large_for(memory):
+        maxiter = max(view.maxiter or 0 for view in sample_views(executor.plan, job.frames))
+        single = executor.options.precision == "single"
+        defines = outputs_for(job.scene.color).defines | {"SINGLE": single}
+        reference.check_fit(defines, maxiter, memory, progress)
 
 
 def _draw_until_joinable(executor: Executor, output: Output, tracker: ProgressTracker) -> None:

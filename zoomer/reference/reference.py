@@ -2,7 +2,7 @@
 
 import math
 from collections import OrderedDict, deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from zoomer.backend import Backend, Program
 from zoomer.backend.cpu import compile_async
 from zoomer.progress import Progress
 from zoomer.reference.anchors import Anchor, Anchors, power_of_two
-from zoomer.reference.budget import check_fit
+from zoomer.reference.budget import ALWAYS_FITS, check_fit, fits
 from zoomer.reference.orbit import Outline, ReferenceOrbit
 from zoomer.reference.stepper import ZERO_EXPONENT, Chunk, Seed
 from zoomer.reference.system import DynamicalSystem, magnitude
@@ -56,8 +56,8 @@ class Reference:
         self._orbits = [self._own]
         self._tables: dict[object, tuple[Tables, float]] = {}
         """Each with the highest maxiter that it serves."""
-        self.largest = 0, 0
-        """The most bytes that an orbit and the tables have taken, and its points by then."""
+        self.most_bytes = 0
+        """That an orbit and any tables have taken together."""
 
     def tables(self, backend: Backend, kernel: Program, maxiter: int, progress: Progress) -> Tables:
         program = _tables_program(self._system, kernel)
@@ -67,8 +67,21 @@ class Reference:
             # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
             self._tables.pop(key, None)
             length = max(maxiter, 2 * int(serves)) + _BEYOND
-            self._tables[key] = self._build(backend, program, length, progress)
+            builder, first = self._build(
+                program, length, progress, backend.memory, for_threads=backend.lanes_are_threads
+            )
+            outlines = (orbit.outline(length) for orbit in self._orbits)
+            reached = min(math.inf if it.has_ended else it.length for it in outlines)
+            tables = builder.upload(backend, first=first, dip=self._dip())
+            self._tables[key] = tables, reached - _BEYOND
         return self._tables[key][0]
+
+    def check_fit(
+        self, defines: dict[str, int], maxiter: int, memory: int, progress: Progress
+    ) -> None:
+        """Raises ZoomerError if a device could not hold the tables for such a kernel."""
+        program = _tables_program(self._system, Program.of("perturb", **defines))
+        self._build(program, maxiter + _BEYOND, progress, memory, for_threads=True)
 
     def files(self) -> set[Path]:
         """Its orbits in the cache. A short one is not there."""
@@ -96,21 +109,26 @@ class Reference:
         return Seed(_ZERO, self._anchor.place, depth, depth, is_critical=True, phase=phase)
 
     def _build(
-        self, backend: Backend, program: Program, length: int, progress: Progress
-    ) -> tuple[Tables, float]:
+        self,
+        program: Program,
+        length: int,
+        progress: Progress,
+        memory: int | None,
+        *,
+        for_threads: bool,
+    ) -> tuple[TableBuilder, int]:
+        """With the place in the tables at which the samples' own orbit begins."""
         builder = TableBuilder(
             program,
             self._system.handover,
             deferred=self._defers_tests(),
-            for_threads=backend.lanes_are_threads,
+            for_threads=for_threads,
         )
 
         def within_budget(orbit: ReferenceOrbit) -> Generator[tuple[Chunk, bool], None, None]:
             with closing(orbit.chunks(length, progress)) as chunks:
                 for chunk, is_last in chunks:
-                    size = orbit.bytes + builder.bytes, chunk.end
-                    self.largest = max(self.largest, size)
-                    check_fit(*size, backend.memory)
+                    check_fit(orbit.bytes + builder.bytes, chunk.end, memory)
                     yield chunk, is_last
 
         if not self._system.is_critical:  # The critical orbits' precision follows from the other.
@@ -123,9 +141,10 @@ class Reference:
                 first = builder.count
             with closing(within_budget(orbit)) as chunks:
                 builder.add_orbit(chunks, progress, orbit.seed)
-        outlines = (orbit.outline(length) for orbit in self._orbits)
-        reached = [math.inf if outline.has_ended else outline.length for outline in outlines]
-        return builder.upload(backend, first=first, dip=self._dip()), min(reached) - _BEYOND
+            # The builder lags behind the chunks, so only now is its size known.
+            check_fit(size := orbit.bytes + builder.bytes, orbit.outline(length).length, memory)
+            self.most_bytes = max(self.most_bytes, size)
+        return builder, first
 
     def _defers_tests(self) -> bool:
         """Not at the tip of the needle with radius 2, where orbits run along the escape circle."""
@@ -152,7 +171,7 @@ class References:
         self._opportunistic = opportunistic
         self._held: OrderedDict[tuple[DynamicalSystem, Anchor], Reference] = OrderedDict()
         self._released: set[Path] = set()
-        self._largest_released = 0, 0
+        self._released_bytes: dict[tuple[DynamicalSystem, Anchor], int] = {}
 
     def anchor(
         self, system: DynamicalSystem, anchors: Anchors, place: Point, depth: int, slack: mpq | int
@@ -170,15 +189,16 @@ class References:
             self._held[key] = Reference(system, anchor)
         self._held.move_to_end(key)
         while len(self._held) > _HELD:
-            _, released = self._held.popitem(last=False)
+            oldest, released = self._held.popitem(last=False)
             self._released |= released.files()
-            self._largest_released = max(self._largest_released, released.largest)
+            if released.most_bytes > ALWAYS_FITS:
+                self._released_bytes[oldest] = released.most_bytes
         return self._held[key]
 
-    def check_fit(self, device_memory: int | None) -> None:
-        """Raises ZoomerError if any that the probes have used would not fit a device."""
-        sizes = self._largest_released, *(held.largest for held in self._held.values())
-        check_fit(*max(sizes), device_memory)
+    def too_large_for(self, device_memory: int) -> Iterator[Reference]:
+        """Those used so far whose tables, as they were built, would not fit the device."""
+        sizes = self._released_bytes | {key: it.most_bytes for key, it in self._held.items()}
+        return (self.at(*key) for key, size in sizes.items() if not fits(size, device_memory))
 
     def files(self) -> set[Path]:
         """The cache's files of all the orbits that have been used."""

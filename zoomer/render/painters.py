@@ -30,9 +30,9 @@ if TYPE_CHECKING:
 
 _SPARE_BYTES = 400_000_000  # For tiles that have left the screen and will be back.
 
-# The steps by which a video gets by with less memory: into how many bands a frame is divided, and
-# the share of the memory that keeps the other bands' tiles from being computed for each frame.
-_ECONOMIES = (1, 0.0), (4, 0.6), (16, 0.3), (64, 0.0)
+# Into how many bands a frame is divided as memory gets shorter, and the share of the memory that
+# then keeps the other bands' tiles from being computed again for each frame.
+_DIVISIONS = (4, 0.6), (16, 0.3), (64, 0.0)
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,12 @@ class Painter(ABC):
         """A whole frame of a video, which may share work with its neighbours."""
         self.expose(frame.view, frame.screens, range(self._context.plan.scene.size[1]), film)
 
-    def release_memory(self) -> bool:
-        """Give up what is held only for speed. True if frames will also need less, so that the
-        batch may stay as it is."""
+    def release_memory(self) -> None:
+        """Give up what is held only for speed."""
         self._context.prober.references.drop_tables()
+
+    def divide_frames(self) -> bool:
+        """Expose frames in smaller parts from now on, if that would save memory."""
         return False
 
 
@@ -91,7 +93,7 @@ class EscapeTimePainter(Painter):
     """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices."""
 
     _reuse: "Reuse | None" = None
-    _bands, _spare_bytes, _shortages = 1, _SPARE_BYTES, 0
+    _bands, _spare_bytes = 1, _SPARE_BYTES
     _is_on_lattices = False
 
     @cached_property
@@ -120,15 +122,17 @@ class EscapeTimePainter(Painter):
         reuse.expose(frame, schedule, film)
         self._reuse = reuse
 
-    def release_memory(self) -> bool:
+    def release_memory(self) -> None:
         super().release_memory()
-        self._reuse = None
-        if not self._is_on_lattices or self._shortages == len(_ECONOMIES):
-            return False
-        self._bands, share = _ECONOMIES[self._shortages]
-        self._spare_bytes = round(share * (self._context.backend.memory or usable_memory()))
-        self._shortages += 1
-        return self._bands > 1
+        self._reuse, self._spare_bytes = None, 0
+
+    def divide_frames(self) -> bool:
+        for bands, share in _DIVISIONS if self._is_on_lattices else ():
+            if bands > self._bands:
+                memory = self._context.backend.memory or usable_memory()
+                self._bands, self._spare_bytes = bands, round(share * memory)
+                return True
+        return False
 
     def _start_compiling(self, screen: Screen) -> None:
         """So that the kernels compile all at once, and while maxiter is probed."""

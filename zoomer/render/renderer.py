@@ -100,6 +100,8 @@ class Renderer:
         self._reuses = options.reuse and family.has_counts
         self._overlay = Overlay(scene, self.backend, self._progress)
         self._film: Film | None = None
+        self._is_short = False
+        """Whether memory has run out before."""
         self._bloom: Bloom | None = None
         if scene.color.bloom:
             alpha = self._format.has_alpha
@@ -192,11 +194,11 @@ class Renderer:
                 raise_hidden_interrupt(error)
                 shortage = str(error)
             self._film = None
-            if self.painter.release_memory():
-                self._progress.note(
-                    "Short of memory; drawing each frame in bands, which is slower."
-                )
-            elif self.backend.batch > 1:
+            self.painter.release_memory()
+            was_short, self._is_short = self._is_short, True
+            if was_short and self.painter.divide_frames():
+                self._progress.note("Short of memory; drawing frames in bands, which is slower.")
+            elif self.backend.batch > 1 or not was_short:
                 self._progress.note("Short of memory; going on with a smaller working set.")
                 self.backend.batch = max(1, self.backend.batch // 4)
             else:

@@ -133,15 +133,19 @@ class StatementWriter:
     def __init__(self, names: Container[str]) -> None:
         self._names = names
 
-    def statement(self, instruction: Instruction) -> str:
+    def statement(self, instruction: Instruction, jump: str | None) -> str:
+        """`jump` is what a branch comes to, which depends on the loops around it."""
         try:
-            return self._statement(instruction.opcode, *instruction.operands)
+            statement = jump or self._statement(instruction.opcode, *instruction.operands)
+            if instruction.guard:
+                return f"if ({self._read(instruction.guard, 'pred')}) {{ {statement} }}"
+            return statement
         except (LookupError, TypeError, ValueError):
             raise Untranslatable(str(instruction)) from None
 
-    def read(self, operand: str, kind: str) -> str:
+    def _read(self, operand: str, kind: str) -> str:
         if operand.startswith("!"):
-            return f"!{self.read(operand[1:], kind)}"
+            return f"!{self._read(operand[1:], kind)}"
         if re.fullmatch(r"0[fd][0-9A-F]+", operand):
             value = f"0x{operand[2:]}ul"
         elif re.fullmatch(r"-?(0|[1-9]\d*|0x[0-9A-Fa-f]+)U?", operand) and kind[0] != "f":
@@ -162,6 +166,8 @@ class StatementWriter:
         return f"{self._variable(register)} = ({C_TYPES[kind]})({value});"
 
     def _statement(self, opcode: str, *operands: str) -> str:
+        if opcode == "ret":
+            return "return;"
         if opcode == "bar.warp.sync":  # A warp has one thread.
             return ""
         if access := _ACCESS.fullmatch(opcode):
@@ -169,7 +175,7 @@ class StatementWriter:
         if _ATOMIC_ADD.fullmatch(opcode):
             old, place, amount = operands
             counter = f"(volatile global uint*)resolve({self._address(place)})"
-            return self._write(old, "u32", f"atomic_add({counter}, {self.read(amount, 'u32')})")
+            return self._write(old, "u32", f"atomic_add({counter}, {self._read(amount, 'u32')})")
         *words, kind = (word for word in opcode.split(".") if word not in _DEFAULT_MODIFIERS)
         if words[0] == "cvt":
             return self._convert(words[1:-1], words[-1], kind, *operands)
@@ -195,7 +201,7 @@ class StatementWriter:
         if f"{{{len(sources) - 1}}}" not in template:
             raise ValueError("an operand would be ignored")
         kinds = _SOURCE_TYPES.get(name, {})
-        values = (self.read(source, kinds.get(i, read_as)) for i, source in enumerate(sources))
+        values = (self._read(source, kinds.get(i, read_as)) for i, source in enumerate(sources))
         types = {"wide": C_TYPES[result_kind], "unsigned": "ulong" if bits > 32 else "uint"}
         return self._write(
             result, result_kind, template.format(*values, t=kind, bits=bits, **types)
@@ -203,7 +209,7 @@ class StatementWriter:
 
     def _convert(self, rounding: list[str], to: str, kind: str, result: str, source: str) -> str:
         key = ".".join([*rounding, *(k if k[0] == "f" else k[0] for k in (to, kind))])
-        value = _CONVERSIONS[key].format(self.read(source, kind), to=C_TYPES[to])
+        value = _CONVERSIONS[key].format(self._read(source, kind), to=C_TYPES[to])
         return self._write(result, to, value)
 
     def _repack(self, kind: str, result: str, source: str) -> str:
@@ -211,12 +217,12 @@ class StatementWriter:
         parts = _elements(result if result.startswith("{") else source)
         bits = int(kind[1:]) // len(parts)
         if result.startswith("{"):
-            whole = self.read(source, kind)
+            whole = self._read(source, kind)
             moves = (
                 self._write(p, f"u{bits}", f"{whole} >> {i * bits}") for i, p in enumerate(parts)
             )
             return " ".join(moves)
-        terms = (f"(ulong){self.read(p, f'u{bits}')} << {i * bits}" for i, p in enumerate(parts))
+        terms = (f"(ulong){self._read(p, f'u{bits}')} << {i * bits}" for i, p in enumerate(parts))
         return self._write(result, kind, " | ".join(terms))
 
     def _access(self, verb: str, space: str, lanes: str, kind: str, first: str, second: str) -> str:
@@ -231,7 +237,7 @@ class StatementWriter:
             return " ".join(self._write(p, kind, v) for p, v in zip(parts, values, strict=True))
         memory = _PLACES[space].format(type=vector, address=address)
         if verb == "st":
-            return f"{memory} = ({vector})({', '.join(self.read(p, kind) for p in parts)});"
+            return f"{memory} = ({vector})({', '.join(self._read(p, kind) for p in parts)});"
         if not lanes:
             return self._write(registers, kind, memory)
         moves = (self._write(part, kind, f"loaded.s{i}") for i, part in enumerate(parts))

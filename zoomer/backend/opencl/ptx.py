@@ -40,7 +40,8 @@ class Instruction:
     """The predicate under which it runs."""
 
     def __str__(self) -> str:
-        return f"{self.opcode} {', '.join(self.operands)}"
+        guard = f"@{self.guard} " if self.guard else ""
+        return f"{guard}{self.opcode} {', '.join(self.operands)}"
 
 
 @dataclass

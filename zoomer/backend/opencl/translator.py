@@ -28,15 +28,15 @@ def translate(ptx: str) -> str:
 def _kernel(kernel: PtxKernel) -> Iterator[str]:
     parameters, parameter_bytes = _lay_out(kernel.parameters, WORD)
     arrays, frame_bytes = _lay_out(kernel.local_arrays, _LOCAL_ALIGNMENT)
-    operands = " ".join(" ".join(i.operands) for b in kernel.blocks for i in b.instructions)
-    registers = _registers(kernel, operands)
+    text = "\n".join(str(each) for block in kernel.blocks for each in block.instructions)
+    registers = _registers(kernel, text)
 
     yield f"KERNEL({kernel.name}, {max(1, parameter_bytes // WORD)}) {{"
     yield f"uchar frame[{frame_bytes}] __attribute__((aligned({_LOCAL_ALIGNMENT})));" * bool(arrays)
     yield from (f"const ulong {name} = {at};" for name, at in (parameters | arrays).items())
     yield from (f"{C_TYPES[kind]} {name[1:]} = 0;" for name, kind in registers.items())
     writer = StatementWriter({*parameters, *arrays, *registers})
-    yield from _body(kernel.blocks, writer, counts_work="%clock" in operands)
+    yield from _body(kernel.blocks, writer, counts_work="%clock" in text)
     yield "}"
 
 
@@ -48,9 +48,9 @@ def _lay_out(sizes: dict[str, int], alignment: int) -> tuple[dict[str, int], int
     return offsets, end
 
 
-def _registers(kernel: PtxKernel, operands: str) -> dict[str, str]:
+def _registers(kernel: PtxKernel, text: str) -> dict[str, str]:
     """Those that are used, with their types."""
-    used = dict.fromkeys(re.findall(r"(%[A-Za-z]+)(\d*)", operands))
+    used = dict.fromkeys(re.findall(r"(%[A-Za-z]+)(\d*)", text))
     return {a + b: kernel.registers[a] for a, b in used if a in kernel.registers}
 
 
@@ -70,15 +70,9 @@ def _body(blocks: list[BasicBlock], writer: StatementWriter, *, counts_work: boo
             wide = sum("f64" in instruction.opcode for instruction in block.instructions)
             yield f"work += {len(block.instructions) - wide} + {wide} * FLOAT64_COST;"
         for instruction in block.instructions:
-            if instruction.opcode in _JUMPS:
-                statement = goto(block.label, instruction.operands[0][1:])
-            else:
-                statement = (
-                    "return;" if instruction.opcode == "ret" else writer.statement(instruction)
-                )
-            if instruction.guard:
-                statement = f"if ({writer.read(instruction.guard, 'pred')}) {{ {statement} }}"
-            yield statement
+            is_jump = instruction.opcode in _JUMPS
+            jump = goto(block.label, instruction.operands[0][1:]) if is_jump else None
+            yield writer.statement(instruction, jump)
         if following and (block.label, following.label) in back_edges:
             yield goto(block.label, following.label)
 

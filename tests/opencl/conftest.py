@@ -1,0 +1,1 @@
+from tests.jobs.fixtures import short_segments, unbroken  # noqa: F401
