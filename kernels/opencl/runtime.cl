@@ -15,27 +15,28 @@
 #define neg_f64(a) ((a) ^ 0x8000000000000000ul)
 #define rcp_f64(a) div_f64(0x3ff0000000000000ul, a)
 
-// OpenCL 1.2 has no pointers in memory, so the host writes addresses of its own making: a slab's
-// tag, and from 2^39 on the offset in that slab. Each kernel is given every slab, and turns such an
-// address into a real one where PTX turns a generic address into a global one. Any other value
+// OpenCL 1.2 has no pointers in memory, so the host writes addresses of its own making: an arena's
+// tag, and from 2^39 on the offset in that arena. Each kernel is given every arena, and turns such
+// an address into a real one where PTX turns a generic address into a global one. Any other value
 // stays as it is. The tags lie where no device has memory. As in zoomer/backend/opencl/heap.py.
-#define FOR_EACH_SLAB(apply) apply(0) apply(1) apply(2) apply(3) apply(4) apply(5) apply(6) apply(7)
-#define SLAB_TAG(number) (0x5a5a50u + number)
-#define SLAB_START(number) ((ulong)SLAB_TAG(number) << 40 | 1ul << 39)
+#define FOR_EACH_ARENA(apply) \
+  apply(0) apply(1) apply(2) apply(3) apply(4) apply(5) apply(6) apply(7)
+#define ARENA_TAG(number) (0x5a5a50u + number)
+#define ARENA_START(number) ((ulong)ARENA_TAG(number) << 40 | 1ul << 39)
 
-#define SLAB_PARAMETER(number) global uchar *slab##number,
-#define SLAB_ARGUMENT(number) slab##number,
-#define TRY_SLAB(number) \
-  shift = tag == SLAB_TAG(number) ? (size_t)slab##number - SLAB_START(number) : shift;
+#define ARENA_PARAMETER(number) global uchar *arena##number,
+#define ARENA_ARGUMENT(number) arena##number,
+#define TRY_ARENA(number) \
+  shift = tag == ARENA_TAG(number) ? (size_t)arena##number - ARENA_START(number) : shift;
 
-static ulong resolve_among(FOR_EACH_SLAB(SLAB_PARAMETER) ulong address) {
+static ulong resolve_among(FOR_EACH_ARENA(ARENA_PARAMETER) ulong address) {
   const uint tag = address >> 40;
   ulong shift = 0;
-  FOR_EACH_SLAB(TRY_SLAB)
+  FOR_EACH_ARENA(TRY_ARENA)
   return address + shift;
 }
 
-#define resolve(address) resolve_among(FOR_EACH_SLAB(SLAB_ARGUMENT) address)
+#define resolve(address) resolve_among(FOR_EACH_ARENA(ARENA_ARGUMENT) address)
 
 // PTX may read as one type what it wrote as another.
 #define ALIASING(type)                                      \
@@ -50,11 +51,11 @@ ALIASING_EITHER_SIGN(long)
 
 // There is no clock. A kernel that reads one counts its instructions, and the host says how many
 // cycles each stands for.
-#define KERNEL(name, length)                                                         \
-  typedef struct {                                                                   \
-    ulong words[length];                                                             \
-  } name##_parameters;                                                               \
-  kernel void name(FOR_EACH_SLAB(SLAB_PARAMETER) const name##_parameters parameters, \
+#define KERNEL(name, length)                                                           \
+  typedef struct {                                                                     \
+    ulong words[length];                                                               \
+  } name##_parameters;                                                                 \
+  kernel void name(FOR_EACH_ARENA(ARENA_PARAMETER) const name##_parameters parameters, \
                    const uint cycles_an_instruction)
 
 #define parameter(offset) (parameters.words[(offset) / 8] >> (offset) % 8 * 8)

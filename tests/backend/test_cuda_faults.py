@@ -91,7 +91,7 @@ def test_frames_are_the_same_after_a_shortage_midway(standin):
     assert standin.releases
 
 
-def test_a_film_that_no_longer_fits_midway_goes_on_in_bands(standin, monkeypatch):
+def test_a_film_that_no_longer_fits_midway_goes_on_in_strips(standin, monkeypatch):
     monkeypatch.setattr("zoomer.sampler.tiles._SLAB", 4)
     scene, notes = views.dive((192, 512), zoom=0.25, rotation=5, fps=6, samples=2), Notes()
     expected = list(map(np.copy, views.frames(scene, open_backend("cuda"))))
@@ -99,7 +99,7 @@ def test_a_film_that_no_longer_fits_midway_goes_on_in_bands(standin, monkeypatch
     drawn = [next(frames)]
     standin.memory = standin.used // 3  # Another program wants the rest.
     assert np.array_equal([*drawn, *frames], expected)
-    assert any("in bands" in line for line in notes.lines)
+    assert any("in strips" in line for line in notes.lines)
 
 
 def test_a_film_whose_orbit_cannot_fit_is_refused_before_its_first_frame(

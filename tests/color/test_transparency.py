@@ -14,8 +14,6 @@ from zoomer.options import Options
 from zoomer.render.renderer import Renderer
 from zoomer.scene import scene_from_data
 
-pytestmark = pytest.mark.stream_order
-
 
 def picture(backend, samples=1, captions=(), **color):
     scene = HOME.scene(color=color, samples=samples, captions=list(captions))

@@ -9,8 +9,6 @@ from zoomer.pixels import NV12, P010, P210, RGB48
 from zoomer.render.renderer import Renderer
 from zoomer.scene import scene_from_data
 
-pytestmark = pytest.mark.stream_order
-
 ZIMG = (
     "setparams=color_primaries=bt709:color_trc=bt709,"
     "zscale=matrix=709:range=limited:chromal=left:filter=bicubic"

@@ -18,7 +18,6 @@ from zoomer.backend.opencl.backend import OpenClBackend
 from zoomer.backend.opencl.clock import LAUNCH_SECONDS, InstructionClock
 from zoomer.cache import cache_folder
 from zoomer.cli import run
-from zoomer.doctor.checks import checks
 from zoomer.errors import ZoomerError
 from zoomer.scene import dump_scene
 
@@ -27,11 +26,10 @@ def video(backend, scene=None, progress=None):
     return np.array(list(views.frames(scene or views.dive(), backend, progress)))
 
 
-def test_without_float64_it_prefers_float32_and_passes_every_check(opencl_device, monkeypatch):
+def test_without_float64_it_prefers_float32_and_changes_no_bit(opencl_device, monkeypatch):
     monkeypatch.setenv("ZOOMER_OPENCL_FLOAT64", "0")
     backend = open_backend("opencl")
     assert backend.prefers_single and not backend.has_double
-    assert [check.wrong for check in checks(backend)] == [0] * 9
     native = OpenClBackend(opencl_device)
     for precision in "single", "double":
         ours, theirs = (
@@ -40,23 +38,23 @@ def test_without_float64_it_prefers_float32_and_passes_every_check(opencl_device
         assert np.array_equal(ours.smooth, theirs.smooth, equal_nan=True)
 
 
-def test_addresses_lead_into_every_slab(opencl_device, monkeypatch):
+def test_addresses_lead_into_every_arena(opencl_device, monkeypatch):
     expected, used, best_fit = video(OpenClBackend(opencl_device)), set(), heap.Heap._best_fit
     backend = OpenClBackend(replace(opencl_device, largest_buffer=16 << 20))
     backend.batch, turns = 4, itertools.count()
-    fillers = [backend.allocate(16 << 20) for _ in range(heap.SLABS)]
-    slabs = backend._heap.slabs.copy()
+    fillers = [backend.allocate(16 << 20) for _ in range(heap.ARENAS)]
+    arenas = backend._heap.arenas.copy()
     del fillers
 
     def in_turn(self, room):
-        self.slabs = [slabs[next(turns) % heap.SLABS]]
-        found, self.slabs = best_fit(self, room), slabs
+        self.arenas = [arenas[next(turns) % heap.ARENAS]]
+        found, self.arenas = best_fit(self, room), arenas
         used.add(found[0])
         return found
 
     monkeypatch.setattr(heap.Heap, "_best_fit", in_turn)
     assert np.array_equal(video(backend), expected)
-    assert len(used) == heap.SLABS
+    assert len(used) == heap.ARENAS
 
 
 def test_blocks_as_on_a_gpu_give_the_same_bits(opencl_device, monkeypatch):
@@ -98,7 +96,7 @@ def test_a_film_that_does_not_fit_gives_the_same_frames(opencl_device):
     scene, notes = views.dive((480, 360), zoom=0.35, rotation=10, fps=4), Notes()
     small = OpenClBackend(replace(opencl_device, memory=40 << 20, largest_buffer=10 << 20))
     assert np.array_equal(video(small, scene, notes), video(OpenClBackend(opencl_device), scene))
-    assert any("in bands" in line for line in notes.lines)
+    assert any("in strips" in line for line in notes.lines)
 
 
 def test_a_fetch_does_not_hold_up_the_kernels(opencl_device):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from zoomer.backend.opencl.heap import SLABS, Heap, locate
+from zoomer.backend.opencl.heap import ARENAS, Heap, locate
 
 MB = 1 << 20
 
@@ -23,7 +23,7 @@ def test_buffers_never_overlap_and_all_comes_back(steps):
         spans = sorted((it.address, it.address + max(it.size, 1)) for it in live)
         assert all(end <= start for (_, end), (start, _) in pairwise(spans))
         assert all(it.address % 256 == 0 for it in live)
-        assert all(0 <= locate(it)[1] <= it.owner.slab.size - it.size for it in live)
+        assert all(0 <= locate(it)[1] <= it.owner.arena.size - it.size for it in live)
     live.clear()
     whole = [heap.allocate(256 * MB) for _ in range(4)]
     assert heap.held == sum(it.size for it in whole)
@@ -34,7 +34,7 @@ def test_it_starts_small_and_can_still_take_the_whole_device():
     buffers = [heap.allocate(MB)]
     assert heap.held == 16 * MB
     buffers += [heap.allocate(MB) for _ in range(1023)]
-    assert len({locate(it)[0] for it in buffers}) == SLABS
+    assert len({locate(it)[0] for it in buffers}) == ARENAS
     with pytest.raises(MemoryError):
         heap.allocate(1)
 

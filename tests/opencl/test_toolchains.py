@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -113,6 +114,11 @@ def test_nvidias_own_ptx_gives_the_same_bits(opencl_device, monkeypatch, archite
     for theirs, ours in zip(results(), expected, strict=True):
         assert np.array_equal(theirs, ours, equal_nan=True)
     assert set(translated) == set(variants.CHOICES)
+
+
+def test_a_device_as_plain_as_opencl_allows_passes_every_check(opencl_device):
+    backend = OpenClBackend(replace(opencl_device, has_double=False, rounds_division=False))
+    assert [check.wrong for check in checks(backend)] == [0] * 9
 
 
 def under_oclgrind(*arguments):

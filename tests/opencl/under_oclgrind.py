@@ -1,5 +1,5 @@
-"""A script that runs the doctor's checks with a slab of its own for each buffer. Oclgrind sees only
-slabs, so in a shared one a kernel could overrun its buffer unnoticed."""
+"""A script that runs the doctor's checks with an arena for each buffer. Oclgrind sees only arenas,
+so in a shared one a kernel could overrun its buffer unnoticed."""
 
 import re
 import sys
@@ -9,27 +9,27 @@ from zoomer.backend.choice import open_backend
 from zoomer.backend.opencl import heap, programs
 from zoomer.doctor.checks import checks
 
-SLABS = 48
+ARENAS = 48
 
 
 def separate_buffers():
-    heap.SLABS, heap._ALIGNMENT = SLABS, 1
+    heap.ARENAS, heap._ALIGNMENT = ARENAS, 1
     source_of = programs.opencl_source
 
-    def add_exact_slab(self, room):
+    def add_exact_arena(self, room):
         self._limit, self._largest = 1 << 40, room
-        return add_slab(self, room)
+        return add_arena(self, room)
 
-    add_slab, heap.Heap._add_slab = heap.Heap._add_slab, add_exact_slab
+    add_arena, heap.Heap._add_arena = heap.Heap._add_arena, add_exact_arena
     heap.Heap._best_fit = lambda *_: None
 
-    def with_more_slabs(program):
-        every = " ".join(f"apply({number})" for number in range(SLABS))
+    def with_more_arenas(program):
+        every = " ".join(f"apply({number})" for number in range(ARENAS))
         source, count = re.subn(r"apply\(0\) .* apply\(7\)", every, source_of(program))
         assert count == 1
         return source
 
-    programs.opencl_source = with_more_slabs
+    programs.opencl_source = with_more_arenas
 
 
 def overrun(backend):

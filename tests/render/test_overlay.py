@@ -11,8 +11,6 @@ from zoomer.render.overlay import magnification_text
 from zoomer.render.renderer import Renderer
 from zoomer.scene import NO_FILES, parse_scene, portable_text, scene_from_data
 
-pytestmark = pytest.mark.stream_order
-
 
 def blank(background="gray", **settings):
     """An IFS that lies far outside the view."""

@@ -176,17 +176,17 @@ def computed(monkeypatch):
     [{}, {"color": GENTLE | {"relief": 1, "bloom": 0.3}, "shutter": 180}],
     ids=["flat", "lit"],
 )
-def test_bands_change_no_pixel(path, keys, cpu):
+def test_strips_change_no_pixel(path, keys, cpu):
     scene, renderer = moving(path, **keys), renderer_of(moving(path, **keys), cpu)
-    banded = []
+    divided = []
     for number, frame in enumerate(renderer.frames(range(24))):
-        banded.append(frame)
+        divided.append(frame)
         if number in (3, 19):
             assert renderer.painter.divide_frames()
-    assert np.array_equal(banded, frames_of(scene, cpu))
+    assert np.array_equal(divided, frames_of(scene, cpu))
 
 
-def test_bands_still_share_their_tiles_between_frames(cpu, computed):
+def test_strips_still_share_their_tiles_between_frames(cpu, computed):
     frames_of(scene := moving("dive", size=[200, 300]), cpu)
     whole, renderer = len(computed), renderer_of(scene, cpu)
     next(renderer.frames(range(1)))

@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 
 _SPARE_BYTES = 400_000_000  # For tiles that have left the screen and will be back.
 
-# Into how many bands a frame is divided as memory gets shorter, and the share of the memory that
-# then keeps the other bands' tiles from being computed again for each frame.
+# Into how many strips a frame is divided as memory gets shorter, and the share of the memory that
+# then keeps the other strips' tiles from being computed again for each frame.
 _DIVISIONS = (4, 0.6), (16, 0.3), (64, 0.0)
 
 
@@ -93,7 +93,7 @@ class EscapeTimePainter(Painter):
     """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices."""
 
     _reuse: "Reuse | None" = None
-    _bands, _spare_bytes = 1, _SPARE_BYTES
+    _strips, _spare_bytes = 1, _SPARE_BYTES
     _is_on_lattices = False
 
     @cached_property
@@ -118,7 +118,7 @@ class EscapeTimePainter(Painter):
 
             self._start_compiling(frame.screens[0])
             reuse = Reuse(self.engine, self._context.plan, self._coloring, self._spare_bytes)
-        schedule.divide(self._bands)
+        schedule.divide(self._strips)
         reuse.expose(frame, schedule, film)
         self._reuse = reuse
 
@@ -127,10 +127,10 @@ class EscapeTimePainter(Painter):
         self._reuse, self._spare_bytes = None, 0
 
     def divide_frames(self) -> bool:
-        for bands, share in _DIVISIONS if self._is_on_lattices else ():
-            if bands > self._bands:
+        for strips, share in _DIVISIONS if self._is_on_lattices else ():
+            if strips > self._strips:
                 memory = self._context.backend.memory or usable_memory()
-                self._bands, self._spare_bytes = bands, round(share * memory)
+                self._strips, self._spare_bytes = strips, round(share * memory)
                 return True
         return False
 

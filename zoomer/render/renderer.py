@@ -197,7 +197,7 @@ class Renderer:
             self.painter.release_memory()
             was_short, self._is_short = self._is_short, True
             if was_short and self.painter.divide_frames():
-                self._progress.note("Short of memory; drawing frames in bands, which is slower.")
+                self._progress.note("Short of memory; drawing frames in strips, which is slower.")
             elif self.backend.batch > 1 or not was_short:
                 self._progress.note("Short of memory; going on with a smaller working set.")
                 self.backend.batch = max(1, self.backend.batch // 4)

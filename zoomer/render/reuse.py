@@ -115,10 +115,10 @@ class Reuse:
         *,
         adds: bool,
     ) -> None:
-        """No float here depends on where the ring holds the texels or on the band, so neither do
+        """No float here depends on where the ring holds the texels or on the strip, so neither do
         the pixels."""
         (width, height), (right, down) = footprint.screen.size, footprint.axes
-        extent = footprint.band(range(height)).extent
+        extent = footprint.strip(range(height)).extent
         back = math.ceil(extent.real), math.ceil(extent.imag)
         corner = (
             complex(*back) + footprint.fraction - (right * (width - 1) + down * (height - 1)) / 2

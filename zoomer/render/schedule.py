@@ -31,7 +31,7 @@ class ScheduledFrame:
     is_held: bool
     """Whether it has the views of the frame before, and is drawn in the same way."""
     exposures: list[tuple[Footprint, Coverage]] = field(default_factory=list)
-    """For each band and in it each screen, if it is made from the lattices."""
+    """For each strip and in it each screen, if it is made from the lattices."""
 
     @cached_property
     def maxiter(self) -> int:
@@ -48,7 +48,7 @@ class Schedule:
         self.coverages: deque[Coverage] = deque()
         self.readers: dict[Coverage, list[ScheduledFrame]] = {}
         self._ahead: deque[ScheduledFrame] = deque()
-        self._bands = [range(plan.scene.size[1])]
+        self._strips = [range(plan.scene.size[1])]
 
     def __iter__(self) -> Iterator[ScheduledFrame]:
         ahead, planned = self._ahead, self._numbers.start
@@ -63,13 +63,15 @@ class Schedule:
             yield ahead[0]
             ahead.popleft()
 
-    def divide(self, bands: int) -> None:
-        """From the present frame on, expose in this many bands of rows. Only a band's texels are
+    def divide(self, strips: int) -> None:
+        """From the present frame on, expose in this many strips of rows. Only a strip's texels are
         then held at a time, and no pixel changes."""
         height = self._plan.scene.size[1]
-        if (bands := min(bands, height)) == len(self._bands):
+        if (strips := min(strips, height)) == len(self._strips):
             return
-        self._bands = [range(height * i // bands, height * (i + 1) // bands) for i in range(bands)]
+        self._strips = [
+            range(height * i // strips, height * (i + 1) // strips) for i in range(strips)
+        ]
         self.coverages, self.readers = deque(), {}
         for frame in self._ahead:
             if frame.exposures:
@@ -87,8 +89,8 @@ class Schedule:
 
     def _cover(self, frame: ScheduledFrame) -> None:
         whole = [Footprint(screen, self._density) for screen in frame.screens]
-        banded = (footprint.band(rows) for rows in self._bands for footprint in whole)
-        frame.exposures = [self._expose(frame, footprint) for footprint in banded]
+        divided = (footprint.strip(rows) for rows in self._strips for footprint in whole)
+        frame.exposures = [self._expose(frame, footprint) for footprint in divided]
 
     def _expose(self, frame: ScheduledFrame, footprint: Footprint) -> tuple[Footprint, Coverage]:
         if not (self.coverages and self.coverages[-1].admit(footprint)):

@@ -112,10 +112,10 @@ class Footprint:
         self.reach = min(wanted, self.window / 4)
         self.plateau = pixel * blur - min(_STEEPENING * (wanted - self.reach), pixel * blur / 2)
 
-    def band(self, rows: range) -> "Footprint":
-        band = copy.copy(self)
-        band.rows = rows
-        return band
+    def strip(self, rows: range) -> "Footprint":
+        strip = copy.copy(self)
+        strip.rows = rows
+        return strip
 
     @property
     def size(self) -> Size:

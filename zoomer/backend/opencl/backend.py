@@ -59,7 +59,7 @@ class OpenClBackend(SimtBackend):
         with device.explain_errors():
             self._programs = programs_on(device)
             self._queues = Queues(device, self._programs.context)
-            self._no_slab = self._queues.create_memory(WORD)
+            self._no_arena = self._queues.create_memory(WORD)
         limit, largest = allowance(device.memory), device.largest_buffer
         self._heap = Heap(self._queues.create_memory, limit=limit, largest=largest)
         self._try_kernel()
@@ -88,13 +88,6 @@ class OpenClBackend(SimtBackend):
             with self._device.explain_errors():
                 self._queues.upload(buffer, array.reshape(-1).view(np.uint8))
 
-    def zeros(self, size: int) -> Buffer:
-        buffer = self.allocate(size)
-        if size:
-            with self._device.explain_errors():
-                self._queues.clear(buffer)
-        return buffer
-
     def read(self, buffer: Buffer) -> Bytes:
         if not buffer.size:
             return np.empty(0, np.uint8)
@@ -118,8 +111,8 @@ class OpenClBackend(SimtBackend):
         program, name, arguments, (columns, rows), (width, height) = launch
         size = columns + -columns % width, rows + -rows % height
         clock = self._clocks[program, name]
-        slabs = (slab.memory if slab else self._no_slab for slab in self._heap.slabs)
-        passed = *slabs, b"".join(map(_words, arguments)), np.uint32(clock.rate(columns * rows))
+        arenas = (arena.memory if arena else self._no_arena for arena in self._heap.arenas)
+        passed = *arenas, b"".join(map(_words, arguments)), np.uint32(clock.rate(columns * rows))
         with self._device.explain_errors():
             kernel, most = self._kernel(program, name)
             while width * height > most:  # A kernel with many registers gets smaller blocks.

@@ -1,6 +1,6 @@
-"""Shares out a device's memory from a few large buffers, the slabs. Every kernel gets them all.
+"""Shares out a device's memory from a few large buffers, the arenas. Every kernel gets them all.
 
-The slabs are few because a kernel has to look through them to resolve an address. So each is about
+The arenas are few because a kernel has to look through them to resolve an address. So each is about
 as large as all before it, and they can still take the whole device.
 """
 
@@ -14,7 +14,7 @@ from typing import Any
 from zoomer.backend.abi import Buffer
 
 # As in kernels/opencl/runtime.cl.
-SLABS = 8
+ARENAS = 8
 _FIRST_TAG, _TAG_SHIFT, _FIRST_OFFSET = 0x5A5A50, 40, 1 << 39
 
 _ALIGNMENT = 256
@@ -22,7 +22,7 @@ _FIRST_SHARE = 64  # A buffer may be limited to a quarter of the memory: 1+1+2+4
 
 
 @dataclass(eq=False)
-class Slab:
+class Arena:
     memory: Any
     address: int
     size: int
@@ -52,47 +52,47 @@ class Lease:
     """A Buffer's owner. When it goes, its bytes may be given out again at once: the device does
     its work in order, so whatever was queued for them comes first."""
 
-    slab: Slab
+    arena: Arena
 
 
 class Heap:
     """Best fit, with neighbouring gaps joined."""
 
     def __init__(self, create: Callable[[int], Any], *, limit: int, largest: int) -> None:
-        """`create` makes a slab's memory, or raises MemoryError. All together stay within `limit`
+        """`create` makes an arena's memory, or raises MemoryError. All together stay within `limit`
         bytes, and each within `largest`."""
         self._create, self._limit, self._largest = create, limit, largest
-        self.slabs: list[Slab | None] = [None] * SLABS
-        self._returned: deque[tuple[Slab, int, int]] = deque()  # Any thread may add to it.
+        self.arenas: list[Arena | None] = [None] * ARENAS
+        self._returned: deque[tuple[Arena, int, int]] = deque()  # Any thread may add to it.
 
     @property
     def held(self) -> int:
-        return sum(slab.size for slab in self.slabs if slab)
+        return sum(arena.size for arena in self.arenas if arena)
 
     def allocate(self, size: int) -> Buffer:
         while self._returned:
-            slab, start, stop = self._returned.popleft()
-            slab.give_back(start, stop)
+            arena, start, stop = self._returned.popleft()
+            arena.give_back(start, stop)
         room = max(_ALIGNMENT, size + -size % _ALIGNMENT)
-        slab, gap = self._best_fit(room) or (self._add_slab(room), 0)
-        start, lease = slab.take(gap, room), Lease(slab)
-        weakref.finalize(lease, self._returned.append, (slab, start, start + room)).atexit = False
-        return Buffer(lease, slab.address + start, size)
+        arena, gap = self._best_fit(room) or (self._add_arena(room), 0)
+        start, lease = arena.take(gap, room), Lease(arena)
+        weakref.finalize(lease, self._returned.append, (arena, start, start + room)).atexit = False
+        return Buffer(lease, arena.address + start, size)
 
-    def _best_fit(self, room: int) -> tuple[Slab, int] | None:
+    def _best_fit(self, room: int) -> tuple[Arena, int] | None:
         fits = (
-            (stop - start, slab, gap)
-            for slab in filter(None, self.slabs)
-            for gap, (start, stop) in enumerate(slab.gaps)
+            (stop - start, arena, gap)
+            for arena in filter(None, self.arenas)
+            for gap, (start, stop) in enumerate(arena.gaps)
             if stop - start >= room
         )
         best = min(fits, key=lambda fit: fit[0], default=None)
         return best and best[1:]
 
-    def _add_slab(self, room: int) -> Slab:
-        self.slabs = [None if slab and slab.is_empty else slab for slab in self.slabs]
+    def _add_arena(self, room: int) -> Arena:
+        self.arenas = [None if arena and arena.is_empty else arena for arena in self.arenas]
         most = min(self._largest, self._limit - self.held)
-        if room > most or None not in self.slabs:
+        if room > most or None not in self.arenas:
             raise MemoryError(f"no room for {room:,} bytes beside {self.held:,}")
         size = min(max(room, self.held, self._limit // _FIRST_SHARE), most)
         while True:
@@ -104,13 +104,13 @@ class Heap:
                 if size == room:
                     raise
                 size = max(room, size // 2)
-        number = self.slabs.index(None)
+        number = self.arenas.index(None)
         address = (_FIRST_TAG + number) << _TAG_SHIFT | _FIRST_OFFSET
-        self.slabs[number] = slab = Slab(memory, address, size, [(0, size)])
-        return slab
+        self.arenas[number] = arena = Arena(memory, address, size, [(0, size)])
+        return arena
 
 
 def locate(buffer: Buffer) -> tuple[Any, int]:
-    """Its slab's memory, and its offset there."""
-    slab: Slab = buffer.owner.slab
-    return slab.memory, buffer.address - slab.address
+    """Its arena's memory, and its offset there."""
+    arena: Arena = buffer.owner.arena
+    return arena.memory, buffer.address - arena.address

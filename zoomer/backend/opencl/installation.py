@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
@@ -50,7 +51,10 @@ def import_pyopencl() -> Any:
     # folder that can be written, and leave locks behind when a render is killed.
     os.environ.setdefault("PYOPENCL_NO_CACHE", "1")
     try:
-        return import_module("pyopencl")
+        cl = import_module("pyopencl")
     except Exception as error:  # A broken installation fails in many ways.
         command = f"{sys.executable} -m pip install --force-reinstall pyopencl"
         raise Unusable(f"pyopencl does not load ({gist(error)}); run: {command}") from error
+    # Some drivers write to the build's log even when all is well.
+    warnings.filterwarnings("ignore", category=cl.CompilerWarning)
+    return cl

@@ -1,4 +1,4 @@
-"""A device's two queues: one does all the work on the slabs, and one brings frames to the host.
+"""A device's two queues: one does all the work on the arenas, and one brings frames to the host.
 
 OpenCL leaves it undefined what happens when two queues use one buffer at a time. So a frame is
 first copied to a staging buffer of its own, and crosses the bus from there while kernels run.
@@ -19,7 +19,6 @@ from zoomer.backend.opencl.heap import locate
 from zoomer.backend.simt import Arrival
 
 _SPARE_STAGING = 3  # Buffers.
-_ZERO = np.uint8(0)
 
 
 class Queues:
@@ -39,7 +38,7 @@ class Queues:
         cl = self._cl
         try:
             memory = cl.Buffer(self._context, cl.mem_flags.READ_WRITE, size)
-            cl.enqueue_fill_buffer(self.work, memory, _ZERO, size - 1, 1).wait()
+            cl.enqueue_copy(self.work, memory, np.zeros(1, np.uint8), dst_offset=size - 1)
         except cl.Error as error:  # Drivers do not agree on the status that means this.
             self._staging.clear()
             self.work.finish()  # This fails too, if the device is lost.
@@ -51,10 +50,6 @@ class Queues:
         command that has failed is noticed here, whether or not anyone waits for it."""
         self._pending.append((event, afterwards))
         self._retire()
-
-    def clear(self, buffer: Buffer) -> None:
-        memory, offset = locate(buffer)
-        self.watch(self._cl.enqueue_fill_buffer(self.work, memory, _ZERO, offset, buffer.size))
 
     def upload(self, buffer: Buffer, data: Bytes) -> None:
         """`data` has to stay as it is."""
