@@ -5,7 +5,8 @@ import sys
 
 NAMES = (
     *("kernel", "startup", "maxiter", "colorings", "reuse_quality", "reuse_speed"),
-    *("gpu_ceiling", "lanes", "long_orbits", "memory", "cluster", "explorer", "composer"),
+    *("gpu_ceiling", "lanes", "opencl", "long_orbits", "memory"),
+    *("small_cards", "cluster", "explorer", "composer"),
 )
 
 for name in NAMES:

@@ -17,6 +17,7 @@ from zoomer.errors import ZoomerError
 from zoomer.options import Options
 from zoomer.pixels import NV12
 from zoomer.progress import Progress
+from zoomer.reference import References
 from zoomer.render.renderer import Renderer
 from zoomer.scene import load_scene, override
 
@@ -24,6 +25,7 @@ SIZE = 1280, 720
 SECONDS = 2.0
 """For which the CPU draws. The GPU then has to draw as many frames."""
 
+_SMALL = 160, 90
 _PATIENCE = 3  # Times as long as the CPU took.
 
 
@@ -68,16 +70,19 @@ def _speed(backend: Backend) -> float:
 
 
 def _warmed_up(backend: Backend, progress: Progress) -> Renderer:
-    """A small picture of the same place compiles the kernels. The probes are made beforehand."""
+    """Small frames compile the kernels and make the orbit's tables. The probes are made too."""
+    references = References()
 
     def renderer(size: tuple[int, int]) -> Renderer:
         scene = override(load_scene("seahorse"), size=size)
-        return Renderer(scene, Options(), progress, pixel_format=NV12, backend=backend)
+        return Renderer(
+            scene, Options(), progress, pixel_format=NV12, backend=backend, references=references
+        )
 
-    for number in FRAMES[:: len(FRAMES) // 8]:
-        next(renderer((160, 90)).frames(range(number, number + 1)))
-    (warm := renderer(SIZE)).plan.highest_maxiter(-math.inf, math.inf)
-    next(warm.frames(FRAMES[-1:]))
+    small, warm = renderer(_SMALL), renderer(SIZE)
+    for frames in FRAMES[:1], FRAMES[-1:]:
+        next(small.frames(frames))
+    warm.plan.highest_maxiter(-math.inf, math.inf)
     return warm
 
 
