@@ -40,6 +40,8 @@ trial._speed = lambda _: {{"Slow": 0.5}}.get(name, 12.3)
 trial.checks = lambda _: []
 if name == "Crashing":
     os.abort()
+if name == "Stopped":
+    raise KeyboardInterrupt
 if name == "Hanging":
     time.sleep(60)
 trial.main(*sys.argv[1:])
@@ -107,6 +109,14 @@ def test_one_that_fails_is_left_alone_from_then_on(gpus, monkeypatch, name, why)
     assert "\n" not in first.description
     children()
     assert (open_backend("auto").description, children()) == (first.description, [])
+
+
+def test_a_trial_that_was_interrupted_is_no_verdict(gpus):
+    children = gpus("Stopped")
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            open_backend("auto")
+    assert children().count("trial") == 2
 
 
 def test_the_next_gpu_is_taken_if_the_best_fails(gpus):

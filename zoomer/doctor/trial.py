@@ -83,6 +83,7 @@ def _warmed_up(backend: Backend, progress: Progress) -> Renderer:
     for frames in FRAMES[:1], FRAMES[-1:]:
         next(small.frames(frames))
     warm.plan.highest_maxiter(-math.inf, math.inf)
+    warm.survey.readings = small.survey.readings
     return warm
 
 

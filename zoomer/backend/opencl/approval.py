@@ -26,6 +26,7 @@ _LISTER = "zoomer.backend.opencl.device"
 _TRIAL = "zoomer.doctor.trial"  # It draws pictures, so it lies above this package.
 _LISTING_SECONDS, _TRIAL_SECONDS = 30.0, 600.0
 _LISTING_LASTS = 24 * 3600  # Seconds. A GPU may come or go while its driver's files stay.
+_STOPPED = -1, -2, -15, 0xC000013A  # By SIGHUP, SIGINT, SIGTERM, or Ctrl-C on Windows.
 
 
 class Listed(NamedTuple):
@@ -155,6 +156,8 @@ def _ask_child(module: str, arguments: list[str], seconds: float) -> Any:
         raise Unusable(f"did not end within {seconds:g} seconds") from None
     except OSError as error:
         raise Unusable(f"did not start ({error})") from error
+    if done.returncode in _STOPPED:  # That says nothing of the device, so it must not be kept.
+        raise KeyboardInterrupt
     with suppress(ValueError, IndexError):
         if not done.returncode:
             return json.loads(done.stdout.splitlines()[-1])
