@@ -8,7 +8,7 @@ import pytest
 
 from tests.backend import views
 from tests.backend.test_cuda_faults import Notes
-from zoomer import Options, render_image
+from zoomer import Options, ZoomerError, render_image
 from zoomer.backend import choice
 from zoomer.backend.choice import open_backend
 from zoomer.backend.opencl import approval, device, installation
@@ -37,7 +37,7 @@ open({log!r}, "a").write("trial\\n")
 device.list_devices = lambda: devices
 name = devices[int(sys.argv[1])].name
 trial._speed = lambda _: {{"Slow": 0.5}}.get(name, 12.3)
-trial.checks = lambda _: []
+trial.checks = trial.count_checks = lambda *_: [trial.Check("direct", name == "Wrong")]
 if name == "Crashing":
     os.abort()
 if name == "Stopped":
@@ -95,6 +95,7 @@ def test_a_gpu_is_taken_after_one_trial_and_tried_again_for_a_new_driver(gpus):
     ("name", "why"),
     [
         ("Slow", "Slow is slower than the CPU"),
+        ("Wrong", "Wrong drew wrong pixels in the check `direct`"),
         ("Crashing", "Crashing was tried, and that crashed"),
         ("Hanging", "Hanging was tried, and that did not end within 2 seconds"),
     ],
@@ -117,6 +118,18 @@ def test_a_trial_that_was_interrupted_is_no_verdict(gpus):
         with pytest.raises(KeyboardInterrupt):
             open_backend("auto")
     assert children().count("trial") == 2
+
+
+def test_a_device_that_is_asked_for_needs_no_speed_but_has_to_count_right(gpus):
+    children = gpus("Slow", "Wrong")
+    for ran in ["trial"], []:
+        assert ("Slow" in open_backend("opencl").description, children()) == (True, ran)
+    for _ in range(2):
+        with pytest.raises(
+            ZoomerError, match="OpenCL cannot be used: the device drew wrong pixels"
+        ):
+            open_backend("opencl", 1)
+        assert children() == ["trial"]
 
 
 def test_the_next_gpu_is_taken_if_the_best_fails(gpus):

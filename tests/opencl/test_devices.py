@@ -28,7 +28,7 @@ def video(backend, scene=None, progress=None):
 
 def test_without_float64_it_prefers_float32_and_changes_no_bit(opencl_device, monkeypatch):
     monkeypatch.setenv("ZOOMER_OPENCL_FLOAT64", "0")
-    backend = open_backend("opencl")
+    backend = open_backend("opencl", trusting=True)
     assert backend.prefers_single and not backend.has_double
     native = OpenClBackend(opencl_device)
     for precision in "single", "double":
@@ -183,7 +183,8 @@ def test_a_device_that_is_not_there_is_named(opencl_device, monkeypatch):
 
 def test_a_cache_that_cannot_be_written_does_not_stop_it(opencl_device, tmp_path):
     (tmp_path / "file").touch()
-    script = "from zoomer.backend.choice import open_backend; print(open_backend('opencl').name)"
+    script = "from zoomer.backend.choice import open_backend; "
+    script += "print(open_backend('opencl', trusting=True).name)"
     environment = os.environ | {"ZOOMER_CACHE_DIR": str(tmp_path / "file" / "cache")}
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=environment)
     assert (done.stdout.strip(), done.stderr) == (b"opencl", b"")

@@ -42,7 +42,7 @@ def overrun(backend):
 
 if __name__ == "__main__":
     separate_buffers()
-    backend = open_backend("opencl")
+    backend = open_backend("opencl", trusting=True)
     print(backend.description)
     if sys.argv[1:] == ["overrun"]:
         overrun(backend)

@@ -14,16 +14,22 @@ HOST: BackendName = "cpu"
 """The one that every machine has, and that starts at once."""
 
 
-def open_backend(name: BackendName, device: int | None = None) -> Backend:
-    """`device` is a number that `zoomer doctor` shows; without one, the best is taken."""
+def open_backend(
+    name: BackendName, device: int | None = None, *, trusting: bool = False
+) -> Backend:
+    """`device` is a number that `zoomer doctor` shows; without one, the best is taken. `trusting`
+    is for a caller that checks it itself."""
     if name not in BACKENDS:
         raise InputError(f"backend: expected one of {', '.join(BACKENDS)}, not {name!r}")
     if name == "auto":
         return _choose(device)
+    if name == HOST:
+        return CpuBackend()
     try:
-        return CpuBackend() if name == HOST else _OPENERS[name](device or 0)
+        return _open_cuda(device or 0) if name == "cuda" else _open_opencl(device or 0, trusting)
     except Unusable as reason:
-        raise ZoomerError(f"{_TITLES[name]} cannot be used: {reason}") from reason
+        title = "CUDA" if name == "cuda" else "OpenCL"
+        raise ZoomerError(f"{title} cannot be used: {reason}") from reason
 
 
 def _open_cuda(device: int) -> Backend:
@@ -32,15 +38,15 @@ def _open_cuda(device: int) -> Backend:
     return CudaBackend(device)
 
 
-def _open_opencl(device: int) -> Backend:
+def _open_opencl(number: int, trusting: bool) -> Backend:
+    from zoomer.backend.opencl.approval import check_counts
     from zoomer.backend.opencl.backend import OpenClBackend
     from zoomer.backend.opencl.device import find_device
 
-    return OpenClBackend(find_device(device))
-
-
-_OPENERS = {"cuda": _open_cuda, "opencl": _open_opencl}
-_TITLES = {"cuda": "CUDA", "opencl": "OpenCL"}
+    device = find_device(number)
+    if not trusting:
+        check_counts(number, device.identity)
+    return OpenClBackend(device)
 
 
 def _choose(device: int | None) -> Backend:

@@ -57,7 +57,7 @@ def _device(say: Say, candidate: "Candidate") -> bool:
     if candidate.absence:
         say(candidate.absence)
         return True
-    backend, wrong = open_backend(candidate.name, candidate.number), 0
+    backend, wrong = open_backend(candidate.name, candidate.number, trusting=True), 0
     emulated = ", and float64 is emulated" * (not backend.has_double)
     say(f"{backend.description}; float{32 if backend.prefers_single else 64} by default{emulated}")
     for check in checks(backend):

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -72,14 +72,18 @@ class Check:
 
 def checks(backend: Backend) -> Iterator[Check]:
     """Together they launch every kernel."""
-    for checked in _DIRECT, _DEEP:
-        for precision in _TOLERANCES:
-            yield _check_counts(backend, checked, precision)
+    yield from count_checks(backend, _TOLERANCES)
     yield _check_colours(backend, _DIRECT)
     yield _check_cycles(backend, _DIRECT)
     yield _check_video(backend)
     yield _check_lighting(backend)
     yield _check_ifs(backend)
+
+
+def count_checks(backend: Backend, precisions: Collection[Precision]) -> Iterator[Check]:
+    for checked in _DIRECT, _DEEP:
+        for precision in precisions:
+            yield _check_counts(backend, checked, precision)
 
 
 def _check_counts(backend: Backend, checked: CheckedView, precision: Precision) -> Check:

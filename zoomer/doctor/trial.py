@@ -4,6 +4,7 @@ then every check against exact values. zoomer.backend.opencl.approval runs it as
 import json
 import math
 import sys
+from collections.abc import Iterable
 from time import perf_counter
 
 from zoomer.backend import Backend
@@ -12,9 +13,9 @@ from zoomer.backend.opencl.approval import Verdict
 from zoomer.backend.opencl.backend import OpenClBackend
 from zoomer.backend.opencl.device import find_device
 from zoomer.doctor.benchmark import FRAMES
-from zoomer.doctor.checks import checks
+from zoomer.doctor.checks import Check, checks, count_checks
 from zoomer.errors import ZoomerError
-from zoomer.options import Options
+from zoomer.options import Options, Precision
 from zoomer.pixels import NV12
 from zoomer.progress import Progress
 from zoomer.reference import References
@@ -45,9 +46,20 @@ def judge(backend: Backend) -> Verdict:
     speed = _speed(backend)
     if speed <= 1:
         return Verdict(False, "is slower than the CPU")
-    if failed := next((check.name for check in checks(backend) if check.wrong), None):
+    return _verdict(
+        checks(backend), f"exact in its trial, and {speed:.1f} times as fast as the CPU"
+    )
+
+
+def judge_counts(backend: Backend) -> Verdict:
+    precision: Precision = "single" if backend.prefers_single else "double"
+    return _verdict(count_checks(backend, [precision]), "exact")
+
+
+def _verdict(outcomes: Iterable[Check], praise: str) -> Verdict:
+    if failed := next((check.name for check in outcomes if check.wrong), None):
         return Verdict(False, f"drew wrong pixels in the check `{failed}`")
-    return Verdict(True, f"exact in its trial, and {speed:.1f} times as fast as the CPU")
+    return Verdict(True, praise)
 
 
 def _speed(backend: Backend) -> float:
@@ -87,11 +99,11 @@ def _warmed_up(backend: Backend, progress: Progress) -> Renderer:
     return warm
 
 
-def main(number: str, identity: str) -> None:
+def main(number: str, identity: str, scope: str = "all") -> None:
     try:
         if (device := find_device(int(number))).identity != identity:
             sys.exit("another device has taken its place")
-        verdict = judge(OpenClBackend(device))
+        verdict = (judge if scope == "all" else judge_counts)(OpenClBackend(device))
     except ZoomerError as error:
         verdict = Verdict(False, f"failed its trial: {str(error).splitlines()[0].rstrip('.')}")
     print(f"\n{json.dumps(verdict)}")

@@ -1,4 +1,5 @@
-"""Which OpenCL GPUs `auto` may take: those that have proved exact, and quicker than the CPU.
+"""Which OpenCL GPUs `auto` may take: those that have proved exact, and quicker than the CPU. A
+device that the user asks for has only to pass a short check.
 
 Drivers are first met in a child process, where one that crashes or hangs does no harm. What is
 learnt there is kept in the cache, so a machine whose GPU is of no use never loads its driver.
@@ -109,8 +110,29 @@ def verdict_on(device: Listed, *, anew: bool = False) -> Verdict:
     return Verdict(*_remembered(f"verdict-{key}", hold_trial, anew=anew))
 
 
+def check_counts(number: int, identity: str) -> None:
+    """Raises Unusable if the device iterates wrongly. Only a success is remembered."""
+    path = _folder() / f"exact-{digest(identity, build_id())}"
+    if read_entry(path, _ENTRY_VERSION) is not None:
+        return
+    try:
+        with activity("checking the OpenCL device, this once"):
+            verdict = Verdict(
+                *_ask_child(_TRIAL, [str(number), identity, "counts"], _TRIAL_SECONDS)
+            )
+    except Unusable as failure:
+        verdict = Verdict(False, f"was checked, and that {failure}")
+    if not verdict.is_approved:
+        raise Unusable(f"the device {verdict.reason}; update its driver, or see `zoomer doctor`")
+    write_entry(path, _ENTRY_VERSION, b"")
+
+
+def _folder() -> Path:
+    return cache_folder() / "kernels" / "opencl"
+
+
 def _remembered(name: str, ask: Callable[[], Any], *, anew: bool, lasts: float = 1e18) -> Any:
-    path = cache_folder() / "kernels" / "opencl" / name
+    path = _folder() / name
 
     def recall() -> list[Any]:
         stored = None if anew else read_entry(path, _ENTRY_VERSION)
