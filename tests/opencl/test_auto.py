@@ -140,9 +140,19 @@ def test_the_next_gpu_is_taken_if_the_best_fails(gpus):
     assert not open_backend("auto", 0).is_gpu
 
 
-def test_a_driver_that_crashes_when_it_is_loaded_does_no_harm(gpus):
+def test_a_driver_that_crashes_when_it_is_loaded_does_no_harm(gpus, capsys):
     gpus("Quick", fault="import os; os.abort()")
     assert "(no OpenCL: listing its devices crashed" in open_backend("auto").description
+    assert run(["doctor"]) == 1
+    assert "opencl: FAILED: listing its devices crashed" in capsys.readouterr().out
+
+
+def test_with_no_cache_to_keep_a_verdict_only_the_doctor_holds_a_trial(gpus, tmp_path):
+    children = gpus("Quick")
+    (tmp_path / "verdicts").touch()
+    assert "(no OpenCL: a trial could not be kept in" in open_backend("auto").description
+    assert children() == []
+    assert choice.retry_approval([*choice.candidates()][-1].on_trial).startswith("may take it")
 
 
 def test_a_gpu_that_is_added_is_seen_the_next_day(gpus, monkeypatch):

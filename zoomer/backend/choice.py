@@ -1,7 +1,9 @@
 """Picks the back end. Only this package knows which kinds there are."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from zoomer.backend.base import Backend, Unusable
 from zoomer.backend.cpu import CpuBackend
@@ -9,6 +11,9 @@ from zoomer.backend.cuda import installation as cuda
 from zoomer.backend.opencl import installation as opencl
 from zoomer.errors import InputError, ZoomerError
 from zoomer.options import BACKENDS, BackendName
+
+if TYPE_CHECKING:
+    from zoomer.backend.opencl.approval import Listed
 
 HOST: BackendName = "cpu"
 """The one that every machine has, and that starts at once."""
@@ -111,12 +116,14 @@ class Candidate:
     number: int = 0
     absence: str = ""
     """Why there is nothing to check, where that is no fault."""
-    needs_approval: bool = False
-    """Whether `auto` takes it only after a trial."""
+    fault: str = ""
+    """Why its driver must not even be loaded."""
+    on_trial: "Listed | None" = None
+    """The GPU, if `auto` takes it only after a trial."""
 
 
 def candidates() -> Iterator[Candidate]:
-    """A driver that cannot be used is among them, and fails when it is opened."""
+    """A driver that cannot be used is among them."""
     yield Candidate(HOST, HOST)
     count = max(1, cuda_device_count())
     absence = "no NVIDIA driver" * (cuda.driver_version() is None)
@@ -131,25 +138,23 @@ def _opencl_candidates() -> list[Candidate]:
     try:
         devices = listed_devices(anew=True) if opencl.driver_files() else []
     except Unusable as reason:
-        return [Candidate("opencl", "opencl", absence=f"not usable: {reason}")]
+        return [Candidate("opencl", "opencl", fault=str(reason))]
     return [
-        Candidate(f"opencl {it.number}", "opencl", it.number, needs_approval=it.is_gpu)
+        Candidate(f"opencl {it.number}", "opencl", it.number, on_trial=it if it.is_gpu else None)
         for it in devices
     ] or [Candidate("opencl", "opencl", absence="no device")]
 
 
-def retry_approval(candidate: Candidate) -> str:
+def retry_approval(gpu: "Listed") -> str:
     """Holds its trial again, and returns the verdict."""
-    from zoomer.backend.opencl.approval import listed_devices, verdict_on
+    from zoomer.backend.opencl.approval import verdict_on
 
-    verdict = verdict_on(listed_devices()[candidate.number], anew=True)
+    verdict = verdict_on(gpu, anew=True)
     return f"{'may take' if verdict.is_approved else 'leaves'} it: {verdict.reason}"
 
 
 def driver_versions() -> Iterator[str]:
     """A line for each driver, for a report."""
-    import sys
-
     from zoomer.backend.opencl.approval import listed_devices
 
     if driver := cuda.driver_version():

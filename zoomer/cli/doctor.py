@@ -54,6 +54,8 @@ def _device(say: Say, candidate: "Candidate") -> bool:
     from zoomer.backend.choice import open_backend, retry_approval
     from zoomer.doctor.checks import checks
 
+    if candidate.fault:
+        raise ZoomerError(candidate.fault)
     if candidate.absence:
         say(candidate.absence)
         return True
@@ -63,8 +65,8 @@ def _device(say: Say, candidate: "Candidate") -> bool:
     for check in checks(backend):
         say(f"  {check}")
         wrong += check.wrong
-    if candidate.needs_approval:
-        _print_rows(say, [("--backend auto", retry_approval(candidate))])
+    if candidate.on_trial:
+        _print_rows(say, [("--backend auto", retry_approval(candidate.on_trial))])
     return not wrong
 
 

@@ -141,6 +141,13 @@ def _remembered(name: str, ask: Callable[[], Any], *, anew: bool, lasts: float =
 
     if answers := recall():
         return answers[0]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        check_writable(path.parent)
+    except OSError as error:
+        if anew:
+            return ask()
+        raise Unusable(f"a trial could not be kept in {path.parent}: {error.strerror}") from error
     with _alone(path.parent):
         if not (answers := recall()):
             answers = [ask()]
@@ -153,11 +160,6 @@ def _alone(folder: Path) -> Iterator[None]:
     """Trials side by side would spoil each other's timings."""
     import filelock
 
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        check_writable(folder)
-    except OSError as error:
-        raise Unusable(f"a trial could not be remembered in {folder}: {error.strerror}") from error
     with ExitStack() as stack:
         with suppress(OSError, NotImplementedError), activity("waiting for a GPU's trial"):
             stack.enter_context(filelock.FileLock(folder / "lock", timeout=_TRIAL_SECONDS))
