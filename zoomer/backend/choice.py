@@ -96,7 +96,7 @@ def device_numbers(name: BackendName) -> tuple[list[int], list[int]]:
     """Those that can be opened under this name, and those of them that `--devices all` means."""
     if name in ("auto", "cuda") and (numbers := list(range(cuda_device_count()))):
         return numbers, numbers
-    if name not in ("auto", "opencl") or not opencl.driver_files():
+    if name not in ("auto", "opencl"):
         return [], []
     from zoomer.backend.opencl.approval import approved_numbers
     from zoomer.backend.opencl.device import list_devices
@@ -136,7 +136,7 @@ def _opencl_candidates() -> list[Candidate]:
     from zoomer.backend.opencl.approval import listed_devices
 
     try:
-        devices = listed_devices(anew=True) if opencl.driver_files() else []
+        devices = listed_devices(anew=True)
     except Unusable as reason:
         return [Candidate("opencl", "opencl", fault=str(reason))]
     return [
@@ -162,7 +162,7 @@ def driver_versions() -> Iterator[str]:
         gpus = ", ".join(f"sm_{major}{minor}" for major, minor in cuda.capabilities())
         yield f"CUDA {driver} driver; CuPy {cupy}; {gpus or 'no GPU'}"
     try:
-        devices = listed_devices() if opencl.driver_files() else []
+        devices = listed_devices()
     except Unusable:
         return
     yield from (f"OpenCL {device.number}: {device.identity}" for device in devices)

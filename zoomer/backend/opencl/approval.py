@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from zoomer.backend.base import Backend, Unusable
 from zoomer.backend.opencl import installation
 from zoomer.cache import cache_folder, digest, read_entry, write_entry
+from zoomer.cores import usable_cores
 from zoomer.files import check_writable
 from zoomer.progress import activity
 from zoomer.version import build_id
@@ -80,8 +81,10 @@ def approved_numbers() -> list[int]:
 
 def listed_devices(*, anew: bool = False) -> list[Listed]:
     """Raises Unusable if the drivers cannot even list them."""
+    if not (drivers := installation.driver_files()):
+        return []
     settings = (f"{k}={v}" for k, v in os.environ.items() if installation.SETTINGS.search(k))
-    key = digest(*map(_stamp, installation.driver_files()), *sorted(settings))
+    key = digest(*map(_stamp, drivers), *sorted(settings))
     answer = _remembered(f"devices-{key}", _list_in_child, anew=anew, lasts=_LISTING_LASTS)
     if isinstance(answer, str):
         raise Unusable(answer)
@@ -97,7 +100,6 @@ def _list_in_child() -> Any:
 
 def verdict_on(device: Listed, *, anew: bool = False) -> Verdict:
     """It stands until the driver, zoomer or the number of cores changes."""
-    from zoomer.cores import usable_cores
 
     def hold_trial() -> Any:
         try:

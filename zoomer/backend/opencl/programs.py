@@ -2,7 +2,6 @@
 
 import tempfile
 import zlib
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -39,7 +38,11 @@ def compile_to_ptx(program: Program) -> str:
 
 def opencl_source(program: Program) -> str:
     path = _entry(program.name, cuda_source(program), _translator()).with_suffix(".cl")
-    return _cached(path, lambda: translate(compile_to_ptx(program)).encode()).decode()
+    if (stored := read_entry(path, _ENTRY_VERSION)) is not None:
+        return zlib.decompress(stored).decode()
+    source = translate(compile_to_ptx(program))
+    write_entry(path, _ENTRY_VERSION, zlib.compress(source.encode(), 1))
+    return source
 
 
 def build_options(*, has_double: bool, rounds_division: bool, is_gpu: bool = True) -> list[str]:
@@ -102,13 +105,6 @@ class Programs:
 
 def _entry(name: str, *key: str) -> Path:
     return cache_folder() / "kernels" / "opencl" / f"{name}-{digest(*key)}"
-
-
-def _cached(path: Path, make: Callable[[], bytes]) -> bytes:
-    if (stored := read_entry(path, _ENTRY_VERSION)) is not None:
-        return zlib.decompress(stored)
-    write_entry(path, _ENTRY_VERSION, zlib.compress(made := make(), 1))
-    return made
 
 
 @cache
