@@ -32,6 +32,17 @@ def separate_buffers():
     programs.opencl_source = with_more_arenas
 
 
+def build_in_turn():
+    """Unlike a driver, Oclgrind crashes if it is called while another thread builds a program."""
+    prepare = programs.Programs.prepare
+
+    def prepare_and_wait(self, program):
+        (building := prepare(self, program)).result()
+        return building
+
+    programs.Programs.prepare = prepare_and_wait
+
+
 def overrun(backend):
     """Shows that Oclgrind is listening."""
     program, short = Program.of("frame", SINGLE=1, ALPHA=0), backend.zeros(4)
@@ -42,6 +53,7 @@ def overrun(backend):
 
 if __name__ == "__main__":
     separate_buffers()
+    build_in_turn()
     backend = open_backend("opencl", trusting=True)
     print(backend.description)
     if sys.argv[1:] == ["overrun"]:
