@@ -1,6 +1,6 @@
 // The interior that a formula gives: the quadratic set's main cardioid and its bulb of period 2.
 #pragma once
-#include "formula.h"
+#include "job.h"
 
 constexpr bool HAS_KNOWN_COMPONENTS = ANALYTIC && POWER == 2 && CRITICAL;
 
@@ -11,4 +11,11 @@ INLINE Mask is_in_known_component(Complex<Real> c, real error = 0) {
   const Real q = norm(from_cusp);
   return q * (q + from_cusp.x) + fma(q, Real(sure), Real(error)) < c.y * c.y * real(0.25) ||
          norm(from_bulb) < real(0.0625) - sure - error;
+}
+
+// Of all samples within `radius` of one, in the plane.
+INLINE Mask known_interior(const Job& job, Complex<Real> c, real radius = 0) {
+  constexpr real STEEPEST = 4;  // Of those tests' left sides.
+  return HAS_KNOWN_COMPONENTS && job.deferred ? is_in_known_component(c, STEEPEST * radius)
+                                              : Mask(false);
 }

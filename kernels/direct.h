@@ -1,7 +1,6 @@
 // Plain iteration, for views that floating point resolves.
 #pragma once
 #include "components.h"
-#include "job.h"
 #include "point.h"
 
 struct Orbit {
@@ -17,21 +16,16 @@ struct Burst {
   Mask periodic;
 };
 
-INLINE Orbit seed_orbit(const Job& job, Complex<Double> offset) {
-  const Complex<Double> fixed{job.fixed_x, job.fixed_y};
+INLINE Orbit seed_orbit(const Job& job, Complex<Real> offset) {
   Orbit orbit{};
-  orbit.point.z = convert_entries<real>(JULIA ? place_of(job, offset) : fixed);
-  orbit.c = convert_entries<real>(constant_of(job, offset));
+  orbit.point.z = start_of(job, offset);
+  orbit.c = constant_of(job, offset);
   orbit.checkpoint = orbit.point.z;
 #if DISTANCE
   orbit.point.d = Linear<Real>::diagonal(JULIA ? pow2(job.exponent) : 0);
 #endif
   begin_trail(orbit.point);
   return orbit;
-}
-
-INLINE Mask known_interior(const Job& job, Complex<Real> c) {
-  return HAS_KNOWN_COMPONENTS && job.deferred ? is_in_known_component(c) : Mask(false);
 }
 
 // Iterates with no test until the end. Escaping lanes overflow harmlessly. A hybrid takes whole

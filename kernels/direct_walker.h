@@ -9,7 +9,7 @@ struct Walker {
   Mask lanes, deferred;
   i64 taken;
 
-  INLINE static Walker of(const Job& job, Complex<Double> offset) {
+  INLINE static Walker of(const Job& job, Complex<Real> offset) {
     return {seed_orbit(job, offset), Mask(true), Mask(false), 0};
   }
 

@@ -202,17 +202,17 @@ using CycleSearch = PeriodSearch<Walker>;
 
 // Of samples that `finish` has stored.
 INLINE Mask is_interior(SampleBlock out, int index) {
-  return convert<real>(count_to_double(load(out.count() + index))) == real(0);
+  return sign_of(load_samples(out.count() + index)) == real(0);
 }
 
 INLINE void store_cycle(Cycle cycle, SampleBlock out, int index) {
-  store(out.period() + index, convert<float>(cycle.period));
-  store(out.depth() + index, convert<float>(cycle.depth));
+  store_samples(out.period() + index, convert<float>(cycle.period));
+  store_samples(out.depth() + index, convert<float>(cycle.depth));
 }
 
 // The whole search at once, with a further one for any lanes that it defers.
 template <class Walker>
-INLINE void store_cycles(const Job& job, Complex<Double> offset, Mask wanted, SampleBlock out,
+INLINE void store_cycles(const Job& job, Complex<Real> offset, Mask wanted, SampleBlock out,
                          int index) {
   CycleSearch<Walker> search;
   search.cycle = {0, 0};

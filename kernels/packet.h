@@ -10,6 +10,8 @@ struct Delta {
   Magnitude<Real> gain;
 #if DISTANCE
   Scaled<Linear<Real>> d;
+#else
+  Real gain_to_spacing;  // See `log_spacing`.
 #endif
 #if TEXTURED
   Texture<Real> texture;
@@ -29,6 +31,23 @@ struct Packet {
 // A lane must be rebased once |Z + z| < |z|. It may be, to stay with its packet, while that costs
 // it few enough digits: |Z + z|^2 < MAY_REBASE |z|^2.
 constexpr real MAY_REBASE = SINGLE ? 4 : 256;
+
+// log2 of the squared distance from z to that of a neighbouring sample, roughly.
+INLINE Real log_spacing(const Delta& delta) {
+#if DISTANCE
+  return delta.d.e + delta.d.e;
+#else
+  return delta.gain.e + delta.gain_to_spacing;
+#endif
+}
+
+// Without changing the spacing.
+INLINE void set_gain(Delta& delta, Real exponent) {
+#if !DISTANCE
+  delta.gain_to_spacing = log_spacing(delta) - exponent;
+#endif
+  delta.gain.e = exponent;
+}
 
 // A packet counts its steps from a multiple of RULES, so they give its phase.
 INLINE Rule rule_of(const Packet& packet) { return rule_at(phase_of(packet.steps)); }
@@ -54,9 +73,13 @@ INLINE void drop(Packet& packet, Mask lanes) {
   delta.c.m = select(lanes, {0, 0}, delta.c.m);
 }
 
+INLINE Block<Complex<Real>> place_at(const Job& job, Complex<Real> offset) {
+  return normalized(Block<Complex<Real>>{offset, job.exponent});
+}
+
 // A critical orbit starts one step in, where z = c: the step from 0 would make its gain zero.
-INLINE Packet seed_packet(const Job& job, Complex<Double> offset) {
-  const auto place = normalized(Block<Complex<Real>>{convert_entries<real>(offset), job.exponent});
+INLINE Packet seed_packet(const Job& job, Complex<Real> offset) {
+  const auto place = place_at(job, offset);
   Packet packet{};
   packet.delta.z = JULIA || CRITICAL ? place : zero();
   packet.delta.c = JULIA ? zero() : place;
@@ -109,17 +132,15 @@ INLINE void take_skip(const Job& job, Packet& packet, int index) {
   packet.steps += skip.steps;
 }
 
-// Takes the longest skip that holds for every lane. It ends where they need an exact step.
-INLINE bool skip_ahead(const Job& job, Packet& packet) {
+// The longest skip that holds for every lane, or -1. It ends where they need an exact step. Where
+// plain steps are possible, they are preferred to a skip of fewer than `shortest`.
+INLINE int next_skip(const Job& job, const Packet& packet, int shortest) {
   const Exact& start = job.exact[packet.m];
-  if (packet.replay.left || !start.skip_count) return false;
+  if (packet.replay.left || !start.skip_count) return -1;
   const Reach size{float(packet.delta.z.e), float(packet.delta.c.e)};
   const int index = longest_skip(job, start, size);
-  if (index < 0) return false;
-  const bool is_short = job.skips[index].steps < THREAD_SKIP_STEPS;
-  if (WIDTH == 1 && is_short && job.runs[packet.m] && size.z >= TINY) return false;
-  take_skip(job, packet, index);
-  return true;
+  if (index < 0 || !shortest) return index;
+  return job.skips[index].steps < shortest && job.runs[packet.m] && size.z >= TINY ? -1 : index;
 }
 
 // Z, z and their sum w, all at one exponent.
@@ -133,6 +154,12 @@ INLINE AlignedSum aligned_sum(const Exact& exact, Block<Complex<Real>> delta) {
   const real e = max(reference.e, delta.e);
   const Complex<Real> Z = spread<Real>(at_exponent(reference, e)), z = at_exponent(delta, e);
   return {Z, z, Z + z, e};
+}
+
+// Z + z, where a float holds it.
+INLINE Complex<Real> point_of(const Job& job, const Packet& packet) {
+  const AlignedSum at = aligned_sum(reference_of(job, packet), packet.delta.z);
+  return unscaled(Block<Complex<Real>>{at.w, at.e});
 }
 
 // A point of the reference at exponent e, where a part that dwarfs all there needs only its sign.

@@ -179,7 +179,7 @@ INLINE int take_periods(Packet& packet, PeriodMap map, Sink& sink) {
   Delta& delta = packet.delta;
   Complex<Real> u = map.into_plane(delta.z);
   for (int taken = 0;;) {
-    const int room = sink.stride(MOST_PERIODS) - taken;
+    const int room = MOST_PERIODS - taken;
     const int more = map.is_quadratic ? run_periods<true>(map, u, delta, room)
                                       : run_periods<false>(map, u, delta, room);
     if (!more) return taken;

@@ -4,14 +4,15 @@
 //   escaped(lanes, point, steps)   they escape shortly after `point`, which was reached at `steps`
 //   interior(lanes)                they never escape
 //   park(lanes, delta, steps)      they go on from 0 in another packet (never with one lane)
-//   hand_over(lanes, point, |z|^2, steps)   they go on by direct steps: see cpu/tail.h
+//   hand_over(lanes, tail, steps)  they go on by direct steps: see tail.h
 // and it answers:
 //   wants_regrouping()   whether so many have left that the rest had better be parked
 //   wants_tails()        whether lanes may be handed over
-//   stride(longest)      how many steps or periods may be taken in one move
+//   offsets()            the lanes' samples, as `offset_in` gives them
 //   oldest(steps)        the highest iteration number among the lanes
 #pragma once
 #include "periods.h"
+#include "tail.h"
 
 // With a small escape radius, a deep sample can escape by less than |Z| resolves.
 INLINE Mask exactly_outside(const Exact& Z, const AlignedSum& at, Block<Complex<Real>> z) {
@@ -41,8 +42,8 @@ INLINE void retire_escaped(const Job& job, Packet& packet, const Exact& Z, Sink&
 
 template <class Sink>
 INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
-  Magnitude<Real>& gain = packet.delta.gain;
-  if (!ONE_CRITICAL_ORBIT) gain.e = min(gain.e, Real(0));
+  const Magnitude<Real>& gain = packet.delta.gain;
+  if (!ONE_CRITICAL_ORBIT) set_gain(packet.delta, min(gain.e, Real(0)));
   // The gain is lowest just after the step from 0, which multiplies it by at most this.
   const real next =
       ONE_CRITICAL_ORBIT && !packet.m ? 2 * (POWER - 1) * (packet.delta.z.e + 2) + 6 : 0;
@@ -53,18 +54,23 @@ INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
   drop(packet, caught);
 }
 
-// Once a lane's z is so large that no long skip is left, those that are nearly so go with it.
+// Once a lane is ready for direct steps, those that are nearly so go with it. Tails all start at
+// phase 0, so in a hybrid they first complete a cycle.
 template <class Sink>
-INLINE void hand_over_large(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
-  constexpr real NEARLY = 0x1p-6;
+INLINE void hand_over_ready(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
   if (pow2(2 * min(packet.delta.z.e + 6, real(0))) < min(job.tail_size, real(1))) return;
   const Point<Real> point = plain(packet.delta);
-  const Real squared = norm(point.z);
-  if (all_below(squared, job.tail_size)) return;
-  const Mask large = squared >= job.tail_size * NEARLY;
+  const Real squared = norm(point.z), spacing = log_spacing(packet.delta);
+  if (!any(packet.live && is_ready_for_tail(job, squared, spacing))) return;
+  Mask ready = packet.live && is_ready_for_tail(job, squared * real(64), spacing + real(3));
   const Complex<Real> w = spread<Real>(unscaled(scaled_from(Z))) + point.z;
-  sink.hand_over(large, finishing_point(packet.delta, point, w), squared, packet.steps);
-  drop(packet, large);
+  Tail tail = Tail::from(job, packet.delta, finishing_point(packet.delta, point, w), sink.offsets());
+  const int phase = phase_of(packet.steps), rest = phase ? RULES - phase : 0;
+  if (rest) ready = burst(job, tail, ready, phase, rest).moved;
+  if (!any(ready)) return;
+  tail.taken = 0;
+  sink.hand_over(ready, tail, packet.steps + rest);
+  drop(packet, ready);
 }
 
 // A lane must go once it is larger than w or Z. Where points may have been pruned, z and c both
@@ -158,11 +164,13 @@ INLINE int advance(const Job& job, Packet& packet, Sink& sink) {
   constexpr int SCALED_COST = 4;  // Of a skip or a scaled step, roughly.
   retire_interior(job, packet, sink);
   if (!any(packet.live)) return 1;
-  const int work = SCALED_COST * (1 + skip_ahead(job, packet));
+  const int skip = next_skip(job, packet, WIDTH == 1 ? THREAD_SKIP_STEPS : 0);
+  if (skip >= 0) take_skip(job, packet, skip);
+  const int work = SCALED_COST * (1 + (skip >= 0));
   if (!is_at_zero(job, packet)) {
     const Exact Z = reference_of(job, packet);
     retire_escaped(job, packet, Z, sink);
-    if (sink.wants_tails()) hand_over_large(job, packet, Z, sink);
+    if (sink.wants_tails()) hand_over_ready(job, packet, Z, sink);
     rebase(job, packet, Z, sink);
   }
   if (is_at_zero(job, packet) && any(packet.live)) {

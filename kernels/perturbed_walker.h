@@ -10,7 +10,7 @@ struct Walker {
   Packet packet;
   Mask deferred;
 
-  INLINE static Walker of(const Job& job, Complex<Double> offset) {
+  INLINE static Walker of(const Job& job, Complex<Real> offset) {
     return {seed_packet(job, offset), Mask(false)};
   }
 

@@ -1,6 +1,6 @@
 // The hot loop of perturbation: steps in plain floating point, while z is large enough for it.
 #pragma once
-#include "packet.h"
+#include "tail.h"
 
 // The loop ends after this many steps, which bounds a launch's time and the derivative's range.
 // A GPU's is shorter: until it ends, the warp's lanes that have left it stand idle.
@@ -112,12 +112,12 @@ INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
 #else
 // Whole runs of points that are iterated again. A run in which anything happens is left to be done
 // step by step. Returns the steps taken.
-INLINE int take_replayed_steps(const Job& job, Packet& packet, int most) {
+INLINE int take_replayed_steps(const Job& job, Packet& packet) {
   PlainState state{plain(packet.delta), 1};
   const Complex<Real> c = unscaled(packet.delta.c);
   const Real unit = unit_of_c(job, packet.delta);
   int taken = 0;
-  while (taken < most && packet.replay.left) {
+  while (taken < MOST_PLAIN_STEPS && packet.replay.left) {
     Replay ahead = packet.replay;
     Step steps[RUN];
     int count = 0;
@@ -151,7 +151,7 @@ INLINE int take_replayed_steps(const Job& job, Packet& packet, int most) {
 // Runs until something needs the full range or a decision. Returns the steps taken.
 template <class Sink>
 INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
-  if (packet.replay.left) return take_replayed_steps(job, packet, sink.stride(MOST_PLAIN_STEPS));
+  if (packet.replay.left) return take_replayed_steps(job, packet);
   PlainState state{plain(packet.delta), 1};
   Complex<Real> c = unscaled(packet.delta.c);
   const Real unit = unit_of_c(job, packet.delta);
@@ -167,7 +167,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
       state = before;
     at += steps;
     more =
-        steps == planned && job.runs[at - job.steps] && at - start < sink.stride(MOST_PLAIN_STEPS);
+        steps == planned && job.runs[at - job.steps] && at - start < MOST_PLAIN_STEPS;
     if (SINGLE) {  // Its range holds the product of one run only.
       add_gain(packet.delta.gain, state.product, steps);
       state.product = 1;
@@ -188,7 +188,11 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
     }
 
     const Real size = norm(state.point.z);
-    if (sink.wants_tails() && !all_below(size, job.tail_size)) break;
+    if (sink.wants_tails() && !all_below(size, job.tail_size)) {
+      Delta now = packet.delta;
+      store_plain(now, state.point);
+      if (!SINGLE || any(packet.live && is_ready_for_tail(job, size, log_spacing(now)))) break;
+    }
     if (all_below(size, at->floor * at->floor)) break;
     if (any(packet.live && size < pow2(2 * TINY))) break;
   }

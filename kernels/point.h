@@ -107,15 +107,3 @@ INLINE Point<V> select(M mask, Point<V> yes, Point<V> no) {
 #endif
   return yes;
 }
-
-INLINE Point<Double> widened(Point<Real> point) {
-  Point<Double> wide{convert_entries<double>(point.z)};
-#if DISTANCE
-  wide.d = convert_entries<double>(point.d);
-#endif
-#if TEXTURED
-  wide.texture =
-      combine<Double>(point.texture, {}, [](Real a, Real) { return convert<double>(a); });
-#endif
-  return wide;
-}

@@ -2,39 +2,7 @@
 // the leaf iterates the others again, with about twice the bits of a float32 or more.
 #pragma once
 #include "job.h"
-
-#if SINGLE && defined(ONE_LANE)
-// The sum of two floats, since a GPU that computes in float32 is slow in float64. (Dekker, 1971.)
-struct Wide {
-  float high, low;
-
-  Wide() = default;
-  INLINE Wide(float high, float low = 0) : high(high), low(low) {}
-  INLINE explicit operator float() const { return high; }
-  INLINE friend Wide operator-(Wide a) { return {-a.high, -a.low}; }
-  INLINE friend Wide abs(Wide a) { return a.high < 0 ? -a : a; }
-  INLINE friend Wide fma(Wide a, Wide b, Wide c) { return a * b + c; }
-
-  INLINE friend Wide operator+(Wide a, Wide b) {
-    const float sum = a.high + b.high, of_b = sum - a.high;
-    return balanced(sum, (a.high - (sum - of_b)) + (b.high - of_b) + (a.low + b.low));
-  }
-
-  INLINE friend Wide operator*(Wide a, Wide b) {
-    const float product = a.high * b.high, rest = fma(a.high, b.high, -product);
-    return balanced(product, fma(a.high, b.low, fma(a.low, b.high, rest)));
-  }
-
-  INLINE static Wide balanced(float high, float low) {
-    const float sum = high + low;
-    return {sum, low - (sum - high)};
-  }
-};
-#else
-using Wide = double;
-#endif
-
-INLINE Wide wide_from(real high, real low) { return Wide(high) + Wide(low); }
+#include "wide.h"
 
 struct Replay {
   Complex<Wide> Z;
@@ -47,7 +15,7 @@ struct Replay {
   }
 
   INLINE void advance(const Job& job, Rule rule) {
-    Z = step(rule, Z, {wide_from(job.c_x, job.c_low_x), wide_from(job.c_y, job.c_low_y)});
+    Z = step(rule, Z, {wide_from(job.c.x, job.c.low_x), wide_from(job.c.y, job.c.low_y)});
     --left;
   }
 

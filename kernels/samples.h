@@ -5,6 +5,34 @@
 constexpr int SIDE = 64;
 constexpr int AREA = SIDE * SIDE;
 
+// They are iterated square by square, so that the lanes of a vector or a warp are close neighbours.
+// A sample's number counts in that order, and its index row by row.
+constexpr int SQUARE_SIDE = 8;
+constexpr int SQUARE_AREA = SQUARE_SIDE * SQUARE_SIDE;
+
+template <class I>
+INLINE I column_of(I number) {
+  return (number >> 3 & (SIDE - SQUARE_SIDE)) | (number & (SQUARE_SIDE - 1));
+}
+
+template <class I>
+INLINE I row_of(I number) {
+  return (number >> 6 & (SIDE - SQUARE_SIDE)) | (number >> 3 & (SQUARE_SIDE - 1));
+}
+
+INLINE int index_of(int number) { return row_of(number) * SIDE + column_of(number); }
+
+// The lanes' samples in a plane, given the first one's.
+template <class T>
+INLINE void store_samples(T* first, Lanes<T> values) {
+  store_rows<SQUARE_SIDE>(first, SIDE, values);
+}
+
+template <class T>
+INLINE Lanes<T> load_samples(const T* first) {
+  return load_rows<SQUARE_SIDE>(first, SIDE);
+}
+
 // A patch's samples: AREA counts, then one plane of AREA floats for each output that is wanted.
 // `excess` is count - smooth. An interior sample has count 0, and excess 1 if that was proved.
 // `offset` leads from the set to the sample: its length is the distance estimate. `stripe` and

@@ -13,6 +13,7 @@ using Element = typename ElementOf<V>::Type;
 INLINE float select(bool mask, float yes, float no) { return mask ? yes : no; }
 INLINE double select(bool mask, double yes, double no) { return mask ? yes : no; }
 INLINE i32 select(bool mask, i32 yes, i32 no) { return mask ? yes : no; }
+INLINE i64 select(bool mask, i64 yes, i64 no) { return mask ? yes : no; }
 
 INLINE float narrowed(double a) { return float(a); }
 INLINE float narrowed(float a) { return a; }

@@ -3,9 +3,8 @@
 #include "cpu/runtime.h"
 #include "interior.h"
 
-// The including program has defined BAND_ROWS, the most that a band may have.
+// The including program has defined the fewest rows that a band may have, and the most.
 constexpr int BAND = BAND_ROWS * SIDE;
-constexpr int FEWEST_ROWS = 16;
 
 // Copies one lane between arrays of structs that are made of Reals.
 template <class State>
@@ -17,44 +16,50 @@ INLINE void copy_lane(State* to, int to_lane, const State* from, int from_lane) 
   }
 }
 
+// Replaces some lanes of such a struct.
+template <class State>
+INLINE void blend(State& to, Mask lanes, const State& from) {
+  Real* target = reinterpret_cast<Real*>(&to);
+  const Real* source = reinterpret_cast<const Real*>(&from);
+  UNROLL for (u32 i = 0; i < sizeof(State) / sizeof(Real); ++i) target[i] = select(lanes, source[i], target[i]);
+}
+
+// The inverse of `lane_bits`.
+INLINE Mask mask_of(u64 bits) {
+  const Index half = select(lane_numbers() < 32, Index(i32(bits)), Index(i32(bits >> 32)));
+  return convert<real>(half >> (lane_numbers() & 31) & 1) > real(0);
+}
+
 #define FOR_EACH_LANE(lane, bits) \
   for (u64 left = bits, lane; left && (lane = trailing_zeros(left), true); left &= left - 1)
 
+// Its samples count from its first one's number in the patch.
 struct Band {
   const Patch* patch;
-  int top, size;
+  int first, size;
   Point<Real> last_inside[BAND / WIDTH];
-  double n[BAND];
+  i64 n[BAND];
 
-  INLINE Complex<Double> offsets(const Job& job, Index sample) const {
-    return offset_in(job, *patch, sample & (SIDE - 1), (sample >> trailing_zeros(SIDE)) + top);
+  INLINE Complex<Real> offsets(const Job& job, Index samples) const {
+    return offset_in(job, *patch, samples + first);
   }
 
-  INLINE bool wanted(int sample) const {
-    return sample % SIDE < patch->width && top + sample / SIDE < patch->height;
-  }
-
-  INLINE Mask wanted(Index samples) const {
-    const Real column = convert<real>(samples & (SIDE - 1)),
-               row = convert<real>(samples >> trailing_zeros(SIDE));
-    return column < real(patch->width) && row < real(patch->height - top);
-  }
+  INLINE Mask wanted(Index samples) const { return is_wanted(*patch, samples + first); }
 
   void begin(const Patch* of, int first_row, int rows) {
     patch = of;
-    top = first_row;
+    first = first_row * SIDE;
     size = rows * SIDE;
   }
 
   void end(const Job& job, const Work* work) const {
     for (int i = 0; i < size; i += WIDTH) {
-      const Complex<Double> offset = offsets(job, lane_numbers() + i);
-      finish(job, last_inside[i / WIDTH], load(n + i), constant_of(job, offset), {patch->samples},
-             top * SIDE + i);
+      const Complex<Real> offset = offsets(job, lane_numbers() + i);
+      const int index = index_of(first + i);
+      finish(job, last_inside[i / WIDTH], load(n + i), constant_of(job, offset), {patch->samples}, index);
 #if INTERIOR
       if (cancelled(work)) return;
-      store_cycles<Walker>(job, offset, wanted(lane_numbers() + i), {patch->samples},
-                           top * SIDE + i);
+      store_cycles<Walker>(job, offset, wanted(lane_numbers() + i), {patch->samples}, index);
 #endif
     }
   }

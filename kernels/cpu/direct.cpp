@@ -1,15 +1,10 @@
 // Direct iteration on the CPU. Neighbours mostly escape at about the same time, so each vector of
 // them first runs by itself. Those that it leaves over advance as one wavefront, which is kept free
 // of holes, so every lane works however unlike their counts are.
-constexpr int BAND_ROWS = 64;
+constexpr int FEWEST_ROWS = 16, BAND_ROWS = 64;
 #include "cpu/band.h"
-#include "cpu/cycles.h"
+#include "cycles.h"
 #include "direct_walker.h"
-
-// Cycles are sought at this iteration number and then at every threefold, with periods up to a
-// 16th of it. That adds about a fifth to the time of a long orbit that escapes after all.
-constexpr i64 FIRST_SEARCH = 768;
-constexpr i64 LONGEST_PERIOD = 1 << 14;
 
 // Moving a sample into the wavefront and out again takes as long as about this many steps of a
 // lane.
@@ -31,7 +26,7 @@ struct DirectWavefront {
     Orbit orbit = seed_orbit(job, band.offsets(job, samples));
     const Mask interior = known_interior(job, orbit.c);
     Mask live = band.wanted(samples) && !interior;
-    Double reached = select(interior, Double(PROVED_INTERIOR), Double(RAN_OUT));
+    Index reached = select(interior, Index(PROVED_INTERIOR), Index(RAN_OUT));
     Point<Real>& last_inside = band.last_inside[first / WIDTH] = orbit.point;
     const int steps = whole_cycles(job.deferred ? 12 : 1),
               last = job.maxiter < LAST_IN_PLACE ? job.maxiter : LAST_IN_PLACE;
@@ -47,10 +42,10 @@ struct DirectWavefront {
       }
       if (!result.is_eventful) break;
       last_inside = select(result.escaped, orbit.point, last_inside);
-      reached = select(result.escaped, Double(n - steps), reached);
+      reached = select(result.escaped, Index(n - steps), reached);
       live = live && !result.escaped;
     }
-    store(band.n + first, reached);
+    store(band.n + first, convert<i64>(reached));
     if (n < job.maxiter) join(orbit, lane_bits(live), first, n);
   }
 
@@ -91,11 +86,12 @@ struct DirectWavefront {
 
   __attribute__((noinline)) void drop_cycles(const Job& job, i64 n) {
 #if SEEKS_CYCLES
-    const int longest = n / 16 < LONGEST_PERIOD ? n / 16 : LONGEST_PERIOD;
     for (int i = 0; i < size; i += WIDTH) {
       const Orbit& orbit = orbits[i / WIDTH];
       const Mask lanes = convert<real>(lane_numbers()) < real(size - i);
-      FOR_EACH_LANE(lane, lane_bits(seek_cycles(orbit.point.z, orbit.c, longest, lanes))) {
+      const Index numbers = select(lanes, convert<i32>(load(sample + i)), Index(0));
+      const Complex<Real> c = first_part(job, job.c, true, band.offsets(job, numbers));
+      FOR_EACH_LANE(lane, lane_bits(seek_cycles(job, orbit.point.z, n, c, lanes))) {
         band.n[sample[i + lane]] = PROVED_INTERIOR;
         holes[hole_count++] = i + lane;
       }
@@ -116,7 +112,7 @@ struct DirectWavefront {
       n += steps;
       if (job.seeks_cycles && n >= search_due && 2 * n < job.maxiter) {
         drop_cycles(job, n);
-        search_due *= 3;
+        search_due *= SEARCH_FACTOR;
       }
       if (n < checkpoint_due) continue;
       checkpoint_due = next_checkpoint(n);

@@ -18,6 +18,7 @@
   INLINE T from_bits(Layout<T>::Bits a) { return __builtin_bit_cast(T, a); }
 SCALAR_OPERATIONS(float)
 SCALAR_OPERATIONS(double)
+INLINE i64 max(i64 a, i64 b) { return a > b ? a : b; }
 INLINE int trailing_zeros(u64 bits) { return __builtin_ctzll(bits); }
 
 #include "scalar.h"
@@ -95,7 +96,7 @@ struct Lanes {
   INLINE T operator[](int lane) const { return reinterpret_cast<const T*>(part)[lane]; }
 
   // clang-format off
-  ARITHMETIC(+) ARITHMETIC(-) ARITHMETIC(*) ARITHMETIC(/)
+  ARITHMETIC(+) ARITHMETIC(-) ARITHMETIC(*) ARITHMETIC(/) ARITHMETIC(%)
   ARITHMETIC(&) ARITHMETIC(|) ARITHMETIC(^) ARITHMETIC(<<) ARITHMETIC(>>)
   COMPARISON(<) COMPARISON(<=) COMPARISON(>) COMPARISON(>=) COMPARISON(==)
   INLINE friend Lanes operator-(Lanes a) { EACH_PART(Lanes, -a.part[i]); }
@@ -227,6 +228,8 @@ INLINE Lanes<i32> lane_numbers() {
   return numbers;
 }
 
+INLINE real lane_of(const Lanes<real>& a, int lane) { return a[lane]; }
+
 template <class T>
 INLINE Lanes<T> load(const T* from) {
   Lanes<T> result;
@@ -242,6 +245,21 @@ INLINE Lanes<i32> load_alternate(const i32* from) {
 template <class T>
 INLINE void store(T* to, Lanes<T> value) {
   IN_PARTS(__builtin_memcpy(to + i * PART, &value.part[i], sizeof(Part<T>)));
+}
+
+// The lanes as rows of this length, `stride` elements apart.
+template <int length, class T>
+INLINE Lanes<T> load_rows(const T* from, int stride) {
+  Lanes<T> result;
+  UNROLL for (int row = 0; row < WIDTH / length; ++row)
+    __builtin_memcpy(&result[row * length], from + row * stride, length * sizeof(T));
+  return result;
+}
+
+template <int length, class T>
+INLINE void store_rows(T* to, int stride, Lanes<T> value) {
+  UNROLL for (int row = 0; row < WIDTH / length; ++row)
+    __builtin_memcpy(to + row * stride, &value[row * length], length * sizeof(T));
 }
 
 template <class T>

@@ -1,9 +1,11 @@
 // Perturbation on the CPU, as a wavefront scheduler. Neighbouring samples start in one packet.
 // Those that are rebased wait in a queue, which is sorted into full packets for the next round.
-constexpr int BAND_ROWS = 16;  // Fixed: a sample's last bits depend on the others in its packet.
-#include "cpu/expansion.h"
-#include "cpu/queue.h"
-#include "cpu/tail.h"
+#include "cpu/runtime.h"
+
+// Fixed: a sample's last bits depend on the others in its packet. Its squares fill one.
+constexpr int BAND_ROWS = WIDTH > 16 ? WIDTH : 16, FEWEST_ROWS = BAND_ROWS;
+#include "cpu/tails.h"
+#include "expansion.h"
 #include "perturbed_walker.h"
 
 // Regrouping takes time. It is allowed once a packet has done this many steps, or once its vacant
@@ -14,78 +16,89 @@ constexpr int IDLE_STEPS = 24;
 // For the tally: what `advance` costs beyond the work that it reports, in plain steps.
 constexpr int DECISION_COST = 8;
 
-// The samples of a square of this side share an Expansion, which goes on from their band's.
-constexpr int SQUARE = BAND_ROWS;
+constexpr int EXPANSION_COST = 24;  // Of a move, in the same unit.
 
-// The steps or periods after which a packet on a circle is looked at again.
-constexpr int CIRCLE_STRIDE = 8;
+// Those of a band. It is their Keeper: see expansion.h.
+struct Squares {
+  Expansion expansions[BAND / SQUARE_AREA];
+  int first;  // Of those under way.
+
+  __attribute__((noinline)) void keep(const Mask& lanes, const Middles& middles) {
+    FOR_EACH_LANE(lane, lane_bits(lanes)) expansions[first + lane] = middles.of_lane(lane);
+  }
+  INLINE void interior(Mask lanes) {
+    FOR_EACH_LANE(lane, lane_bits(lanes)) expansions[first + lane].steps = PROVED_INTERIOR;
+  }
+  INLINE i64 oldest(i64 steps) const { return steps; }
+
+  // Returns the moves made.
+  __attribute__((noinline)) i64 expand(const Job& job, const Work* work, const Band& band) {
+    i64 moves = 0;
+    for (first = 0; first < BAND / SQUARE_AREA; first += WIDTH) {
+      const Index corners = (lane_numbers() + first) * SQUARE_AREA;
+      Expander expander;
+      expander.begin(job, middle_of(job, *band.patch, corners + band.first), band.wanted(corners), *this);
+      for (; expander.is_under_way() && !cancelled(work); ++moves) expander.advance(job, *this);
+    }
+    return moves;
+  }
+};
 
 // Runs a band's packets. It is also their Sink: see perturb.h.
 struct PacketWavefront {
   const Job* job;
   Band band;
+  Squares squares;
   Queue queues[2];
   Queue* parked;  // For the next round.
   Tails tails;
   bool is_last_packet, takes_tails;
   i64 tally;
-#if EXPANDS
-  Circle circle;
-  Expansion squares[SIDE / SQUARE];
-#endif
 
-  // The packet under way. One on a circle stands for no sample, and ends when its lanes part.
-  Double first_n;  // Each sample's iteration number when the packet's steps were 0.
+  // The packet under way.
+  Count first_n;  // Each sample's iteration number when the packet's steps were 0.
   Index samples;
+  bool is_in_place;  // Whether those are one vector of the band.
   u64 occupied;
   i64 highest_n, worked, idle;
-  bool is_on_circle;
 
-  // Takes the lanes out of the packet, and returns those that are samples.
+  // Takes the lanes out of the packet.
   INLINE u64 vacate(Mask lanes) {
     const u64 bits = lane_bits(lanes);
     occupied &= ~bits;
-    return is_on_circle ? 0 : bits;
+    return bits;
   }
 
-  __attribute__((noinline)) void record(u64 lanes, const Point<Real>& point, const Real& room,
-                                        i64 steps) {
-    const Double n = first_n + double(steps);
-    FOR_EACH_LANE(lane, lanes) {
-      copy_lane(band.last_inside, samples[lane], &point, lane);
-      band.n[samples[lane]] = n[lane];
-      tails.room[samples[lane]] = room[lane];
+  // Into one of the band's arrays.
+  template <class State>
+  __attribute__((noinline)) void record(State* to, const Mask& lanes, const State& state, i64 steps) {
+    const Count n = first_n + steps;
+    const u64 bits = vacate(lanes);
+    if (is_in_place) {
+      blend(to[samples[0] / WIDTH], lanes, state);
+      return store(band.n + samples[0], select(lanes, n, load(band.n + samples[0])));
     }
-  }
-
-  __attribute__((noinline)) void enqueue(u64 lanes, const Delta& delta, i64 steps) {
-    const Parked waiting = Parked::from(*job, delta);
-    const Real squared = norm(waiting.z.m);
-    const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), waiting.z.e);
-    FOR_EACH_LANE(lane, lanes) {
-      parked->add(&waiting, lane, log_z[lane],
-                  {first_n[lane] + steps, samples[lane], phase_of(steps)});
+    FOR_EACH_LANE(lane, bits) {
+      copy_lane(to, samples[lane], &state, lane);
+      band.n[samples[lane]] = n[lane];
     }
   }
 
   INLINE void escaped(Mask lanes, Point<Real> point, i64 steps) {
-    record(vacate(lanes), point, 0, steps);
+    record(band.last_inside, lanes, point, steps);
   }
-  INLINE void hand_over(Mask lanes, Point<Real> point, Real squared_z, i64 steps) {
-    const real room = NEIGHBOUR_SHARE / LEAST_SPACING / job->anisotropy;
-    const int phase = phase_of(steps);
-    if (!phase) return record(vacate(lanes), point, squared_z * (room * room), steps);
-
-    // Tails share their vectors, so they all start at phase 0.
-    Tail tail{point, convert_entries<real>(constant_of(*job, band.offsets(*job, samples))),
-              squared_z * (room * room), 0};
-    const Mask moved = burst(*job, tail, lanes, phase, RULES - phase);
-    const Mask failed = lanes && tail.has_failed();
-    record(vacate(moved), tail.point, tail.room, steps + RULES - phase);
-    record(vacate(lanes && !moved), point, 0, steps);
-    FOR_EACH_LANE(lane, lane_bits(failed)) band.n[samples[lane]] = UNSETTLED;
+  INLINE void hand_over(Mask lanes, const Tail& tail, i64 steps) {
+    record(tails.handed_over, lanes, tail, steps);
+    if (is_in_place) {
+      tails.is_handed_over[samples[0] / WIDTH] |= lane_bits(lanes);
+      return;
+    }
+    FOR_EACH_LANE(lane, lane_bits(lanes))
+    tails.is_handed_over[samples[lane] / WIDTH] |= 1ull << samples[lane] % WIDTH;
   }
-  INLINE void park(Mask lanes, Delta delta, i64 steps) { enqueue(vacate(lanes), delta, steps); }
+  INLINE void park(Mask lanes, Delta delta, i64 steps) {
+    parked->add(*job, vacate(lanes), delta, first_n + steps, samples, phase_of(steps));
+  }
   INLINE void interior(Mask lanes) {
     FOR_EACH_LANE(lane, vacate(lanes)) band.n[samples[lane]] = PROVED_INTERIOR;
   }
@@ -93,29 +106,27 @@ struct PacketWavefront {
   INLINE bool wants_regrouping() const {
     return !is_last_packet && (worked > BUSY_STEPS || idle > IDLE_STEPS * WIDTH);
   }
-  INLINE bool wants_tails() const {
-    return !SINGLE && job->deferred && takes_tails && !is_on_circle;
-  }
-  INLINE int stride(int longest) const { return is_on_circle ? CIRCLE_STRIDE : longest; }
+  // A tail that has failed has to get past the place first.
+  INLINE bool wants_tails() const { return takes_tails && (is_in_place || worked >= TAIL_BURST); }
+  INLINE Complex<Real> offsets() const { return band.offsets(*job, samples); }
   INLINE i64 oldest(i64 steps) const { return highest_n + steps; }
 
   // Drops the lanes whose iteration number has passed maxiter.
   INLINE void drop_exhausted(Packet& packet) {
-    const Double n = first_n + double(packet.steps);
-    const Mask ran_out = convert<real>(select(n > double(job->maxiter), Double(1), Double(0))) > 0;
+    const Mask ran_out = is_above(first_n + packet.steps, job->maxiter);
     vacate(ran_out);
     drop(packet, ran_out);
-    highest_n = largest(select(packet.live, first_n, Double(0)));
+    highest_n = largest(select(packet.live, first_n, Count(0)));
   }
 
-  // Until no lane is left; on a circle, one move only.
+  // Until no lane is left.
   __attribute__((noinline)) void run_packet(const Job& job, const Work* work, Packet& packet) {
     occupied = lane_bits(packet.live);
-    highest_n = largest(first_n);
+    highest_n = is_in_place ? 0 : largest(first_n);
     if (vacant()) drop(packet, !packet.live);
     for (worked = idle = 0; !cancelled(work);) {
       if (oldest(packet.steps) > job.maxiter) drop_exhausted(packet);
-      if (!occupied || (is_on_circle && worked)) return;
+      if (!occupied) return;
       const int done = advance(job, packet, *this);
       tally += done + DECISION_COST;
       worked += done;
@@ -123,69 +134,16 @@ struct PacketWavefront {
     }
   }
 
-#if EXPANDS
-  // For the samples of some columns. It starts from an expansion that holds for them.
-  Expansion expand(const Job& job, const Work* work, const Expansion& outer, int left, int width) {
-    // An orbit that may come back from its escape could do so unseen between two lanes.
-    if (!job.deferred) return outer;
-    const Index across_it = (lane_numbers() & 1) * (width - 1);
-    const Complex<Double> corners =
-        band.offsets(job, (lane_numbers() >> 1 & 1) * (BAND - SIDE) + across_it + left);
-    const auto corner = [&](int i) { return Complex<double>{corners.x[i], corners.y[i]}; };
-    const double diagonal = max(norm(corner(3) - corner(0)), norm(corner(2) - corner(1)));
-    Expansion inner{(corner(0) + corner(3)) * 0.5, sqrt(diagonal) / 2};
-    const double across = sqrt(double(width * width + BAND_ROWS * BAND_ROWS)) / 2 * job.anisotropy;
-    Packet packet = outer.seed(job, spread<Real>(inner.center) + circle.roots * Real(inner.radius));
-    is_on_circle = true;
-    first_n = 0;
-    // A wrong texture does no harm if the samples go on for long enough to forget it.
-    Expansion latest = inner, pending = inner;
-    for (;;) {
-      run_packet(job, work, packet);
-      if (vacant() || cancelled(work) ||
-          !(TEXTURED ? latest : inner).accept(circle, packet, across))
-        break;
-      if (!TEXTURED) continue;
-      if (latest.fit_texture(circle)) {
-        inner = pending = latest;
-      } else if (packet.steps >= pending.packet.steps + MEMORY) {
-        inner = pending;
-        pending = latest;
-      }
-    }
-    is_on_circle = false;
-    if (!inner.degree) return outer;
-
-    // The gain is largest on the circle, and too large a one only delays a verdict.
-    inner.packet.delta.gain = {1, largest(inner.packet.delta.gain.e) + 2};
-    return inner;
-  }
-
-  void expand_squares(const Job& job, const Work* work) {
-    const Expansion whole = expand(job, work, {}, 0, SIDE);
-    for (int left = 0; left < band.patch->width; left += SQUARE) {
-      squares[left / SQUARE] = expand(job, work, whole, left, SQUARE);
-    }
-  }
-#endif
-
-  // A block four rows high: compact, so that its samples stay together for long.
-  INLINE void seed_block(const Job& job, const Work* work, int first) {
-    const Index i = lane_numbers() + first;
-    samples = (i & -(4 * SIDE)) + (i & 3) * SIDE + (i >> 2 & (SIDE - 1));
-    Mask live = band.wanted(samples);
-    if (!takes_tails) {
-      const Double n = gather(band.n, samples);
-      live = live && convert<real>(n) == real(UNSETTLED);
-      scatter(band.n, samples, select(live, Double(RAN_OUT), n));
-    }
-    if (!any(live)) return;
-#if EXPANDS
-    Packet packet = squares[samples[0] % SIDE / SQUARE].seed(job, band.offsets(job, samples));
-#else
-    Packet packet = seed_packet(job, band.offsets(job, samples));
-#endif
-    packet.live = live;
+  INLINE void seed_samples(const Job& job, const Work* work, int first) {
+    samples = lane_numbers() + first;
+    const Expansion& expansion = squares.expansions[first / SQUARE_AREA];
+    const Complex<Real> offset = offsets();
+    const Mask wanted = band.wanted(samples);
+    const Mask inside = wanted && (Mask(expansion.steps == PROVED_INTERIOR) || known_interior(job, constant_of(job, offset)));
+    store(band.n + first, select(inside, Count(PROVED_INTERIOR), Count(RAN_OUT)));
+    if (!any(wanted && !inside)) return;
+    Packet packet = expansion.seed(job, samples, offset);
+    packet.live = wanted && !inside;
     first_n = 0;
     run_packet(job, work, packet);
   }
@@ -211,11 +169,8 @@ struct PacketWavefront {
     return count;
   }
 
-  void run_rounds(const Job& job, const Work* work) {
-    parked = queues;
-    parked->size = 0;
-    is_last_packet = false;
-    for (int first = 0; first < BAND; first += WIDTH) seed_block(job, work, first);
+  void run_parked(const Job& job, const Work* work) {
+    is_in_place = false;
     while (parked->size && !cancelled(work)) {
       Queue& leaving = *parked;
       leaving.sort();
@@ -226,28 +181,22 @@ struct PacketWavefront {
     }
   }
 
-  INLINE bool has_unsettled() const {
-    Double lowest = 0;
-    for (int i = 0; i < BAND; i += WIDTH) lowest = min(lowest, load(band.n + i));
-    return any(lowest == double(UNSETTLED));
-  }
-
   void run(const Job& job, const Work* work) {
     this->job = &job;
-    tally = tails.work = 0;
-    for (int i = 0; i < BAND; i += WIDTH) {
-      store(band.n + i, Double(RAN_OUT));
-      store(tails.room + i, Real(0));
+    tally = squares.expand(job, work, band) * EXPANSION_COST;
+    if (cancelled(work)) return;
+    tails.work = 0;
+    for (u64& bits : tails.is_handed_over) bits = 0;
+    parked = queues;
+    parked->size = 0;
+    is_in_place = true, is_last_packet = false, takes_tails = job.deferred;
+    for (int first = 0; first < BAND; first += WIDTH) seed_samples(job, work, first);
+    run_parked(job, work);
+    for (int taken = 1; takes_tails && !cancelled(work); ++taken) {
+      tails.run(job, work, band, *parked);
+      takes_tails = parked->size && taken < MOST_TAILS;
+      run_parked(job, work);
     }
-    if (band.top >= band.patch->height) return;
-#if EXPANDS
-    expand_squares(job, work);
-#endif
-    takes_tails = true;
-    run_rounds(job, work);
-    if (!SINGLE && !cancelled(work)) tails.run(job, work, band);
-    takes_tails = false;
-    if (has_unsettled()) run_rounds(job, work);
     if (job.tally)
       __atomic_fetch_add(job.tally, (tally + tails.work / 2) * WIDTH, __ATOMIC_RELAXED);
   }
@@ -255,9 +204,5 @@ struct PacketWavefront {
 
 EXPORT i64 workspace_bytes() { return sizeof(PacketWavefront); }
 EXPORT void iterate(const Job* job, Work* work, PacketWavefront* wavefront) {
-#if EXPANDS
-  wavefront->circle.prepare();
-#endif
-  wavefront->is_on_circle = false;
   iterate_bands(*job, work, *wavefront);
 }

@@ -5,7 +5,7 @@
 
 // What the scheduler knows of a sample that waits.
 struct LaneState {
-  double n;  // Its iteration number.
+  i64 n;  // Its iteration number.
   int sample;
   int phase;
 };
@@ -19,6 +19,8 @@ struct Parked {
   Magnitude<Real> gain;
 #if DISTANCE
   Scaled<Linear<Real>> d;
+#else
+  Real gain_to_spacing;
 #endif
 #if TEXTURED
   Texture<Real> texture;
@@ -48,6 +50,8 @@ struct Parked {
     to.gain = from.gain;
 #if DISTANCE
     to.d = from.d;
+#else
+    to.gain_to_spacing = from.gain_to_spacing;
 #endif
 #if TEXTURED
     to.texture = from.texture;
@@ -62,10 +66,16 @@ struct Queue {
   u16 order[BAND];
   int size;
 
-  INLINE void add(const Parked* from, int lane, real log_z, LaneState state) {
-    copy_lane(deltas, size, from, lane);
-    log_size[size] = log_z;
-    states[size++] = state;
+  __attribute__((noinline)) void add(const Job& job, u64 lanes, const Delta& delta, const Count& n,
+                                     const Index& samples, int phase) {
+    const Parked waiting = Parked::from(job, delta);
+    const Real squared = norm(waiting.z.m);
+    const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), waiting.z.e);
+    FOR_EACH_LANE(lane, lanes) {
+      copy_lane(deltas, size, &waiting, lane);
+      log_size[size] = log_z[lane];
+      states[size++] = {n[lane], samples[lane], phase};
+    }
   }
 
   // By phase, and then by |z|: samples of like size take the same skips, and leave the reference at

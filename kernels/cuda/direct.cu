@@ -1,6 +1,8 @@
 // Direct iteration on a GPU, a thread for each sample.
-#include "cuda/outcome.h"
+#include "cuda/slot.h"
 #include "direct_walker.h"
+
+#define PERTURBS 0
 
 constexpr int BURST_STEPS = 16;
 
@@ -10,32 +12,42 @@ struct State {
   i64 checkpoint_due;
 };
 
-INLINE State begin(const Job& job, Complex<Double> offset, Outcome& outcome) {
+using Slot = SlotOf<State, State>;
+
+INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset) {
   const Orbit orbit = seed_orbit(job, offset);
-  if (known_interior(job, orbit.c)) outcome.n = PROVED_INTERIOR;
-  return {orbit, 0, 0};
+  if (known_interior(job, orbit.c)) return slot.settle(PROVED_INTERIOR);
+  slot.state = {orbit, 0, 0};
+  slot.search_due = next_search(job, 0, FIRST_SEARCH);
+  return ADVANCING;
 }
 
-// `finish` could repeat the whole burst, but one of its float64 steps may cost as much as 64 here.
-INLINE Outcome step_until_escape(const Job& job, State state, int steps) {
-  for (int i = RULES; i < steps && !burst(job, state.orbit, RULES).escaped; i += RULES)
-    state.n += RULES;
-  return {state.n, state.orbit.point};
-}
+struct Advancing {
+  static constexpr Stage stage = ADVANCING;
+  State state;
+  i32 search_due;
 
-INLINE void resume(const Job& job, State& state, Outcome& outcome) {
-  const int steps = whole_cycles(job.deferred ? BURST_STEPS : 1);
-  const Burst result = burst(job, state.orbit, steps);
-  if (result.escaped) {
-    outcome = step_until_escape(job, state, steps);
-    return;
+  INLINE void load(const Slot& slot) { state = slot.state, search_due = slot.search_due; }
+  INLINE void save(Slot& slot) const { slot.state = state; }
+
+  INLINE Stage resume(const Job& job, Slot& slot) {
+    const int steps = whole_cycles(job.deferred ? BURST_STEPS : 1);
+    const Burst result = burst(job, state.orbit, steps);
+    if (result.escaped) return slot.escape(state.n, state.orbit.point);
+    state.n += steps;
+    if (result.periodic) return slot.settle(PROVED_INTERIOR);
+    if (state.n >= job.maxiter) return slot.settle(RAN_OUT);
+    if (state.n < state.checkpoint_due) return ADVANCING;
+    state.checkpoint_due = next_checkpoint(state.n);
+    state.orbit.checkpoint = state.orbit.point.z;
+    if (!SEEKS_CYCLES || search_due == NO_SEARCH || state.n < search_due) return ADVANCING;
+    save(slot);
+    return PROVING;
   }
-  state.n += steps;
-  if (state.n >= job.maxiter) outcome.n = RAN_OUT;
-  if (result.periodic) outcome.n = PROVED_INTERIOR;
-  if (state.n < state.checkpoint_due) return;
-  state.checkpoint_due = next_checkpoint(state.n);
-  state.orbit.checkpoint = state.orbit.point.z;
+};
+
+INLINE Stage prove(const Job& job, Slot& slot) {
+  return prove(job, slot, slot.state.orbit.point.z, slot.state.n);
 }
 
 #include "cuda/rounds.h"

@@ -12,6 +12,7 @@ INLINE double fma(double a, double b, double c) { return __fma_rn(a, b, c); }
 INLINE float min(float a, float b) { return fminf(a, b); }
 INLINE double min(double a, double b) { return fmin(a, b); }
 INLINE i32 min(i32 a, i32 b) { return a < b ? a : b; }
+INLINE i64 min(i64 a, i64 b) { return a < b ? a : b; }
 INLINE float max(float a, float b) { return fmaxf(a, b); }
 INLINE double max(double a, double b) { return fmax(a, b); }
 INLINE i32 max(i32 a, i32 b) { return a > b ? a : b; }
@@ -47,6 +48,7 @@ INLINE To convert(From a) {
 }
 
 INLINE i32 lane_numbers() { return 0; }
+INLINE real lane_of(real a, int) { return a; }
 
 template <class T>
 INLINE T load(const T* from) {
@@ -57,6 +59,16 @@ INLINE i32 load_alternate(const i32* from) { return *from; }
 
 template <class T>
 INLINE void store(T* to, T value) {
+  *to = value;
+}
+
+template <int length, class T>
+INLINE T load_rows(const T* from, int) {
+  return *from;
+}
+
+template <int length, class T>
+INLINE void store_rows(T* to, int, T value) {
   *to = value;
 }
 

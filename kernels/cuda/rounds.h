@@ -1,159 +1,179 @@
 // Iteration in rounds of bounded time, between which each sample waits in device memory. All that
 // one round hands to the next stays on the device, so the host can queue rounds without waiting.
 //
-// The including program has defined a State, and:
-//   State begin(job, offset, Outcome&)    a sample's first state
-//   void resume(job, State&, Outcome&)    a few dozen more steps
-// Either settles the sample by filling in its Outcome.
+// The including program has defined PERTURBS, a Slot, and:
+//   Stage begin(job, slot, offset, ...)   gives a sample its first state
+//   Stage prove(job, slot)                seeks its cycle
+//   Advancing, and InTail if it PERTURBS: a sample in a thread's registers, with
+//     load(slot), save(slot)
+//     Stage resume(job, slot)             a few dozen more steps; if it leaves, the slot has it
 #pragma once
-#include "cuda/outcome.h"
+#include "cuda/queues.h"
 
-// The waiting samples are dealt out to this many queues, or all threads would contend for one.
-constexpr int QUEUES = 64;
+// What is left to do of the batch under way.
+constexpr i32 SEEDING = 0, ITERATING = 1, SEARCHING = 2;
 
 // Zero at the start of a job.
 struct Control {
-  i32 patches_left;    // Out, for the host.
-  i32 first_patch;     // Of the batch under way.
-  u32 waiting;         // Its samples that the last round left; 0 before its first round.
-  u32 survivors;       // Those that this round leaves.
-  i32 parity;          // Which half of `lists` holds those that wait.
-  i32 is_searching;    // Whether its samples are finished, and only their cycles are left.
-  u32 searched;        // The samples whose search for a cycle has been taken up.
-  u32 search_stopped;  // The threads that this round stops before the searches are done.
-  u32 taken[64];       // From each queue.
+  i32 patches_left;  // Out, for the host.
+  i32 first_patch;   // Of the batch under way.
+  i32 phase;
+  i32 rounds;            // That it has had.
+  u32 has_squares_left;  // Each of these is set by any thread that leaves work for the next round.
+  u32 has_samples_left;
+  u32 has_searches_left;
+  u32 searched;  // The samples whose search for a cycle has been taken up.
 };
-static_assert(sizeof(Control::taken) == QUEUES * sizeof(u32));
 
 struct Round {
   Control* control;
   u8* slots;
-  u32* lists;    // Of slots: two, each with room for a batch.
+  u8* squares;   // If it PERTURBS.
   u8* searches;  // With INTERIOR, one for each thread that searches; zero at first.
-  i32 batch;     // In patches.
-  u32 cycles;    // After which a thread takes no further step.
+  Queues queues;
+  i32 batch;   // In patches.
+  u32 cycles;  // After which a thread takes no further step.
 };
 
 INLINE u32 batch_samples(const Job& job, const Round& round) {
   return min(round.batch, job.patch_count - round.control->first_patch) * AREA;
 }
 
-INLINE bool is_searching(const Round& round) { return INTERIOR && round.control->is_searching; }
-
-INLINE u32* list_of(const Round& round, int parity) {
-  return round.lists + parity * round.batch * AREA;
-}
-
-struct Slot {
-  i64 n;
-  union {
-    State state;  // While n is UNDER_WAY.
-    Point<Real> last_inside;
-  };
-};
-
 INLINE Slot& slot_at(const Round& round, u32 index) {
   return reinterpret_cast<Slot*>(round.slots)[index];
 }
 
-INLINE void save(Slot& slot, const State& state, const Outcome& outcome) {
-  slot.n = outcome.n;
-  if (outcome.n == UNDER_WAY) {
-    slot.state = state;
-  } else {
-    slot.last_inside = outcome.last_inside;
-  }
-}
-
-// A warp's 32 slots are 8 by 4 samples: compact, so that they tend to take the same branches.
 struct SampleLocation {
   Patch patch;
-  int column, row;
+  int number;
 
   INLINE static SampleLocation of(const Job& job, const Round& round, u32 index) {
-    const int lane = index % 32, warp = index % AREA / 32;
-    return {job.patches[round.control->first_patch + index / AREA],
-            warp % (SIDE / 8) * 8 + lane % 8, warp / (SIDE / 8) * 4 + lane / 8};
+    return {job.patches[round.control->first_patch + index / AREA], int(index % AREA)};
   }
 
   INLINE SampleBlock samples() const { return {patch.samples}; }
-  INLINE int sample() const { return row * SIDE + column; }
-  INLINE bool wanted() const { return column < patch.width && row < patch.height; }
-  INLINE Complex<Double> offset(const Job& job) const { return offset_in(job, patch, column, row); }
+  INLINE int sample() const { return index_of(number); }
+  INLINE bool wanted() const { return is_wanted(patch, number); }
+  INLINE Complex<Real> offset(const Job& job) const { return offset_in(job, patch, number); }
 };
+
+#if PERTURBS
+// It is its own Keeper: see expansion.h.
+struct Square {
+  Expansion expansion;
+  bool is_under_way;
+  Expander expander;
+
+  INLINE static Square& at(const Round& round, u32 index) {
+    return reinterpret_cast<Square*>(round.squares)[index / SQUARE_AREA];
+  }
+
+  INLINE void keep(Mask, const Middles& middles) { expansion = middles.of_lane(0); }
+  INLINE void interior(Mask) { expansion.steps = PROVED_INTERIOR; }
+  INLINE i64 oldest(i64 steps) const { return steps; }
+};
+
+// A thread for each square.
+KERNEL expand_squares(const Job job, const Round round) {
+  const u32 index = thread_column() * SQUARE_AREA;
+  if (round.control->phase != SEEDING || index >= batch_samples(job, round)) return;
+  const Deadline deadline = Deadline::after(round.cycles);
+  Square& square = Square::at(round, index);
+  Expander expander;
+  if (round.control->rounds) {
+    if (!square.is_under_way) return;
+    expander = square.expander;
+  } else {
+    const SampleLocation location = SampleLocation::of(job, round, index);
+    expander.begin(job, middle_of(job, location.patch, location.number), location.wanted(), square);
+  }
+  for (bool has_time = true; has_time && expander.is_under_way(); has_time = !deadline.passed())
+    expander.advance(job, square);
+  if (!(square.is_under_way = expander.is_under_way())) return;
+  square.expander = expander;
+  round.control->has_squares_left = true;
+}
+#endif
 
 KERNEL seed_samples(const Job job, const Round round) {
   const u32 index = thread_column();
-  if (round.control->waiting || is_searching(round) || index >= batch_samples(job, round)) return;
+  const Control& control = *round.control;
+  if (control.phase != SEEDING || control.has_squares_left || index >= batch_samples(job, round)) return;
   const SampleLocation location = SampleLocation::of(job, round, index);
-  Outcome outcome{location.wanted() ? UNDER_WAY : RAN_OUT};
-  const State state = begin(job, location.offset(job), outcome);
-  save(slot_at(round, index), state, outcome);
+  Slot& slot = slot_at(round, index);
+  const Complex<Real> offset = slot.offset = location.offset(job);
+  if (!location.wanted()) return void(slot.settle(RAN_OUT));
+#if PERTURBS
+  const Stage next = begin(job, slot, offset, Square::at(round, index).expansion, location.number);
+#else
+  const Stage next = begin(job, slot, offset);
+#endif
+  if (next != SETTLED) Queue::of(round.queues, next, 0, index / 32).add(index);
 }
 
-// A block's share of the samples that wait: one stretch of 32 in every few.
-struct Queue {
-  const Round& round;
-  const u32* list;  // Null for all the slots, in order.
-  u32 length, number, count;
-
-  INLINE static Queue of(const Job& job, const Round& round) {
-    const Control& control = *round.control;
-    const u32 count = min(i32(gridDim.x), QUEUES);
-    return {round, control.waiting ? list_of(round, control.parity) : nullptr,
-            control.waiting ? control.waiting : batch_samples(job, round), blockIdx.x % count,
-            count};
-  }
-
-  INLINE bool take(u32& index) const {
-    for (;;) {
-      const u32 ticket = atomicAdd(round.control->taken + number, 1u);
-      const u32 position = (ticket / 32 * count + number) * 32 + ticket % 32;
-      if (position >= length) return false;
-      index = list ? list[position] : position;
-      if (slot_at(round, index).n == UNDER_WAY) return true;
-    }
-  }
-};
-
-INLINE void leave_for_next_round(const Round& round, u32 index) {
-  list_of(round, !round.control->parity)[atomicAdd(&round.control->survivors, 1u)] = index;
-}
-
-// A fixed number of threads, each of which takes the next sample as soon as its own is settled. So
-// a warp's lanes stay at work, however unlike their counts are.
-KERNEL advance_samples(const Job job, const Round round) {
-  if (is_searching(round)) return;
+// A fixed number of threads, each of which takes the next sample as soon as its own has left the
+// stage. So a warp's lanes stay at work, however unlike their counts are.
+template <class Sample>
+INLINE void run_stage(const Job& job, const Round& round, int pass) {
+  constexpr Stage stage = Sample::stage;
   const Deadline deadline = Deadline::after(round.cycles);
-  const Queue queue = Queue::of(job, round);
-  State state;
+  const Queue queue = Queue::of(round.queues, stage, pass, blockIdx.x);
+  const u32 added = queue.ends.added;
+  const auto pass_on = [&](u32 index, Stage next) INLINED {
+    const int next_pass = next > stage ? pass : (pass + 1) % PASSES;
+    Queue::of(round.queues, next, next_pass, blockIdx.x).add(index);
+    if (next_pass < pass) round.control->has_samples_left = true;
+  };
+  Sample sample;
   u32 index;
   bool is_busy = false, may_take = true;
   do {
     if (!is_busy && may_take) {
-      is_busy = may_take = queue.take(index);
-      if (is_busy) state = slot_at(round, index).state;
+      is_busy = may_take = queue.take(added, index);
+      if (is_busy) sample.load(slot_at(round, index));
     }
     __syncwarp();
     if (is_busy) {
-      Outcome outcome{UNDER_WAY};
-      resume(job, state, outcome);
+      Slot& slot = slot_at(round, index);
+      const Stage next = sample.resume(job, slot);
       may_take = !deadline.passed();
-      is_busy = outcome.n == UNDER_WAY && may_take;
-      if (!is_busy) save(slot_at(round, index), state, outcome);
-      if (!is_busy && outcome.n == UNDER_WAY) leave_for_next_round(round, index);
+      is_busy = next == stage && may_take;
+      if (!is_busy && next == stage) sample.save(slot);
+      if (!is_busy && next != SETTLED) pass_on(index, next);
     }
   } while (__any_sync(~0u, may_take));
-  while (queue.take(index)) leave_for_next_round(round, index);
+  while (queue.take(added, index)) pass_on(index, stage);
+}
+
+KERNEL advance_samples(const Job job, const Round round, i32 pass) { run_stage<Advancing>(job, round, pass); }
+
+#if PERTURBS
+KERNEL advance_tails(const Job job, const Round round, i32 pass) { run_stage<InTail>(job, round, pass); }
+#endif
+
+#if SEEKS_CYCLES
+struct Proving {
+  static constexpr Stage stage = PROVING;
+
+  INLINE void load(const Slot&) {}
+  INLINE void save(Slot&) const {}
+  INLINE Stage resume(const Job& job, Slot& slot) { return prove(job, slot); }
+};
+
+KERNEL prove_cycles(const Job job, const Round round, i32 pass) { run_stage<Proving>(job, round, pass); }
+#endif
+
+INLINE bool is_settled(const Control& control) {
+  return !control.has_squares_left && !control.has_samples_left;
 }
 
 KERNEL finish_samples(const Job job, const Round round) {
   const u32 index = thread_column();
-  if (round.control->survivors || is_searching(round) || index >= batch_samples(job, round)) return;
+  const Control& control = *round.control;
+  if (!is_settled(control) || control.phase == SEARCHING || index >= batch_samples(job, round)) return;
   const SampleLocation location = SampleLocation::of(job, round, index);
   const Slot& slot = slot_at(round, index);
-  finish(job, slot.last_inside, double(slot.n), constant_of(job, location.offset(job)),
-         location.samples(), location.sample());
+  finish(job, slot.last_inside, slot.n, constant_of(job, slot.offset), location.samples(), location.sample());
   if (INTERIOR) store_cycle({0, 0}, location.samples(), location.sample());
 }
 
@@ -185,7 +205,7 @@ struct Search {
 
 // Once the batch is finished. The threads take samples as those of `advance_samples` do.
 KERNEL search_cycles(const Job job, const Round round) {
-  if (round.control->survivors) return;
+  if (!is_settled(*round.control)) return;
   const Deadline deadline = Deadline::after(round.cycles);
   Search& saved = reinterpret_cast<Search*>(round.searches)[thread_column()];
   Search search = saved;
@@ -197,29 +217,29 @@ KERNEL search_cycles(const Job job, const Round round) {
     has_time = !deadline.passed();
   } while (__any_sync(~0u, has_work && has_time));
   saved = search;
-  if (has_work) atomicAdd(&round.control->search_stopped, 1u);
+  if (has_work) round.control->has_searches_left = true;
 }
 #endif
 
 KERNEL measure_records(i32* bytes) {
   bytes[0] = sizeof(Slot);
-  bytes[1] = 0;
+  bytes[1] = bytes[2] = 0;
+#if PERTURBS
+  bytes[1] = sizeof(Square);
+#endif
 #if INTERIOR
-  bytes[1] = sizeof(Search);
+  bytes[2] = sizeof(Search);
 #endif
 }
 
 // One thread, after the other kernels.
 KERNEL end_round(const Job job, const Round round) {
   Control& control = *round.control;
-  control.is_searching = control.search_stopped > 0;
-  if (!control.survivors && !control.is_searching) {
-    control.first_patch += batch_samples(job, round) / AREA;
-    control.searched = 0;
+  if (is_settled(control) && !control.has_searches_left) {
+    const i32 first = control.first_patch + batch_samples(job, round) / AREA;
+    control = {job.patch_count - first, first};
+    return;
   }
-  control.patches_left = job.patch_count - control.first_patch;
-  control.waiting = control.survivors;
-  control.survivors = control.search_stopped = 0;
-  control.parity = !control.parity;
-  for (u32& taken : control.taken) taken = 0;
+  const i32 phase = control.has_squares_left ? SEEDING : control.has_samples_left ? ITERATING : SEARCHING;
+  control = {job.patch_count - control.first_patch, control.first_patch, phase, control.rounds + 1, false, false, false, control.searched};
 }

@@ -25,6 +25,10 @@ _MOST_ROWS = 65535  # Of a grid.
 # What is left to the desktop, the driver and the encoder: a share, and at least this much.
 _RESERVED_SHARE, _RESERVED_BYTES = 0.1, 512 << 20
 
+# As in kernels/cuda/queues.h and kernels/samples.h.
+_STAGES, _PASSES, _MOST_PARTS = 3, 2, 64
+_SQUARE_AREA = 64
+
 # An abandoned job runs on for this many rounds at most.
 _MOST_QUEUED = 4
 
@@ -71,7 +75,7 @@ class SimtBackend(Backend):
         self.memory = memory
         self.batch = max(1, min(busy_patches, memory // _MEMORY_A_PATCH))
         self._resident, self._block = resident + -resident % block, block
-        self._sizes: dict[Program, tuple[int, int]] = {}
+        self._sizes: dict[Program, list[int]] = {}
 
     @abstractmethod
     def _submit(self, launch: Launch) -> None: ...
@@ -86,25 +90,30 @@ class SimtBackend(Backend):
 
     def start(self, program: Program, job: Arguments) -> Iteration:
         batch = min(job.patch_count, self.batch)
-        samples, (slot_bytes, search_bytes) = batch * AREA, self._record_sizes(program)
+        slot_bytes, square_bytes, search_bytes = self._record_sizes(program)
+        samples, squares = batch * AREA, batch * AREA // _SQUARE_AREA
         resident = min(samples, self._resident)
         round_ = pack(
             "Round",
             program,
             control=self.zeros(record_type("Control", program).itemsize),
             slots=self.allocate(samples * slot_bytes),
-            lists=self.allocate(2 * samples * 4),
+            squares=self.allocate(squares * square_bytes) if square_bytes else None,
             searches=self.zeros(resident * search_bytes) if search_bytes else None,
+            queues=self._queues_for(program, samples, resident // self._block),
             batch=batch,
             cycles=LAUNCH_CYCLES,
         )
 
-        def launch(kernel: str, threads: int, block: int) -> Launch:
-            return Launch(program, kernel, (job, round_), (threads, 1), (block, 1))
+        def launch(kernel: str, threads: int, block: int, *more: int) -> Launch:
+            return Launch(program, kernel, (job, round_, *more), (threads, 1), (block, 1))
 
+        stages = ["advance_samples", *["advance_tails"] * bool(square_bytes)]
+        stages += ["prove_cycles"] * job.seeks_cycles
         launches = [
+            *[launch("expand_squares", squares, self._block)] * bool(square_bytes),
             launch("seed_samples", samples, THREADS),
-            launch("advance_samples", resident, self._block),
+            *(launch(name, resident, self._block, i) for i in range(_PASSES) for name in stages),
             launch("finish_samples", samples, THREADS),
             *[launch("search_cycles", resident, self._block)] * bool(search_bytes),
             launch("end_round", 1, 1),
@@ -128,17 +137,24 @@ class SimtBackend(Backend):
         if self._ask(TRIAL_PROGRAM, "echo", 20011)[0] != 20011:
             raise RuntimeError("it gave a wrong answer")
 
-    def _record_sizes(self, program: Program) -> tuple[int, int]:
-        """Of a Slot and of a Search, which only the compiler knows."""
+    def _queues_for(self, program: Program, samples: int, blocks: int) -> Arguments:
+        parts = min(1 << blocks.bit_length() - 1, _MOST_PARTS)
+        capacity, rings = 1 << (samples // parts - 1).bit_length(), _STAGES * _PASSES * parts
+        ends = self.zeros(rings * record_type("Ends", program).itemsize)
+        members = {"rings": self.allocate(rings * capacity * 4), "capacity": capacity}
+        return pack("Queues", program, ends=ends, parts=parts, **members)
+
+    def _record_sizes(self, program: Program) -> list[int]:
+        """Of a Slot, a Square and a Search, which only the compiler knows."""
         if program not in self._sizes:
             self._sizes[program] = self._ask(program, "measure_records")
         return self._sizes[program]
 
-    def _ask(self, program: Program, kernel: str, *arguments: int) -> tuple[int, int]:
-        answer = self.allocate(8)
+    def _ask(self, program: Program, kernel: str, *arguments: int) -> list[int]:
+        answer = self.allocate(3 * 4)
         self._submit(Launch(program, kernel, (answer, *arguments)))
-        first, second = self.read(answer).view(np.int32).tolist()
-        return first, second
+        numbers: list[int] = self.read(answer).view(np.int32).tolist()
+        return numbers
 
 
 class Rounds(Iteration):

@@ -16,6 +16,12 @@ from zoomer.scene import Point
 
 Vector = tuple[float, float]
 
+_FINEST_PROOF = -40  # log2 of the spacing down to which kernels/cycles.h resolves a sample.
+_SQUARE_SIDE = 8  # As in kernels/samples.h.
+
+# `Patch` of kernels/job.h, whatever the precision.
+_PATCH = np.dtype([("x", "f8"), ("y", "f8"), ("samples", "u8"), ("width", "i4"), ("height", "i4")])
+
 
 @dataclass(frozen=True)
 class Outputs:
@@ -70,14 +76,14 @@ class Grid:
 
 @dataclass(frozen=True)
 class Patches:
-    """`Patch` records of kernels/job.h, and the buffers in which their samples lie."""
+    """Records of patches, and the buffers in which their samples lie."""
 
     records: NDArray[np.void]
     buffers: Sequence[Buffer]
 
     @staticmethod
     def of(buffers: Sequence[Buffer], **members: ArrayLike) -> "Patches":
-        records = np.empty(np.shape(members["samples"]), record_type("Patch", Program.of("direct")))
+        records = np.empty(np.shape(members["samples"]), _PATCH)
         for name in records.dtype.names or ():
             records[name] = members[name]
         return Patches(records.ravel(), buffers)
@@ -116,16 +122,13 @@ def pack_job(
     tally: Buffer | None = None,
 ) -> Arguments:
     """The `Job` of kernels/job.h."""
-    system = grid.system
-    vectors = {"anchor": to_floats(grid.origin), "fixed": to_floats(system.fixed)}
-    vectors |= {"right": grid.right, "down": grid.down}
-    c = vectors["fixed" if system.is_julia else "anchor"] if grid.anchor else (0.0, 0.0)
-    high = vectors["c"] = (float(np.float32(c[0])), float(np.float32(c[1])))
-    vectors["c_low"] = c[0] - high[0], c[1] - high[1]
+    system, right, down = grid.system, complex(*grid.right), complex(*grid.down)
+    start, c = (grid.origin, system.fixed) if system.is_julia else (system.fixed, grid.origin)
+    has_proofs = system.is_analytic and system.is_critical and grid.exponent >= _FINEST_PROOF
     job = pack(
         "Job",
         program,
-        patches=backend.upload(patches.records),
+        patches=backend.upload(_patch_table(patches, program)),
         patch_count=len(patches),
         maxiter=maxiter,
         exponent=grid.exponent,
@@ -135,14 +138,36 @@ def pack_job(
         leads=backend.upload(_leads(system)) if program["MIXED_POWERS"] else None,
         stretch=grid.stretch.columns,
         anisotropy=grid.stretch.factor**2,
+        square_radius=(_SQUARE_SIDE - 1) / 2 * max(abs(right + down), abs(right - down)),
         handover=system.handover**2,
-        **{f"{key}_{axis}": v[i] for key, v in vectors.items() for i, axis in enumerate("xy")},
-        seeks_cycles=seeks_cycles and tables.deferred,
+        start=pack("Split", program, **_split(*to_floats(start), program)),
+        c=pack("Split", program, **_split(*to_floats(c), program)),
+        right_x=right.real,
+        right_y=right.imag,
+        down_x=down.real,
+        down_y=down.imag,
+        seeks_cycles=seeks_cycles and tables.deferred and has_proofs,
         tally=tally,
         **vars(tables),
     )
     job.buffers |= {f"patches.{i}": buffer for i, buffer in enumerate(patches.buffers)}
     return job
+
+
+def _split(x: ArrayLike, y: ArrayLike, program: Program) -> dict[str, NDArray[np.float64]]:
+    """The members of a `Split`."""
+    whole = np.array([x, y], np.float64)
+    high = whole.astype(np.float32).astype(np.float64) if program["SINGLE"] else whole
+    return dict(zip(("x", "y", "low_x", "low_y"), (*high, *(whole - high)), strict=True))
+
+
+def _patch_table(patches: Patches, program: Program) -> NDArray[np.void]:
+    records, table = patches.records, np.empty(len(patches), record_type("Patch", program))
+    for name, part in _split(records["x"], records["y"], program).items():
+        table["corner"][name] = part
+    for name in "samples", "width", "height":
+        table[name] = records[name]
+    return table
 
 
 def _leads(system: DynamicalSystem) -> NDArray[np.float32]:

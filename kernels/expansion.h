@@ -1,0 +1,217 @@
+// Neighbouring samples take the same steps for a long time, and until they part z is a smooth
+// function of their place. So the middle of each square goes ahead alone, with a Jet, and its samples
+// start from there. docs/mathematics.md gives the bound.
+#pragma once
+#include "finish.h"
+#include "jet.h"
+#include "perturb.h"
+
+// log2 of how far the terms that are left out may move a sample, in its spacing.
+constexpr real EXPANSION_ERROR = SINGLE ? -12 : -17;
+
+// In bits: a sample's gain may be so much above that of the middle. Too large a one only delays a
+// verdict.
+constexpr real GAIN_MARGIN = 4;
+
+INLINE Magnitude<real> square_radius(const Job& job) {
+  return {mantissa_of(job.square_radius), exponent_of(job.square_radius) + job.exponent};
+}
+
+// Of the squares whose first samples have these numbers.
+INLINE Complex<Real> middle_of(const Job& job, const Patch& patch, Index first) {
+  constexpr real HALF = (SQUARE_SIDE - 1) / real(2);
+  return offset_in(job, patch, convert<real>(column_of(first)) + HALF, convert<real>(row_of(first)) + HALF);
+}
+
+// Where a square's samples start.
+struct Expansion {
+  Jet<real> jet;
+  Complex<real> z;  // Of the middle, at the jet's exponent or above.
+  real jet_exponent, z_exponent, gain_exponent;
+#if TEXTURED
+  Texture<real> texture;
+#endif
+  i64 steps;  // Or PROVED_INTERIOR.
+  i32 m;
+  Replay replay;
+
+  INLINE Packet seed(const Job& job, Index number, Complex<Real> offset) const {
+    const real inverse = 1 / job.square_radius;
+    const auto from_middle = [&](Index place) INLINED {
+      return (convert<real>(place & (SQUARE_SIDE - 1)) - (SQUARE_SIDE - 1) / real(2)) * inverse;
+    };
+    const Matrix<Real> axes{{job.right_x, job.right_y}, {job.down_x, job.down_y}};
+    const JetValue at = evaluate(jet, axes * Complex<Real>{from_middle(number), from_middle(number >> 3)});
+    const Block<Complex<Real>> middle{spread<Real>(z), z_exponent};
+    Delta delta{normalized(middle + Block<Complex<Real>>{at.z, jet_exponent}),
+                JULIA ? zero() : place_at(job, offset),
+                {1, gain_exponent}};
+#if DISTANCE
+    delta.d = normalized(Scaled<Linear<Real>>{at.slope * Real(inverse), jet_exponent});
+#else
+    delta.gain_to_spacing = 2 * (jet_exponent + exponent_of(inverse)) - gain_exponent;
+#endif
+#if TEXTURED
+    delta.texture = combine<Real>(texture, {}, [](real value, real) INLINED { return Real(value); });
+#endif
+    return {delta, Mask(true), steps, m, replay};
+  }
+};
+
+// The middles of some squares, one in each lane. It is its own Sink: see perturb.h.
+struct Middles {
+  Packet packet;
+  Scaled<Jet<Real>> jet;
+
+  INLINE static Middles at(const Job& job, Complex<Real> offset) {
+    const Magnitude<real> radius = square_radius(job);
+    Middles middles{seed_packet(job, offset), {{}, ZERO_EXPONENT}};
+    if (JULIA || CRITICAL) middles.jet.m.set_slope(Linear<Real>::diagonal(radius.m)), middles.jet.e = radius.e;
+    // Skips and rebasing go by the exponents, which have to hold for the whole square.
+    if (!JULIA) cover(middles.packet.delta.c, radius.e);
+    middles.packet.delta.gain.e = GAIN_MARGIN;
+    return middles;
+  }
+
+  INLINE static void cover(Block<Complex<Real>>& middle, real radius_exponent) {
+    const real e = max(middle.e, radius_exponent + 1);
+    middle = {at_exponent(middle, e), e};
+  }
+
+  INLINE Expansion of_lane(int lane) const {
+    const auto own = [&](Complex<Real> a) INLINED { return Complex<real>{lane_of(a.x, lane), lane_of(a.y, lane)}; };
+    const Delta& delta = packet.delta;
+    Expansion expansion{Jet<real>::of([&](int k) INLINED { return own(jet.m.terms[k]); }),
+                        own(delta.z.m), lane_of(jet.e, lane), delta.z.e, lane_of(delta.gain.e, lane) + 1};
+#if TEXTURED
+    expansion.texture = combine<real>(delta.texture, {}, [&](Real values, Real) INLINED { return lane_of(values, lane); });
+#endif
+    expansion.steps = packet.steps, expansion.m = packet.m, expansion.replay = packet.replay;
+    return expansion;
+  }
+
+  INLINE bool wants_regrouping() const { return false; }
+  INLINE void park(Mask, Delta, i64) {}
+
+  // By a skip, some plain steps or a scaled one. Lanes that cannot follow stop being live.
+  INLINE void move(const Job& job) {
+    cover(packet.delta.z, largest(select(packet.live, jet.e, Real(ZERO_EXPONENT))));
+    if (skip(job) || take_plain_steps(job)) return;
+    if (!is_at_zero(job, packet)) rebase(job, packet, reference_of(job, packet), *this);
+    const Exact Z = reference_of(job, packet);
+    const AlignedSum at = aligned_sum(Z, packet.delta.z);
+    const Rule rule = rule_of(packet);
+    const Magnitude<real> radius = square_radius(job);
+    jet = {jet_step(rule, at.w, jet.m, pow2(min(jet.e - at.e, Real(8))), packet.live),
+           jet.e + at.e * real(rule.power - 1)};
+    jet = JULIA ? normalized(jet) : plus_linear(jet, {Linear<Real>::diagonal(radius.m), radius.e});
+    scaled_step(job, packet, Z);
+  }
+
+  INLINE bool skip(const Job& job) {
+    Delta& delta = packet.delta;
+    const int index = next_skip(job, packet, 0);
+    if (index < 0) return false;
+    jet = jet_skip(job.skips[index], job.reach[index], jet, delta.z, delta.c, square_radius(job));
+    take_skip(job, packet, index);
+    delta.z = normalized(delta.z);
+    return true;
+  }
+
+  // The lanes are rebased together, or not at all.
+  INLINE bool take_plain_steps(const Job& job) {
+    constexpr int MOST_STEPS = 8;
+    Delta& delta = packet.delta;
+    if (delta.z.e < TINY || packet.replay.left) return false;
+    const Magnitude<real> radius = square_radius(job);
+    const Real scale = pow2(jet.e), unit = pow2(min(radius.e - jet.e, Real(-TINY))) * radius.m;
+    const real least_product = pow2(real(int(2 * (LEAST_RESULT - TINY) / DEGREE)));
+    const Complex<Real> c = unscaled(delta.c);
+    PlainState state{plain(delta), 1};
+    int taken = 0;
+    NO_UNROLL for (int phase = phase_of(packet.steps); taken < MOST_STEPS; phase = next_phase(phase)) {
+      Step at = ALIGNED(job.steps)[packet.m];
+      Complex<Real> z = state.point.z;
+      const Complex<Real> w = reference_at(at) + z;
+      const Real squared = norm(w);
+      if (!job.runs[packet.m] || any(packet.live && !(squared * state.product > least_product && squared < job.handover))) break;
+      if (taken && all_below(largest_entry(z), at.floor)) break;
+      if (any(packet.live && squared < at.guard)) {
+        if (any(packet.live && !(squared < norm(z) * MAY_REBASE))) break;
+        z = select(packet.live, w, {0, 0}), at = {}, packet.m = zero_index(job, phase);
+      }
+      const Rule rule = rule_at(phase);
+      jet.m = jet_step(rule, w, jet.m, scale, packet.live);
+      if (!JULIA) jet.m.set_slope(jet.m.slope() + Linear<Real>::diagonal(unit));
+      const Complex<Real> Z = reference_at(at);
+      plain_step(state, rule, {w, squared, secant(rule, Z, w), fold_difference(rule.before, Z, z), raised_at<Real>(at)}, c, 0);
+      ++taken, ++packet.m;
+    }
+    if (!taken) return false;
+    add_gain(delta.gain, state.product, taken);
+    state.point.z = select(packet.live, state.point.z, {0, 0});
+    store_plain(delta, state.point);
+    jet = normalized(jet);
+    packet.steps += taken;
+    return true;
+  }
+
+  // The lanes whose jet is still exact, and none of whose samples has escaped.
+  INLINE Mask is_exact(const Job& job, real squared_ratio) const {
+    const AlignedSum at = aligned_sum(reference_of(job, packet), packet.delta.z);
+    const Real furthest = fma(sqrt(norm(at.w)), Real(pow2(min(at.e, real(64)))), pow2(min(jet.e + real(3), Real(64))));
+    constexpr real SURE = SINGLE ? 1 + 0x1p-20 : 1 + 0x1p-49;
+    return packet.live && converges(jet.m, squared_ratio) && furthest * furthest * SURE < job.handover;
+  }
+};
+
+// Takes some squares as far as their jets hold. A Keeper hears how each ends:
+//   keep(lanes, middles)   their samples start from there
+//   interior(lanes)        none of them escapes
+struct Expander {
+  Middles now;
+#if TEXTURED
+  // A texture has no jet. The samples start so much earlier that they forget that of the middle.
+  Middles kept, pending;
+#endif
+  real squared_ratio;  // Of the terms of a jet whose first omitted one is just small enough.
+
+  template <class Keeper>
+  INLINE void begin(const Job& job, Complex<Real> offset, Mask wanted, Keeper& keeper) {
+    now = Middles::at(job, offset);
+#if TEXTURED
+    kept = pending = now;
+#endif
+    const real spacings = SQUARE_SIDE * real(0.62) * job.anisotropy;  // In its radius.
+    squared_ratio = exp2((EXPANSION_ERROR - log2(spacings)) * (real(2) / DEGREE_OF_JETS));
+    const Mask inside = wanted && known_interior(job, constant_of(job, offset), job.square_radius * pow2(job.exponent));
+    if (any(inside)) keeper.interior(inside);
+    // An orbit that may come back from its escape could do so unseen.
+    if (!job.deferred) keeper.keep(wanted, now);
+    drop(now.packet, !wanted || inside || Mask(!job.deferred));
+  }
+
+  INLINE bool is_under_way() const { return any(now.packet.live); }
+
+  template <class Keeper>
+  INLINE void advance(const Job& job, Keeper& keeper) {
+#if !TEXTURED
+    const Middles kept = now;
+#endif
+    const Mask was_live = now.packet.live;
+    now.move(job);
+    const Mask is_exact = now.is_exact(job, squared_ratio);
+    if (const Mask ended = was_live && !is_exact; any(ended)) {
+      keeper.keep(ended, kept);
+      drop(now.packet, ended);
+    }
+    retire_interior(job, now.packet, keeper);
+    if (now.packet.steps > job.maxiter) {
+      if (is_under_way()) keeper.keep(now.packet.live, now);
+      now.packet.live = Mask(false);
+    }
+#if TEXTURED
+    if (now.packet.steps >= pending.packet.steps + MEMORY) kept = pending, pending = now;
+#endif
+  }
+};

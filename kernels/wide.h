@@ -1,0 +1,51 @@
+// Numbers with about twice the bits of a float32 or more: a Wide, and lanes of them.
+#pragma once
+#include "complex.h"
+
+#if SINGLE && defined(ONE_LANE)
+// The sum of two floats, since a GPU that computes in float32 is slow in float64. (Dekker, 1971.)
+struct Wide {
+  float high, low;
+
+  Wide() = default;
+  INLINE Wide(float high, float low = 0) : high(high), low(low) {}
+  INLINE explicit operator float() const { return high; }
+  INLINE friend Wide operator-(Wide a) { return {-a.high, -a.low}; }
+  INLINE friend Wide operator-(Wide a, Wide b) { return a + -b; }
+  INLINE friend Wide abs(Wide a) { return a.high < 0 ? -a : a; }
+  INLINE friend Wide fma(Wide a, Wide b, Wide c) { return a * b + c; }
+
+  INLINE friend Wide operator+(Wide a, Wide b) {
+    const float sum = a.high + b.high, of_b = sum - a.high;
+    return balanced(sum, (a.high - (sum - of_b)) + (b.high - of_b) + (a.low + b.low));
+  }
+
+  INLINE friend Wide operator*(Wide a, Wide b) {
+    const float product = a.high * b.high, rest = fma(a.high, b.high, -product);
+    return balanced(product, fma(a.high, b.low, fma(a.low, b.high, rest)));
+  }
+
+  INLINE static Wide balanced(float high, float low) {
+    const float sum = high + low;
+    return {sum, low - (sum - high)};
+  }
+};
+
+using WideReal = Wide;
+constexpr real WIDE_ROUNDING = 0x1p-45;  // Of an operation.
+
+INLINE Wide widened(float a) { return a; }
+INLINE float rounded(Wide a) { return a.high; }
+#else
+using Wide = double;
+using WideReal = Double;
+constexpr real WIDE_ROUNDING = 0x1p-53;
+
+INLINE Double widened(Real a) { return convert<double>(a); }
+INLINE Real rounded(Double a) { return convert<real>(a); }
+#endif
+
+INLINE Wide wide_from(real high, real low) { return Wide(high) + Wide(low); }
+
+INLINE Complex<WideReal> widened(Complex<Real> a) { return {widened(a.x), widened(a.y)}; }
+INLINE Complex<Real> rounded(Complex<WideReal> a) { return {rounded(a.x), rounded(a.y)}; }
