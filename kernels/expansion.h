@@ -118,41 +118,20 @@ struct Middles {
     return true;
   }
 
-  // The lanes are rebased together, or not at all.
   INLINE bool take_plain_steps(const Job& job) {
     constexpr int MOST_STEPS = 8;
-    Delta& delta = packet.delta;
-    if (delta.z.e < TINY || packet.replay.left) return false;
+    if (packet.delta.z.e < TINY || packet.replay.left) return false;
     const Magnitude<real> radius = square_radius(job);
     const Real scale = pow2(jet.e), unit = pow2(min(radius.e - jet.e, Real(-TINY))) * radius.m;
-    const real least_product = pow2(real(int(2 * (LEAST_RESULT - TINY) / DEGREE)));
-    const Complex<Real> c = unscaled(delta.c);
-    PlainState state{plain(delta), 1};
-    int taken = 0;
-    NO_UNROLL for (int phase = phase_of(packet.steps); taken < MOST_STEPS; phase = next_phase(phase)) {
-      Step at = ALIGNED(job.steps)[packet.m];
-      Complex<Real> z = state.point.z;
-      const Complex<Real> w = reference_at(at) + z;
-      const Real squared = norm(w);
-      if (!job.runs[packet.m] || any(packet.live && !(squared * state.product > least_product && squared < job.handover))) break;
-      if (taken && all_below(largest_entry(z), at.floor)) break;
-      if (any(packet.live && squared < at.guard)) {
-        if (any(packet.live && !(squared < norm(z) * MAY_REBASE))) break;
-        z = select(packet.live, w, {0, 0}), at = {}, packet.m = zero_index(job, phase);
-      }
-      const Rule rule = rule_at(phase);
+    Point<Real> point = plain(packet.delta);
+    const auto step_jet = [&](Rule rule, Complex<Real> w) INLINED {
       jet.m = jet_step(rule, w, jet.m, scale, packet.live);
       if (!JULIA) jet.m.set_slope(jet.m.slope() + Linear<Real>::diagonal(unit));
-      const Complex<Real> Z = reference_at(at);
-      plain_step(state, rule, {w, squared, secant(rule, Z, w), fold_difference(rule.before, Z, z), raised_at<Real>(at)}, c, 0);
-      ++taken, ++packet.m;
-    }
-    if (!taken) return false;
-    add_gain(delta.gain, state.product, taken);
-    state.point.z = select(packet.live, state.point.z, {0, 0});
-    store_plain(delta, state.point);
+    };
+    if (!run_and_rebase<MOST_STEPS, 1>(job, packet, point, step_jet)) return false;
+    point.z = select(packet.live, point.z, {0, 0});
+    store_plain(packet.delta, point);
     jet = normalized(jet);
-    packet.steps += taken;
     return true;
   }
 
@@ -183,7 +162,7 @@ struct Expander {
     kept = pending = now;
 #endif
     const real spacings = SQUARE_SIDE * real(0.62) * job.anisotropy;  // In its radius.
-    squared_ratio = exp2((EXPANSION_ERROR - log2(spacings)) * (real(2) / DEGREE_OF_JETS));
+    squared_ratio = exp2((EXPANSION_ERROR - log2(spacings)) * (real(2) / JET_DEGREE));
     const Mask inside = wanted && known_interior(job, constant_of(job, offset), job.square_radius * pow2(job.exponent));
     if (any(inside)) keeper.interior(inside);
     // An orbit that may come back from its escape could do so unseen.

@@ -3,11 +3,29 @@
 #pragma once
 #include "skip.h"
 
-// With a complex derivative, the terms are those of x, x^2 and so on. Without one they are those of
-// the parts p and q of x, and of p^2, p q and q^2.
-constexpr int DEGREE_OF_JETS = !ANALYTIC ? 2 : SINGLE ? 4 : 6;
-constexpr int TERMS = ANALYTIC ? DEGREE_OF_JETS : 5;
-constexpr int LINEAR_TERMS = ANALYTIC ? 1 : 2;
+constexpr int JET_DEGREE = ANALYTIC ? 6 : 4;
+
+// With a complex derivative each degree has one term, in x. Without one it has those in
+// p^(degree - i) q^i, for the parts p and q of x.
+template <int degree>
+constexpr int TERMS_OF = ANALYTIC ? 1 : degree + 1;
+template <int degree>
+constexpr int FIRST_TERM = ANALYTIC ? degree - 1 : degree * (degree + 1) / 2 - 1;
+constexpr int TERMS = FIRST_TERM<JET_DEGREE + 1>;
+
+template <int n>
+struct Constant {
+  static constexpr int value = n;
+};
+
+// Calls f with each of these numbers as a Constant, so that every index is known when compiling.
+template <int first, int last, class F>
+INLINE void for_constants(F f) {
+  if constexpr (first <= last) {
+    f(Constant<first>{});
+    for_constants<first + 1, last>(f);
+  }
+}
 
 template <class V>
 struct Jet {
@@ -55,104 +73,116 @@ struct JetValue {
   Linear<Real> slope;
 };
 
-#if ANALYTIC
-// Horner's rule for both at once.
 INLINE JetValue evaluate(const Jet<real>& jet, Complex<Real> x) {
-  Complex<Real> z = spread<Real>(jet.terms[TERMS - 1]), slope = z;
+  const auto term = [&](int k) INLINED { return spread<Real>(jet.terms[k]); };
+#if ANALYTIC
+  // Horner's rule for both at once.
+  Complex<Real> z = term(TERMS - 1), slope = z;
   UNROLL for (int k = TERMS - 2; k >= 0; --k) {
-    z = multiply_add(z, x, spread<Real>(jet.terms[k]));
+    z = multiply_add(z, x, term(k));
     slope = multiply_add(slope, x, z);
   }
   return {z * x, slope};
+#else
+  // The same in p, for the polynomial that goes with each power of q; and then in q.
+  const auto times_plus = [](Complex<Real> a, Real k, Complex<Real> b) INLINED {
+    return Complex<Real>{fma(a.x, k, b.x), fma(a.y, k, b.y)};
+  };
+  JetValue sum{term(TERMS - 1), Matrix<Real>::diagonal(0)};
+  for_constants<1, JET_DEGREE>([&](auto highest) INLINED {
+    constexpr int i = JET_DEGREE - highest.value;
+    Complex<Real> z = term(FIRST_TERM<JET_DEGREE> + i), by_p = z;
+    for_constants<1, highest.value>([&](auto lower) INLINED {
+      constexpr int degree = JET_DEGREE - lower.value;
+      if (lower.value > 1) by_p = times_plus(by_p, x.x, z);
+      z = degree ? times_plus(z, x.x, term(degree ? FIRST_TERM<degree> + i : 0)) : z * x.x;
+    });
+    sum.slope = {times_plus(sum.slope.x, x.y, by_p), times_plus(sum.slope.y, x.y, sum.z)};
+    sum.z = times_plus(sum.z, x.y, z);
+  });
+  return sum;
+#endif
 }
 
-// Whether each term is smaller than the one before by this ratio, squared, or as good as.
+// Whether the last two degrees have fallen off by this ratio for each, squared. The others only have
+// to keep the slope from vanishing: a pass near 0 gives a large second term, and leaves none out.
 INLINE Mask converges(const Jet<Real>& jet, real squared_ratio) {
-  Real bound = norm(jet.slope());
+  constexpr real LOOSE_RATIO = 0.09;
+  Real tight = norm(jet.slope()), loose = tight;
   Mask all(true);
-  UNROLL for (int k = 1; k < TERMS; ++k) all = all && norm(jet.terms[k]) < (bound = bound * squared_ratio);
+  for_constants<2, JET_DEGREE>([&](auto degree) INLINED {
+    Real size = norm(jet.terms[FIRST_TERM<degree.value>]);
+    UNROLL for (int i = 1; i < TERMS_OF<degree.value>; ++i) size = size + norm(jet.terms[FIRST_TERM<degree.value> + i]);
+    tight = tight * squared_ratio, loose = loose * LOOSE_RATIO;
+    all = all && size < (degree.value < JET_DEGREE - 1 ? loose : tight);
+  });
   return all;
 }
 
-// The sum of factors[j] a (scale a)^j. A last factor of 1 need not be given.
-template <int count, bool is_monic>
-INLINE Jet<Real> compose(const Complex<Real>* factors, const Jet<Real>& a, Real scale) {
-  const Jet<Real> u = a * scale;
-  Jet<Real> sum = factors[0] * a, power = a;
-  UNROLL for (int j = 1; j < count && j < TERMS; ++j) {
-    UNROLL for (int k = TERMS - 1; k >= j; --k) {
-      // A square has most of its products twice.
-      const int products = j == 1 ? (k + 1) / 2 : k - j + 1;
-      const auto factor = [&](int i) INLINED {
-        return j == 1 && 2 * i + 1 < k ? a.terms[i] * (scale + scale) : u.terms[i];
-      };
-      const bool adds = is_monic && j == count - 1;
-      Complex<Real> term = adds ? multiply_add(factor(0), power.terms[k - 1], sum.terms[k])
-                                : factor(0) * power.terms[k - 1];
-      UNROLL for (int i = 1; i < products; ++i) term = multiply_add(factor(i), power.terms[k - 1 - i], term);
-      power.terms[k] = term;
-      sum.terms[k] = adds ? term : multiply_add(factors[j], term, sum.terms[k]);
-    }
-  }
+// sum + a b, where b has no degree below `lowest`. If that is 1, a is a multiple of b, and most of the
+// products come twice.
+template <int lowest>
+INLINE Jet<Real> multiply_add(const Jet<Real>& a, const Jet<Real>& b, Jet<Real> sum) {
+  for_constants<1, JET_DEGREE - lowest>([&](auto of_a) INLINED {
+    for_constants<lowest == 1 ? of_a.value : lowest, JET_DEGREE - of_a.value>([&](auto of_b) INLINED {
+      constexpr int left = of_a.value, right = of_b.value;
+      UNROLL for (int i = 0; i < TERMS_OF<left>; ++i) {
+        UNROLL for (int k = 0; k < TERMS_OF<right>; ++k) {
+          const int order = lowest > 1 ? 0 : FIRST_TERM<right> + k - (FIRST_TERM<left> + i);
+          const Complex<Real> factor = a.terms[FIRST_TERM<left> + i];
+          Complex<Real>& to = sum.terms[FIRST_TERM<left + right> + i + k];
+          if (order >= 0) to = multiply_add(order ? factor + factor : factor, b.terms[FIRST_TERM<right> + k], to);
+        }
+      }
+    });
+  });
   return sum;
 }
 
+// The sum of factors[j] a (scale a)^j. If it `is_monic`, the last factor is 1.
+template <int count, bool is_monic>
+INLINE Jet<Real> compose(const Complex<Real>* factors, const Jet<Real>& a, Real scale) {
+  const Jet<Real> u = a * scale;
+  Jet<Real> sum = Jet<Real>::of([&](int k) INLINED { return factors[0] * a.terms[k]; }), power = a;
+  for_constants<1, (count < JET_DEGREE ? count : JET_DEGREE) - 1>([&](auto j) INLINED {
+    if constexpr (is_monic && j.value == count - 1) {
+      sum = multiply_add<j.value>(u, power, sum);
+    } else {
+      power = multiply_add<j.value>(u, power, {});
+      UNROLL for (int k = FIRST_TERM<j.value + 1>; k < TERMS; ++k) sum.terms[k] = multiply_add(factors[j.value], power.terms[k], sum.terms[k]);
+    }
+  });
+  return sum;
+}
+
+// The jet of fold(z), where z may be wrong by `error`. Squares that lie across it are not `smooth`.
+INLINE Jet<Real> folded(int fold, Complex<Real> z, const Jet<Real>& a, Real scale, Real error, Mask& smooth) {
+  constexpr real WIDEST = 2.5;  // A jet that converges stays within this many of its largest entry.
+  const Real extent = fma(largest_entry(a), scale * WIDEST, error);
+  if (fold & ABS_X) smooth = smooth && abs(z.x) > extent;
+  if (fold & ABS_Y) smooth = smooth && abs(z.y) > extent;
+  return Jet<Real>::of([&](int k) INLINED {
+    return Complex<Real>{times_fold_slope(fold, a.terms[k].x, z.x), times_fold_slope(fold >> Y_BITS, a.terms[k].y, z.y)};
+  });
+}
+
 // After a step from w, but for c. `scale` takes the jet to the unit of w.
-INLINE Jet<Real> jet_step(Rule, Complex<Real> w, const Jet<Real>& a, Real scale, Mask&) {
-  Complex<Real> factors[POWER], power = w;
-  int binomial = 1;
-  UNROLL for (int j = POWER - 1; j > 0; --j) {
-    binomial = binomial * (j + 1) / (POWER - j);
-    factors[j - 1] = power * Real(real(binomial));
-    power = power * w;
-  }
-  return compose<POWER, true>(factors, a, scale);
-}
-
-#else
-INLINE JetValue evaluate(const Jet<real>& jet, Complex<Real> x) {
-  const auto term = [&](int k) INLINED { return spread<Real>(jet.terms[k]); };
-  const Complex<Real> by_p = term(2) * x.x + term(3) * (x.y * real(0.5));
-  const Complex<Real> by_q = term(4) * x.y + term(3) * (x.x * real(0.5));
-  const Matrix<Real> mean{term(0) + by_p, term(1) + by_q};
-  return {mean * x, {mean.x + by_p, mean.y + by_q}};
-}
-
-INLINE Mask converges(const Jet<Real>& jet, real squared_ratio) {
-  return norm(jet.terms[2]) + norm(jet.terms[3]) + norm(jet.terms[4]) < norm(jet.slope()) * squared_ratio;
-}
-
-// Whether no sample lies across a fold from z, which may be wrong by `error`.
-INLINE Mask is_clear(int fold, Complex<Real> z, const Jet<Real>& a, Real scale, Real error) {
-  const Real bend = largest_entry(a) * real(0.125);  // More than the terms of a jet that converges.
-  Mask clear(true);
-  if (fold & ABS_X) clear = abs(z.x) > fma(abs(a.terms[0].x) + abs(a.terms[1].x) + bend, scale, error);
-  if (fold & ABS_Y) clear = clear && abs(z.y) > fma(abs(a.terms[0].y) + abs(a.terms[1].y) + bend, scale, error);
-  return clear;
-}
-
-// Lanes whose square crosses a fold are no longer `smooth`.
 INLINE Jet<Real> jet_step(Rule rule, Complex<Real> w, const Jet<Real>& a, Real scale, Mask& smooth) {
-  const auto signed_as = [](int fold, Complex<Real> side, Complex<Real> z) INLINED {
-    return Complex<Real>{times_fold_slope(fold, z.x, side.x), times_fold_slope(fold >> Y_BITS, z.y, side.y)};
-  };
-  const Complex<Real> power = raised(rule, w), f = fold(rule.before, w);
-  const Complex<Real> p = signed_as(rule.before, w, a.terms[0]), q = signed_as(rule.before, w, a.terms[1]);
-  Complex<Real> bent_p = p * (scale * real(rule.power * (rule.power - 1) / 2));
-  Complex<Real> bent_q = q * (scale * real(rule.power * (rule.power - 1) / 2));
-  UNROLL for (int k = 2; k < POWER; ++k) {
-    if (k < rule.power) bent_p = bent_p * f, bent_q = bent_q * f;
+  // The terms of the binomial, from the highest down.
+  const Complex<Real> f = fold(rule.before, w);
+  Complex<Real> factors[POWER], power = f;
+  real binomial = 1;
+  UNROLL for (int j = POWER; j > 0; --j) {
+    factors[j - 1] = Complex<Real>::diagonal(real(j == rule.power));
+    if (j >= rule.power) continue;
+    binomial = binomial * real(j + 1) / real(rule.power - j);
+    factors[j - 1] = power * Real(binomial);
+    power = power * f;
   }
-  Jet<Real> next = derivative(rule, w) * a;
-  next.terms[2] = next.terms[2] + signed_as(rule.after, power, bent_p * p);
-  next.terms[3] = next.terms[3] + signed_as(rule.after, power, bent_p * (q + q));
-  next.terms[4] = next.terms[4] + signed_as(rule.after, power, bent_q * q);
+  const Jet<Real> next = compose<POWER, !MIXED_POWERS>(factors, folded(rule.before, w, a, scale, 0, smooth), scale);
   constexpr real ROUNDING = SINGLE ? 0x1p-19 : 0x1p-48;
-  smooth = smooth && is_clear(rule.before, w, a, scale, 0) &&
-           is_clear(rule.after, power, next, scale, largest_entry(power) * ROUNDING);
-  return next;
+  return folded(rule.after, power, next, scale, largest_entry(power) * ROUNDING, smooth);
 }
-#endif
 
 // After a skip from z and c, where a sample's c lies `radius` x further on.
 INLINE Scaled<Jet<Real>> jet_skip(const Skip& skip, Reach reach, Scaled<Jet<Real>> a,

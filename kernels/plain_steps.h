@@ -107,8 +107,76 @@ INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
   gain = gain.times(mantissa, fma(exponent_of(product), Real(DEGREE), Real(whole)));
 }
 
+// Steps that each have their tests, and between which the lanes are rebased: all together, or the
+// loop ends. `each(rule, w)` hears of every one. Returns how many there were, and leaves all but
+// `point` in the packet.
+template <int most, int unrolled, class Each>
+INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Each each) {
+  // A w that Z + z leaves by cancellation may be too small to raise.
+  const real least_squared = pow2(real(int(LEAST_RESULT * 2 / POWER)));
+  const Complex<Real> c = unscaled(packet.delta.c);
+  const Real unit = unit_of_c(job, packet.delta);
+  // With a large c no skip holds, however small z is, and whatever underflows is lost beside c.
+  const Real least_size = packet.delta.c.e > job.large_c ? real(1) : real(0);
+  int& m = packet.m;
+  PlainState state{point, 1};
+  Real size;
+  Index exponent = 0;  // Of the state's product.
+  int taken = 0, phase = phase_of(packet.steps);
+  NO_UNROLL for (; taken < most; taken += unrolled, m += unrolled) {
+    const Step* from = ALIGNED(job.steps) + m;
+    UNROLL for (int i = 0; i < unrolled; ++i) {
+      // A run cannot shrink z too far, and float32 holds the product of one.
+      if ((unrolled < RUN ? taken : i) % RUN == 0) {
+        size = max(largest_entry(state.point.z), least_size);
+        exponent = exponent + convert<i32>(as_bits(state.product) >> Layout<real>::digits) - Layout<real>::bias;
+        state.product = mantissa_of(state.product);
+      }
+      Step at = *ALIGNED(from + i);
+      Complex<Real> z = state.point.z;
+      const Complex<Real> w = reference_at(at) + z;
+      const Real squared = norm(w);
+      const Rule rule = rule_at(phase);
+      const bool stops = any(packet.live && squared > job.handover) | all_below(size, at.floor);
+      if (__builtin_expect(stops | any_below(squared, at.guard), false)) {
+        if (stops || any(packet.live && (squared < least_squared || (WIDTH > 1 && !(squared < norm(z) * MAY_REBASE))))) {
+          taken += i, m += i;
+          goto stopped;
+        }
+        z = select(packet.live, w, {0, 0}), at = {};
+        size = max(norm(z), least_size);
+        m = zero_index(job, phase) - i;
+        from = ALIGNED(job.steps) + m;
+      }
+      each(rule, w);
+      const Complex<Real> Z = reference_at(at);
+      plain_step(state, rule, {w, squared, secant(rule, Z, w), fold_difference(rule.before, Z, z), raised_at<Real>(at)}, c, unit);
+      phase = next_phase(phase);
+    }
+  }
+stopped:
+  point = state.point;
+  add_gain(packet.delta.gain, state.product, taken);
+  packet.delta.gain.e = packet.delta.gain.e + convert<real>(exponent * DEGREE);
+  packet.steps += taken;
+  return taken;
+}
+
 #ifdef ONE_LANE
-#include "plain_steps_scalar.h"
+// A thread is rebased without leaving the loop, which keeps those of a warp in step.
+template <class Sink>
+INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
+  Point<Real> point = plain(packet.delta);
+  const int steps = run_and_rebase<MOST_PLAIN_STEPS, 8>(job, packet, point, [](Rule, Complex<Real>) {});
+  const Complex<real> w = reference_at(job.steps[packet.m]) + point.z;
+  if (job.deferred && norm(w) > job.handover) {
+    sink.escaped(packet.live, finishing_point(packet.delta, point, w), packet.steps);
+    packet.live = false;
+  } else if (steps) {
+    store_plain(packet.delta, point);
+  }
+  return steps;
+}
 #else
 // Whole runs of points that are iterated again. A run in which anything happens is left to be done
 // step by step. Returns the steps taken.

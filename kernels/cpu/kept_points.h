@@ -29,8 +29,8 @@ struct Tables {
 // however far past maxiter the tables go. See _BEYOND in zoomer/reference/reference.py.
 constexpr int LOOKAHEAD = 256;
 
-// The least size of z from which a thread may take the step in plain numbers.
-INLINE real thread_floor(const Tables& t, Number Z, Rule rule) {
+// The least size of z from which a step may be taken in plain numbers.
+INLINE real plain_floor(const Tables& t, Number Z, Rule rule) {
   if (!t.deferred) return __builtin_inf();
   const double least = min(LEAST_RESULT - log2_slope(Z, rule), double(LEAST_RESULT) / rule.power);
   return pow2(real(floor(max(least, double(TINY)))));
@@ -54,10 +54,10 @@ INLINE Exact exact_from(const RoundedPoint& Z) {
   return exact;
 }
 
-// Plain steps go no further than the dense part. A thread takes its end for an escape, at first.
+// Plain steps go no further than the dense part.
 INLINE void make_sparse(Tables& t, int m) {
   t.runs[m] = 0;
-  if (t.for_threads) t.steps[m].x = __builtin_inf();
+  t.steps[m].floor = __builtin_inf();
 }
 
 __attribute__((noinline)) void keep(Tables& t, const RoundedPoint& point, Rule rule,
@@ -69,7 +69,7 @@ __attribute__((noinline)) void keep(Tables& t, const RoundedPoint& point, Rule r
   t.exact[t.count] = exact_from(point);
   t.runs[t.count] = t.deferred && slope > LEAST_SLOPE;
   t.steps[t.count++] = {real(plain.x), real(plain.y), real(share * norm(plain)),
-                        t.for_threads ? thread_floor(t, Z, rule) : 0};
+                        plain_floor(t, Z, rule)};
 #if AFTER
   real* const power = t.steps[t.count - 1].raised;
   power[0] = point.raised_x * pow2(double(point.raised_x_exponent));
