@@ -23,6 +23,8 @@ struct ImageTrace {
   double margin;    // The least |Z| over the image before this point, within MARGIN_STEP.
   i32 stop;
   i32 seeks_returns;
+  i64 caught_at;  // The n at which a cycle was seen to have caught the orbit; 0 before that.
+  double least;   // The least |Z| since then.
 };
 
 constexpr double MARGIN_STEP = 4;
@@ -96,7 +98,7 @@ struct Tracer {
     const double margin = distance - size;
     trace.closest = min(trace.closest, max(size, distance));
     if (margin < trace.cover) return COVERED;
-    if (is_caught()) return CAUGHT;
+    if (is_caught() && may_end_at(distance)) return CAUGHT;
     const double own_size = -log2_size(Map{multiplier, trace.multiplier_exponent}) / (POWER - 1);
     const bool is_close = margin < trace.margin - RETURN_GAP && distance < own_size + RETURN_SIZE;
     return trace.seeks_returns && trace.n >= SHORTEST_PERIOD && is_close ? RETURNED : GOING;
@@ -110,7 +112,19 @@ struct Tracer {
 
   INLINE bool is_caught() const {
     const double gain = trace.multiplier_exponent - (trace.dip < 0 ? 0 : trace.peak);
-    return gain < caught_below(trace.n + 1, max(trace.dip, 0.0) + 8) / 2;
+    return trace.caught_at || gain < caught_below(trace.n + 1, max(trace.dip, 0.0) + 8) / 2;
+  }
+
+  // Samples that outlast a caught orbit are rebased at its end, which rounds them to a share of
+  // |Z|. Anywhere but at the cycle's return to 0, that would throw them out of a small minibrot.
+  // The return is usually about as close as any before. If not, as many steps again hold a period.
+  INLINE bool may_end_at(double distance) {
+    constexpr double LOST_BITS = 3;
+    if (!trace.caught_at) trace.caught_at = trace.n, trace.least = distance;
+    trace.least = min(trace.least, distance);
+    const bool has_seen_period = trace.n > 2 * trace.caught_at;
+    const double nearest = has_seen_period ? trace.least : min(trace.closest, 0.5 * log2(closest));
+    return distance < nearest + LOST_BITS || trace.n > 4 * trace.caught_at;
   }
 
   // An image that has cancelled is held at a size that c still dwarfs.

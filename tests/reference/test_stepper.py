@@ -8,7 +8,7 @@ from gmpy2 import mpc, mpfr, mpq
 from tests.oracle import first_points
 from zoomer.formulas import FORMULAS, Rule
 from zoomer.reference import DynamicalSystem
-from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stepper
+from zoomer.reference.stepper import ZERO_EXPONENT, Seed, Stepper, Stop
 
 # Near an attracting fixed point, so that no orbit escapes; with digits in every limb.
 C = mpq(-1, 7), mpq(-1, 11)
@@ -53,3 +53,17 @@ def test_a_million_points_take_few_waypoints():
         size += native.advance().waypoints.nbytes
     assert native.trace.n == pytest.approx(np.pi * 10**6, abs=10)
     assert size < native.trace.n / 100
+
+
+def test_a_stored_orbit_that_was_caught_far_from_0_goes_on_to_its_return():
+    """Earlier releases ended an orbit wherever it was caught, and stored a shorter trace."""
+    system = DynamicalSystem((Rule(FORMULAS["mandelbrot"], 2),), 256, False, (mpq(0), mpq(0)))
+    c = mpq(-1755, 1000), mpq(0)  # Within the minibrot of period 3.
+    native = Stepper(system, Seed(c, c, -40, -40, True), cover=0, bound=16)
+    native.advance(3)
+    native.trace.stop = Stop.CAUGHT
+    state = native.state()
+    native.restore(state | {"trace": state["trace"][:-32]})
+    while not native.stop:
+        native.advance()
+    assert native.stop == Stop.CAUGHT and native.trace.n % 3 == 0 and abs(native.z[0]) < 0.01

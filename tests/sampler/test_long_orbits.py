@@ -43,6 +43,7 @@ MINIBROTS = {
         CUBIC,
     ),
     "ship": (("-1.9407998065294848", "0"), 4, SHIP),
+    "small": (("1.52827e-11", "0.9999999999814716"), 30, {}),
     "shallow": (("1.60250437311805066e-5", "0.9999805715760157362511"), 14, {}),
 }
 # In the minibrot's own plane: centre, zoom, and maxiter in periods.
@@ -117,6 +118,29 @@ def test_a_julia_set_in_a_minibrots_plane(precision, cpu):
     case = Case(("0", "0"), "8e-61", 161 * 40, {"julia": rabbit.center}, size=(6, 4))
     counts = check(case, cpu, precision).count
     assert counts.any() and not counts.all()
+
+
+@pytest.mark.parametrize(
+    ("minibrot", "place", "zoom", "precision"),
+    [
+        ("cubic", 0.3 + 0.3j, "2e-13", "single"),
+        ("shallow", -0.12 + 0.75j, "9e-6", "single"),
+        ("small", -0.12 + 0.75j, "9e-12", "double"),
+    ],
+)
+def test_a_julia_sets_inside_outlasts_a_caught_reference(minibrot, place, zoom, precision, backend):
+    near, period, fractal = MINIBROTS[minibrot]
+    julia = {"julia": in_plane(near, period, place, 1e-9, 1, fractal).center}
+    case = Case(("0", "0"), zoom, period * 60, fractal | julia, size=(6, 4))
+    counts = check(case, backend, precision).count
+    assert counts.any() and not counts.all()
+
+
+@pytest.mark.parametrize("precision", ACCURACY)
+@pytest.mark.usefixtures("never_direct")
+def test_so_does_a_minibrots(precision, backend):
+    near, period, _ = MINIBROTS["shallow"]
+    check(in_plane(near, period, -0.12 + 0.68j, 0.01, 300), backend, precision)
 
 
 @pytest.mark.parametrize("precision", ACCURACY)

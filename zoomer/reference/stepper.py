@@ -128,6 +128,8 @@ class Stepper:
             margin=-ZERO_EXPONENT,
             stop=Stop.GOING,
             seeks_returns=seeks_returns,
+            caught_at=0,
+            least=0,
         )
 
     @property
@@ -153,7 +155,11 @@ class Stepper:
     def restore(self, state: dict[str, Any]) -> None:
         self.z = point_from(state["z"])
         self.limbs = state["limbs"]
-        self.trace = type(self.trace).from_buffer_copy(bytes.fromhex(state["trace"]))
+        stored = bytes.fromhex(state["trace"]).ljust(ctypes.sizeof(self.trace), b"\0")
+        self.trace = type(self.trace).from_buffer_copy(stored)
+        # A trace of an earlier release lacks the last members, and may have ended far from 0.
+        if self.stop == Stop.CAUGHT and not self.trace.caught_at:
+            self.trace.stop, self.trace.caught_at = Stop.GOING, self.trace.n
 
     def advance(self, most_steps: int = LONGEST_CHUNK) -> Chunk:
         """The next chunk, also after a stop. Where it ends depends on no clock."""
