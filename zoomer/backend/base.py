@@ -62,7 +62,7 @@ class Backend(ABC):
     has_double: bool = True
     """Without it, float64 is emulated, which is quick enough only to seed and finish samples."""
     for_double: "Backend | None" = None
-    """What `auto` takes in its place for a picture that needs float64."""
+    """What `auto` takes in its place for samples that need float64."""
     prefers_single: bool
     """Whether float64 is slow enough here that `--precision auto` means float32."""
     is_asynchronous: bool

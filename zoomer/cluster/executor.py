@@ -29,7 +29,7 @@ from zoomer.options import Options
 from zoomer.palettes import split_entry
 from zoomer.progress import Progress
 from zoomer.render.estimate import peak_memory
-from zoomer.render.renderer import needs_double
+from zoomer.sampler.precision import double_remark
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.survey import Survey, is_fitted
 from zoomer.scene import Scene, portable_text
@@ -45,8 +45,6 @@ class ClusterExecutor:
         self.prober = Prober(job.scene, progress)
         self.plan = self.prober.make_plan()
         memory = peak_memory(self.plan, job.frames, reuse=options.reuse)
-        if needs_double(self.plan):
-            options = replace(options, precision="double")
         self._pool = WorkerPool(client, gpus, options, progress, memory)
         workers = self._pool.settle()
         self.options, self.on_gpu = self._pool.options, self._pool.on_gpu
@@ -57,7 +55,8 @@ class ClusterExecutor:
         self._may_encode = self.ffmpeg == own
         """Otherwise this machine only joins the workers' segments."""
         self.format, encoder = self._choose_encoder()
-        progress.note(f"{workers}; {encoder}")
+        exception = double_remark(self.plan) if self.options.precision == "single" else ""
+        progress.note(f"{workers}{exception}; {encoder}")
         self._parameter_sets = None if job.format.is_sequence else self._agree_on_parameter_sets()
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:

@@ -53,7 +53,7 @@ class RenderContext:
         if self.keep_samples:
             from zoomer.sampler.kept import KeptSamples
 
-            kept = KeptSamples(self.backend, outputs, self.progress, single=self.single)
+            kept = KeptSamples(self.backend, outputs, self.progress)
         return Engine(
             self.plan.scene,
             self.backend,

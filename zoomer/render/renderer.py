@@ -14,7 +14,7 @@ from zoomer.color.modes import is_classic
 from zoomer.errors import ZoomerError, raise_hidden_interrupt
 from zoomer.options import Options
 from zoomer.pixels import PixelFormat, Pixels, rgb_format
-from zoomer.planner import Plan, View
+from zoomer.planner import View
 from zoomer.progress import Progress
 from zoomer.reference import References
 from zoomer.reference.budget import limit_note
@@ -24,19 +24,13 @@ from zoomer.render.painters import PAINTERS, RenderContext
 from zoomer.render.schedule import Schedule, ScheduledFrame, shutter_views
 from zoomer.sampler.direct import Field, sample_field, strips_of
 from zoomer.sampler.job import Outputs
+from zoomer.sampler.precision import double_remark
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
 from zoomer.sampler.survey import Survey
 from zoomer.scene import Scene, family_of, override, transparent_key
 
 Result = TypeVar("Result")
-
-# Rounding a sample's place moves it across the view by the square of the stretch.
-_MOST_STRETCH_IN_SINGLE = 16
-
-
-def needs_double(plan: Plan) -> bool:
-    return plan.camera.stretches.largest() > _MOST_STRETCH_IN_SINGLE
 
 
 def picture_format(scene: Scene, bit_depth: int = 8) -> PixelFormat:
@@ -77,10 +71,10 @@ class Renderer:
         self.single = options.precision == "single" or (
             options.precision == "auto" and self.backend.prefers_single
         )
-        if self.single and needs_double(self.plan):
-            self.single, remark = False, f", for a stretch over {_MOST_STRETCH_IN_SINGLE}{remark}"
         if not self.single:
             self.backend = self.backend.for_double or self.backend
+        elif exception := double_remark(self.plan):
+            remark = exception + ", on the CPU" * bool(self.backend.for_double) + remark
         self._progress.note(f"{self.backend.description}; float{32 if self.single else 64}{remark}")
         if note := limit_note(scene, self.backend.memory):
             self._progress.note(note)

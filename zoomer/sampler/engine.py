@@ -1,27 +1,34 @@
 """Computes patches of samples, by the cheapest method that is exact at their spacing."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
 from gmpy2 import mpq
 
-from zoomer.backend import Backend, Iteration, Program
+from zoomer.backend import Backend, Iteration
 from zoomer.planner import stretch_of
 from zoomer.planner.linear import LinearMap
 from zoomer.progress import Progress
 from zoomer.reference import Anchors, DynamicalSystem, References, Tables
+from zoomer.reference.constant import is_clear_around_constant
 from zoomer.reference.reference import start_compiling
 from zoomer.reference.system import magnitude, to_floats
 from zoomer.sampler.job import Grid, Outputs, Patches, pack_job, take_shortcut
+from zoomer.sampler.precision import most_stretch_in_single
+from zoomer.sampler.relay import Relay
 from zoomer.sampler.shortcuts import LEAST_STEPS, Shortcuts
 from zoomer.scene import Point, Scene
 
 # log2 of the finest spacing for direct iteration. Rounding then moves a sample by about 1e-4 of
 # its spacing in float64, and 5e-4 in float32.
 _FINEST_DIRECT = {False: -39, True: -12}
+
+# Float32 rounds a Julia set's constant by 2^-25. Where constants within 2^-16 of it fare alike,
+# that changes a count by about 2^-9.
+_CLEARANCE_IN_SINGLE = -16
 
 # Beyond this every orbit escapes within a few steps, and there is no structure to resolve.
 _FAR = 1024
@@ -35,7 +42,7 @@ class Computation:
 
     iteration: Iteration | None
     pulse: Callable[[], None]
-    afterwards: Callable[[], None] | None = None
+    afterwards: Sequence[Callable[[], None]] = ()
 
     def poll(self) -> bool:
         return self.iteration is None or self.iteration.poll()
@@ -43,8 +50,8 @@ class Computation:
     def wait(self) -> None:
         if self.iteration:
             self.iteration.wait(self.pulse)
-        if self.afterwards:
-            self.afterwards()
+        for step in self.afterwards:
+            step()
 
 
 class SampleStore(Protocol):
@@ -58,9 +65,10 @@ class SampleStore(Protocol):
 
 
 class Engine:
-    """Starts iteration jobs on a back end, for one scene, precision and set of outputs.
+    """Starts iteration jobs on a back end, for one scene and set of outputs.
 
-    It chooses between direct iteration and perturbation, and provides the reference's tables.
+    It chooses each grid's method and precision, and provides the reference's tables. With `single`
+    a grid takes float32 wherever that is exact.
     """
 
     def __init__(
@@ -81,6 +89,7 @@ class Engine:
         self._kept, self._seeks_cycles = kept, seeks_cycles
         self._anchors = Anchors(scene)
         self._references = references
+        self._most_stretch = most_stretch_in_single(scene)
         corner = max(scene.size) / min(scene.size) + 1
         self._extent = 4 * max(
             magnitude(key.center) + corner * float(key.zoom) * stretch_of(key).factor
@@ -106,11 +115,16 @@ class Engine:
         a view of radius 2^depth."""
         is_near = max(map(magnitude, (place, system.fixed))) <= _FAR
         anchor = partial(self._references.anchor, system, self._anchors, place, depth, slack)
-        if not self._resolves(system, spacing - math.floor(2 * math.log2(stretch.factor) + 0.5)):
-            found = anchor() if is_near else None
-            return Grid(system, found.place if found else place, found, exponent, stretch=stretch)
+        spacing -= math.floor(2 * math.log2(stretch.factor) + 0.5)
         x, y = to_floats(place)
-        grid = Grid(system, (mpq(x), mpq(y)), None, exponent, stretch=stretch)
+        grid = Grid(system, (mpq(x), mpq(y)), None, exponent, stretch=stretch, single=self.single)
+        if self.single and stretch.factor > self._most_stretch:
+            if _resolves(grid, spacing):
+                return grid  # With no shortcut, which would be perturbation.
+            grid = replace(grid, single=False)
+        if not _resolves(grid, spacing):
+            found = anchor() if is_near else None
+            return replace(grid, origin=found.place if found else place, anchor=found)
         may_pay = is_near and maxiter > LEAST_STEPS and depth <= _WIDEST_SHORTCUT
         if may_pay and self._shortcuts.pays(system, found := anchor(), depth, maxiter):
             return replace(grid, shortcut=found)
@@ -118,8 +132,8 @@ class Engine:
 
     def prepare(self, grid: Grid) -> None:
         """Start compiling while the caller does other things."""
-        program = self._program(grid)
-        self.backend.prepare([program])
+        program = grid.program(self.outputs)
+        self._backend_for(grid).prepare([program])
         if grid.anchor:
             start_compiling(grid.system, program)
 
@@ -129,35 +143,51 @@ class Engine:
             patches = self._kept.restore(grid, maxiter, patches)
         if not patches:
             return Computation(None, self.progress.pulse)
-        keep = partial(self._kept.keep, grid, maxiter, patches) if self._kept else None
-        return Computation(self._iterate(grid, maxiter, patches), self.progress.pulse, keep)
+        afterwards: list[Callable[[], None]] = []
+        if self._kept:
+            afterwards.append(partial(self._kept.keep, grid, maxiter, patches))
+        if (backend := self._backend_for(grid)) is not self.backend:
+            relay = Relay.of(backend, self.backend, patches, self.outputs.block.itemsize)
+            patches, afterwards = relay.stand_ins, [relay.deliver, *afterwards]
+        return Computation(self._iterate(grid, maxiter, patches), self.progress.pulse, afterwards)
 
-    def _resolves(self, system: DynamicalSystem, spacing: int) -> bool:
-        # Near the critical point, a Julia set's first step squeezes its samples together.
-        squeeze = min(0, spacing + 6) * (system.power - 1) if system.is_julia else 0
-        return spacing + squeeze >= _FINEST_DIRECT[self.single]
-
-    def _program(self, grid: Grid) -> Program:
-        return grid.program(self.outputs, single=self.single)
+    def _backend_for(self, grid: Grid) -> Backend:
+        return (not grid.single and self.backend.for_double) or self.backend
 
     def _iterate(self, grid: Grid, maxiter: int, patches: Patches) -> Iteration:
         grid, patches = take_shortcut(grid, patches)
         self.prepare(grid)
-        program, tables = self._program(grid), self._tables(grid, maxiter)
+        backend, program = self._backend_for(grid), grid.program(self.outputs)
         job = pack_job(
-            self.backend,
+            backend,
             program,
             grid,
             patches,
-            tables,
+            self._tables(grid, maxiter),
             maxiter=maxiter,
             seeks_cycles=self._seeks_cycles,
         )
         self.samples_iterated += int((patches.records["width"] * patches.records["height"]).sum())
-        return self.backend.start(program, job)
+        return backend.start(program, job)
 
     def _tables(self, grid: Grid, maxiter: int) -> Tables:
         if grid.anchor is None:
             return Tables(deferred=grid.system.never_returns(self._extent))
         reference = self._references.at(grid.system, grid.anchor)
-        return reference.tables(self.backend, self._program(grid), maxiter, self.progress)
+        program = grid.program(self.outputs)
+        return reference.tables(self._backend_for(grid), program, maxiter, self.progress)
+
+
+def _resolves(grid: Grid, spacing: int) -> bool:
+    """Whether direct iteration is exact for samples 2^spacing apart."""
+    system, finest = grid.system, _FINEST_DIRECT[grid.single]
+    if not system.is_julia:
+        return spacing >= finest
+    # Near the critical point, a Julia set's first step squeezes its samples together.
+    power, clearances = system.power, [_CLEARANCE_IN_SINGLE] * (grid.single and spacing < 0)
+    if spacing + min(0, spacing + 6) * (power - 1) < finest:
+        return False
+    if spacing * power < finest:
+        # Those that land this near the constant are not resolved, so the set must not be there.
+        clearances.append(math.ceil((finest - spacing) * power / (power - 1)))
+    return not clearances or is_clear_around_constant(system, max(clearances))

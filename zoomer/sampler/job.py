@@ -62,10 +62,12 @@ class Grid:
     """A reference that is not needed at this spacing, but whose skips save time."""
     stretch: LinearMap = IDENTITY
     """That of the picture, in which distances are measured."""
+    single: bool = False
+    """Whether its samples are iterated in float32. Their blocks are alike either way."""
 
-    def program(self, outputs: Outputs, *, single: bool) -> Program:
+    def program(self, outputs: Outputs) -> Program:
         method = "perturb" if self.anchor or self.shortcut else "direct"
-        return self.system.program(method, SINGLE=single, **outputs.defines)
+        return self.system.program(method, SINGLE=self.single, **outputs.defines)
 
 
 @dataclass(frozen=True)

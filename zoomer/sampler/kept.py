@@ -23,17 +23,14 @@ _AT_ONCE = 256  # Patches that wait in memory to be written.
 class KeptSamples:
     """A SampleStore in the cache."""
 
-    def __init__(
-        self, backend: Backend, outputs: Outputs, progress: Progress, *, single: bool
-    ) -> None:
+    def __init__(self, backend: Backend, outputs: Outputs, progress: Progress) -> None:
         self._backend, self._outputs, self._progress = backend, outputs, progress
-        self._single = single
         self._pool = ThreadPoolExecutor(usable_cores(), thread_name_prefix="zoomer-keep")
         self._size = SizeWatch()
 
     def restore(self, grid: Grid, maxiter: int, patches: Patches) -> Patches:
         outputs, missing = self._outputs, []
-        paths = _paths(grid, patches, single=self._single)
+        paths = _paths(grid, patches)
         for index, block in enumerate(self._pool.map(lambda p: _read(p, maxiter, outputs), paths)):
             if block is None:
                 missing.append(index)
@@ -49,7 +46,7 @@ class KeptSamples:
             body = header + zlib.compress(_by_byte(block), 1)
             return len(body) * write_entry(path, _FORMAT_VERSION, body)
 
-        size, paths = outputs.block.itemsize, _paths(grid, patches, single=self._single)
+        size, paths = outputs.block.itemsize, _paths(grid, patches)
         for first in range(0, len(paths), _AT_ONCE):
             some = range(len(paths))[first : first + _AT_ONCE]
             blocks = (self._backend.read(patches.block(index, size)) for index in some)
@@ -57,11 +54,11 @@ class KeptSamples:
             self._progress.pulse()
 
 
-def _paths(grid: Grid, patches: Patches, *, single: bool) -> list[Path]:
+def _paths(grid: Grid, patches: Patches) -> list[Path]:
     """Named by all that changes a sample but maxiter and the outputs, which the file states."""
     origin = " ".join(part.digits(16) for part in grid.origin)
     depth = grid.anchor and grid.anchor.depth
-    shared = digest(grid.system.identity(), origin, f"{depth} {grid.exponent} {single}")
+    shared = digest(grid.system.identity(), origin, f"{depth} {grid.exponent} {grid.single}")
     folder = cache_folder() / "samples" / shared
     places = patches.records[["x", "y", "width", "height"]].tolist()
     return [folder / digest(repr((grid.right, grid.down, *place))) for place in places]
