@@ -27,6 +27,7 @@ from zoomer.progress import Progress
 from zoomer.render.advice import advise
 from zoomer.render.estimate import estimate, sample_views
 from zoomer.render.renderer import Renderer
+from zoomer.sampler.precision import may_need_double
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene, portable_text, transparent_key
 
@@ -123,7 +124,7 @@ def _check_orbits_fit(executor: Executor, job: VideoJob, progress: Progress) -> 
         return
     for reference in executor.prober.references.too_large_for(memory):
         maxiter = max(view.maxiter or 0 for view in sample_views(executor.plan, job.frames))
-        single = executor.options.precision == "single"
+        single = executor.options.precision == "single" and not may_need_double(executor.plan)
         defines = outputs_for(job.scene.color).defines | {"SINGLE": single}
         reference.check_fit(defines, maxiter, memory, progress)
 

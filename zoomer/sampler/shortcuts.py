@@ -58,7 +58,9 @@ class Shortcuts:
             return False
         work = np.zeros(1, np.int64)
         steps = self._steps(
-            Grid(system, anchor.place, anchor, exponent), maxiter, host_buffer(work)
+            Grid(system, anchor.place, anchor, exponent, single=self._single),
+            maxiter,
+            host_buffer(work),
         )
         return bool(work[0] * _PLAIN_STEP < steps.sum())
 
@@ -75,7 +77,7 @@ class Shortcuts:
         patches = Patches.of(
             [samples], x=places.real, y=places.imag, samples=addresses, width=side, height=side
         )
-        program = grid.program(outputs, single=self._single and bool(grid.anchor))
+        program = grid.program(outputs)
         tables = Tables(deferred=grid.system.never_returns(self._extent))
         if grid.anchor:
             cpu.prepare([program])
