@@ -1,6 +1,7 @@
 // From a sample's counts to its entry of the palette. docs/color.md describes each mode.
 #pragma once
 #include "film.h"
+#include "measure.h"
 #include "samples.h"
 
 #define CYCLIC 0             // round the palette, along a curve of the smooth count
@@ -20,20 +21,22 @@
 #define ATAN 6
 
 struct Palette {
-  const float* colors;  // `entries` reds and the interior's, then greens, then blues.
-  const double* knots;  // Rising counts that bound bands or quantiles: a power of two of them.
-  const float* single_knots;  // The same, rounded.
-  const float* homes;         // For each knot, log2 of the zoom at which its count fills the view.
+  const float* colors;    // `entries` reds and the interior's, then greens, then blues.
+  const float* knots;     // Rising counts that bound bands or quantiles: a power of two of them.
+  const i64* fine_knots;  // The same, in units of 2^-knot_bits.
+  const float* homes;     // For each knot, log2 of the zoom at which its count fills the view.
+  const i64* logarithms;  // For `log2_of`.
   i64 maxiter;
   i64 single_up_to;  // The highest count whose place on the palette float32 resolves.
-  double frequency;  // Turns of the palette for each unit of the mode's measure.
-  double offset;     // In turns.
-  float single_frequency;
-  float single_offset;
+  u64 rate;          // Turns for each unit of a Measure, modulo 1, in units of 2^-64.
+  float rest_rate;   // The same, in turns.
+  float frequency;   // Turns of the palette for each unit of the mode's measure.
+  float offset;      // In turns.
+  float ramp_end;
   i32 entries;
   i32 knot_count;
+  i32 knot_bits;
   float ripple;
-  i32 padding;
 };
 
 struct PalettePlace {
@@ -53,47 +56,58 @@ INLINE Index entry_at(const Palette& palette, Single along) {
   return select(along < 0.0f, Index(palette.entries), entry);
 }
 
-template <class V>
-INLINE Single along_palette(V turns) {
-  return convert<float>(MODE == RAMP ? clamp(turns, 0, 1) : turns - floor(turns));
+INLINE Single along_palette(Single turns) {
+  return MODE == RAMP ? clamp(turns, 0, 1) : turns - floor(turns);
 }
 
-// The members of a Palette in the precision of V.
-template <class V>
-struct Scale {
-  const Element<V>* knots;
-  Element<V> frequency, offset;
-};
-
 // For an x that is not negative.
-template <class V>
-INLINE V curve(V x) {
-  constexpr Element<V> LN2 = 0.6931471805599453;
+INLINE Single curve(Single x) {
+  constexpr float LN2 = 0.6931472f;
   if (TRANSFER == LINEAR) return x;
   if (TRANSFER == SQRT) return sqrt(x);
   if (TRANSFER == FOURTH_ROOT) return sqrt(sqrt(x));
-  if (TRANSFER == CBRT) return exp2(log2(x + V(1e-30f)) * Element<V>(1.0 / 3));
-  if (TRANSFER == ATAN)
-    return convert<Element<V>>(turns_towards(1, convert<float>(x)) * 6.2831853f);
-  const V logarithm = log2(x + V(1)) * LN2;
-  return TRANSFER == LOG ? logarithm : log2(logarithm + V(1)) * LN2;
+  if (TRANSFER == CBRT) return cube_root(x);
+  if (TRANSFER == ATAN) return turns_towards(1, x) * 6.2831853f;
+  const Single logarithm = log2(x + 1.0f) * LN2;
+  return TRANSFER == LOG ? logarithm : log2(logarithm + 1.0f) * LN2;
 }
 
-template <class V>
-INLINE V transferred(V smooth) {
+INLINE Single transferred(Single smooth) {
   if (TRANSFER == LINEAR) return smooth;
   // Counts in the outskirts are near 0 or below, where these curves would be steep or undefined.
-  const V lifted = max(smooth + V(4), V(0.5f));
+  const Single lifted = max(smooth + 4.0f, Single(0.5f));
   if (TRANSFER > LOG) return curve(lifted);
-  return (TRANSFER == SQRT ? sqrt(lifted) : log2(lifted)) - V(2);
+  return (TRANSFER == SQRT ? sqrt(lifted) : log2(lifted)) - 2.0f;
+}
+
+// The same, in the units that zoomer/color/measure.py lists.
+INLINE Measure transferred(const Palette& palette, Whole count, Single excess) {
+  if (TRANSFER == LINEAR) return {count, -excess};
+  if (TRANSFER == ATAN) return {0, transferred(rounded(count) - excess)};
+  const Measure lifted{count + 4, -min(excess, rounded(count + 4) - 0.5f)};
+  if (TRANSFER == CBRT) return root_of<3, 8>(lifted);
+  if (TRANSFER == FOURTH_ROOT) return root_of<4, 7>(lifted);
+  if (TRANSFER == SQRT) {
+    const Measure root = root_of<2, 6>(lifted);
+    return {root.whole - (2 << 6), root.rest};
+  }
+  constexpr i64 ONE = 1ll << LOG_BITS;
+  constexpr int UP = TABLE_BITS + 1;  // Takes the least argument to where `log2_of` begins.
+  const Measure argument{(lifted.whole + (TRANSFER == LOG_LOG)) << UP, lifted.rest * (1 << UP)};
+  const Measure inner = log2_of(argument, palette.logarithms);
+  if (TRANSFER == LOG) return {inner.whole - (UP + 2) * ONE, inner.rest};
+  // ln(1 + ln x) = ln 2 (log2(log2 x + 1 / ln 2) + log2 ln 2)
+  constexpr i64 BEFORE = (1.4426950408889634 - UP) * ONE;
+  constexpr i64 AFTERWARDS = (-0.5287663729448977 - LOG_BITS) * ONE;
+  const Measure outer = log2_of({inner.whole + BEFORE, inner.rest}, palette.logarithms);
+  return {outer.whole + AFTERWARDS, outer.rest};
 }
 
 // Nearness has no bound, and is held to this. Up to a share of a turn, it may stand for the count.
-template <class V>
-INLINE V nearness_measure(Single nearness, V smooth, Element<V> frequency) {
+INLINE Single nearness_turns(const Palette& palette, Single nearness, Single by_count) {
   constexpr float MOST = 1024;
-  const V measure = convert<Element<V>>(min(curve(min(nearness, Single(1e30f))), Single(MOST)));
-  return MODE == NEARNESS ? measure : select(measure * frequency > V(1 / MOST), smooth, measure);
+  const Single turns = min(curve(min(nearness, Single(1e30f))), Single(MOST)) * palette.frequency;
+  return MODE == NEARNESS ? turns : select(turns > 1 / MOST, by_count, turns);
 }
 
 // How many knots lie below x, leaving out the last.
@@ -106,63 +120,117 @@ INLINE Index knots_below(const Element<V>* knots, int knot_count, V x) {
   return below;
 }
 
-template <class V>
-INLINE V quantile(const Element<V>* knots, int knot_count, V smooth, PalettePlace& place) {
-  place.knot = max(knots_below(knots, knot_count, smooth), Index(1));
-  const V low = gather(knots, place.knot - 1), width = gather(knots, place.knot) - low;
-  place.knot_width = convert<float>(width);
-  return convert<Element<V>>(place.knot - 1) + clamp((smooth - low) / width, 0, 1);
-}
-
 // Deep views often span a sliver of the palette. Rocking to and fro along it, by waves in the count
-// itself, gives them form. In turns; it fades in, since low counts need none.
-template <class V>
-INLINE Single ripple_of(const Palette& palette, V count, Single excess) {
-  constexpr float PERIOD = 2040;  // In iterations. It holds whole numbers of both waves.
-  const V remainder = fma(nearest(count * V(1 / PERIOD)), V(-PERIOD), count);  // Exact.
-  const Single turns = (convert<float>(remainder) - excess) * (1 / PERIOD);
-  const Single waves = fma(cosine(turns * 97.0f), Single(0.9f), cosine(turns * 16.0f));
-  const Single age = clamp((convert<float>(count) - excess) * (1.0f / 400), 0, 1);
-  return waves * age * (0.1f * palette.ripple);
+// itself, gives them form. This many iterations hold whole numbers of both waves.
+constexpr int RIPPLE_PERIOD = 2040;
+
+// In turns. It fades in, since low counts need none.
+INLINE Single ripple_of(const Palette& palette, Single phase, Single smooth) {
+  const Single waves = fma(cosine(phase * 97.0f), Single(0.9f), cosine(phase * 16.0f));
+  return waves * clamp(smooth * (1.0f / 400), 0, 1) * (0.1f * palette.ripple);
 }
 
-template <class V>
-INLINE PalettePlace exterior_place(const Palette& palette, Scale<V> scale, V count, Single excess,
-                                   Single nearness) {
-  using T = Element<V>;
+// A count up to `single_up_to`. It and a HighCount give `exterior_place` the same answers.
+struct LowCount {
+  Single count, excess;
+
+  INLINE Single smooth() const { return count - excess; }
+
+  INLINE Index band(const Palette& palette) const {
+    return knots_below(palette.knots, palette.knot_count, count);
+  }
+
+  INLINE Single ripple_phase() const {
+    constexpr float PERIOD = RIPPLE_PERIOD;
+    const Single remainder = fma(nearest(count * (1 / PERIOD)), Single(-PERIOD), count);  // Exact.
+    return (remainder - excess) * (1 / PERIOD);
+  }
+
+  INLINE Single quantile(const Palette& palette, PalettePlace& place) const {
+    place.knot = max(knots_below(palette.knots, palette.knot_count, smooth()), Index(1));
+    const Single low = gather(palette.knots, place.knot - 1);
+    place.knot_width = gather(palette.knots, place.knot) - low;
+    return convert<float>(place.knot - 1) + clamp((smooth() - low) / place.knot_width, 0, 1);
+  }
+
+  INLINE Single turns(const Palette& palette, PalettePlace& place) const {
+    const Single measure = MODE == CYCLIC      ? transferred(smooth())
+                           : MODE == STEPPED   ? count
+                           : MODE == EQUALISED ? quantile(palette, place)
+                                               : smooth();
+    return measure * palette.frequency;
+  }
+};
+
+// Any count. Float64 would be 32 to 64 times slower on most GPUs, so this works in integers.
+struct HighCount {
+  Whole count;
+  Single excess;
+
+  INLINE Single smooth() const { return rounded(count) - excess; }
+
+  INLINE Index band(const Palette& palette) const {
+    return knots_below(palette.fine_knots, palette.knot_count, count);
+  }
+
+  INLINE Single ripple_phase() const {
+    return phase_at(count, ~0ull / RIPPLE_PERIOD) - excess * (1.0f / RIPPLE_PERIOD);
+  }
+
+  INLINE Measure quantile(const Palette& palette, PalettePlace& place) const {
+    const i64* knots = palette.fine_knots;
+    const int bits = palette.knot_bits, last = palette.knot_count - 1;
+    const Index fine_excess = convert<i32>(clamp(excess, -127, 127) * float(1 << bits));
+    const Whole fine = (count << bits) - convert<i64>(fine_excess);
+    const auto overflows = count > 1ll << (62 - bits);  // These lie beyond the last knot.
+    place.knot = select(overflows, Index(last), max(knots_below(knots, last + 1, fine), Index(1)));
+    const Whole low = gather(knots, place.knot - 1);
+    const Single width = max(rounded(gather(knots, place.knot) - low), Single(1));
+    place.knot_width = width * pow2(float(-bits));
+    const Single share = clamp(rounded(fine - low) / width, 0, 1);
+    return {convert<i64>(place.knot - 1), select(overflows, Single(1), share)};
+  }
+
+  // Less some whole turns.
+  INLINE Single turns(const Palette& palette, PalettePlace& place) const {
+    const Measure measure = MODE == CYCLIC      ? transferred(palette, count, excess)
+                            : MODE == STEPPED   ? Measure{count, 0}
+                            : MODE == EQUALISED ? quantile(palette, place)
+                                                : Measure{count, -excess};
+    return fma(measure.rest, Single(palette.rest_rate), phase_at(measure.whole, palette.rate));
+  }
+};
+
+template <class Count>
+INLINE PalettePlace exterior_place(const Palette& palette, Count count, Single nearness) {
   if (MODE == BANDED) {
-    const Index band = knots_below(scale.knots, palette.knot_count, count);
+    const Index band = count.band(palette);
     const Single along = (convert<float>(band) + 0.5f) / float(palette.entries);
     return {select(band < palette.entries, along, Single(-1))};
   }
-  const Single shift = palette.ripple > 0 ? ripple_of(palette, count, excess) : Single(0);
+  Single shift = palette.offset;
+  if (palette.ripple > 0) shift = shift + ripple_of(palette, count.ripple_phase(), count.smooth());
   PalettePlace place{};
-  const V smooth = count - convert<T>(excess);
-  const V measure = MODE == CYCLIC      ? transferred(smooth)
-                    : MODE == STEPPED   ? count
-                    : MODE == RAMP      ? (smooth - V(1)) / V(T(palette.maxiter))
-                    : MODE == EQUALISED ? quantile(scale.knots, palette.knot_count, smooth, place)
-                                        : nearness_measure(nearness, smooth, scale.frequency);
-  const V turns = fma(measure, V(scale.frequency), convert<T>(shift) + scale.offset);
-  place.along = along_palette(turns);
+  Single turns = MODE == RAMP ? (count.smooth() - 1.0f) / palette.ramp_end * palette.frequency
+                              : count.turns(palette, place);
+  if (MODE >= NEARNESS) turns = nearness_turns(palette, nearness, turns);
+  place.along = along_palette(turns + shift);
   return place;
 }
 
-// Float64 is 32 to 64 times slower on most GPUs, so it is kept for the counts
-// that need it.
 INLINE PalettePlace place_on(const Palette& palette, SampleBlock samples, int index,
                              Single nearness) {
-  const Lanes<i64> count = load(samples.count() + index);
+  const Whole count = load(samples.count() + index);
   const Single excess = load(samples.excess() + index);
-  const Scale<Single> narrow{palette.single_knots, palette.single_frequency, palette.single_offset};
-  const Single rounded = convert<float>(convert<i32>(count));
-  PalettePlace place = exterior_place(palette, narrow, rounded, excess, nearness);
-  if (const auto high = count > palette.single_up_to; any(high)) {
-    const Scale<Double> wide{palette.knots, palette.frequency, palette.offset};
-    const PalettePlace exact =
-        exterior_place(palette, wide, count_to_double(count), excess, nearness);
-    place = {select(high, exact.along, place.along), select(high, exact.knot, place.knot),
-             select(high, exact.knot_width, place.knot_width)};
+  const LowCount low{convert<float>(convert<i32>(count)), excess};
+  const auto is_high = count > palette.single_up_to;
+  const bool has_high = any(is_high);
+  PalettePlace place{};
+  if (!has_high || any(count > 0 && !is_high)) place = exterior_place(palette, low, nearness);
+  if (has_high) {
+    const PalettePlace high = exterior_place(palette, HighCount{count, excess}, nearness);
+    place = {select(is_high, high.along, place.along), select(is_high, high.knot, place.knot),
+             select(is_high, high.knot_width, place.knot_width)};
   }
   place.along = select(count > 0 && count <= palette.maxiter, place.along, Single(-1));
   return place;

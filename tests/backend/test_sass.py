@@ -59,12 +59,10 @@ def test_a_resampled_pixel_takes_at_most_220(tmp_path, kernel):
     assert 100 < len(run) <= 220
 
 
-def test_ordinary_counts_are_coloured_without_float64(tmp_path):
+def test_counts_are_coloured_without_float64_or_conversions_of_64_bits(tmp_path):
+    """A consumer GPU takes as long for the one as for the other."""
     outputs = dict.fromkeys(variants.CHOICES["tint"], 0) | {"distance": 1, "DEFERRED_LIGHTING": 1}
     program = variants.variant("tint", **outputs | {"MODE": Lookup.CYCLIC, "TRANSFER": 1})
     lines = disassemble(program, tmp_path)["map_tint"]
-    lines = lines[: lines.index("EXIT")]
-    wide = [i for i, line in enumerate(lines) if re.search(r"\bD(ADD|MUL|FMA|SETP)|F64|64H", line)]
-    branches = ((i, re.fullmatch(r"@!?P\d BRA `\((\S+)\)", line)) for i, line in enumerate(lines))
-    passed_over = [range(i, lines.index(to[1])) for i, to in branches if to and to[1] in lines]
-    assert any(wide[0] in span and wide[-1] in span for span in passed_over)
+    slow = r"\bD(ADD|MUL|FMA|SETP)|F64|64H|(I2F|F2I)\S*64"
+    assert not [line for line in lines if re.search(slow, line)]

@@ -24,6 +24,7 @@ from zoomer.scene import scene_from_data
 
 HOME = Case(("-0.7", "0.01"), "1.3", 50, {"escape_radius": 2}, size=(70, 40))
 NEAR_I = Case(("0", "1"), "1e-40", 400, size=(48, 32))
+MAXITER = 10**15
 GREYS = {"palette": ["#000000", "#ffffff"], "interpolation": "rgb"}
 
 
@@ -125,17 +126,17 @@ def test_samples_are_stratified_both_ways(samples):
         assert np.allclose(np.sort(along), (np.arange(samples) + 0.5) / samples - 0.5)
 
 
-def painted(counts, excess, backend, deep, **color):
+def painted(counts, excess, backend, deep, survey=None, **color):
     """A patch of made-up samples, coloured."""
-    scene = scene_from_data({"color": color, "keyframes": [{"maxiter": 10**12}]})
+    scene = scene_from_data({"color": color, "keyframes": [{"maxiter": MAXITER}]})
     block = np.zeros(1, Outputs().block)
     block["count"], block["excess"] = counts, excess
     pixel_format = RGB48 if deep else RGB24
-    coloring = Coloring(scene, backend, None, bit_depth=pixel_format.bit_depth)
+    coloring = Coloring(scene, backend, survey, bit_depth=pixel_format.bit_depth)
     film = Film(backend, SIDE, SIDE, pixel_format)
     view = Renderer(scene, Options(), backend=backend).plan[0]
     shading = coloring.shading(
-        coloring.shading_state(Screen(view, scene.size, False), 10**12, 0), 10**12
+        coloring.shading_state(Screen(view, scene.size, False), MAXITER, 0), MAXITER
     )
     where = {"light": film.light, "stride": film.stride, "top": 0, "exposure": 1, "adds": 0}
     layout = {"samples": backend.upload(block), "block_bytes": block.itemsize, "patches_across": 1}
@@ -236,17 +237,3 @@ def test_halfway_from_red_to_blue(space, middle):
 def test_palettes_close_without_a_seam(palette):
     table = gradient(find_palette(palette), "oklab", 4096, cyclic=True)
     assert abs(table - np.roll(table, 1, axis=0)).max() < 0.01 < np.ptp(table, axis=0).max() / 50
-
-
-@pytest.mark.parametrize("deep", [False, True])
-@pytest.mark.parametrize(
-    "color",
-    [{}, {"transfer": "log"}, {"transfer": "linear", "cycle": 37}, {"mode": "table"}],
-    ids=str,
-)
-def test_float32_colours_as_float64_does_up_to_its_limit(color, deep, backend, monkeypatch):
-    counts = np.geomspace(1, 2**25, AREA).astype(int).reshape(SIDE, SIDE)
-    mixed = painted(counts, 3.3, backend, deep, **color)
-    monkeypatch.setattr(Coloring, "_float32_limit", lambda *_: 0)
-    # A sample may get the palette's next entry.
-    assert abs(mixed - painted(counts, 3.3, backend, deep, **color)).max() <= (8 if deep else 1)

@@ -9,6 +9,7 @@ import numpy as np
 
 from zoomer.backend import Arguments, Backend, Buffer, Program, pack
 from zoomer.color.lighting import Lighting, LightingState
+from zoomer.color.measure import UNITS, bits_for, fixed_point, logarithms, rate_of
 from zoomer.color.modes import (
     TRANSFERS,
     Lookup,
@@ -54,7 +55,8 @@ _SCREEN_LOOKUPS = Lookup.NEARNESS, Lookup.NEARNESS_OR_COUNT
 class ShadingState:
     """All that varies from frame to frame, but maxiter. Equal states give equal colours."""
 
-    frequency: float
+    period: float
+    """The mode's measure for one turn of the palette."""
     offset: float
     exponent: int
     """The samples' unit of length is 2 to this power."""
@@ -62,6 +64,10 @@ class ShadingState:
     ramp_end: int
     residual: tuple[float, ...]
     lighting: LightingState
+
+    @property
+    def frequency(self) -> float:
+        return 1 / self.period
 
 
 class Coloring:
@@ -91,15 +97,19 @@ class Coloring:
         is_layered = self.has_alpha or any(outputs.defines.values())
         colors = np.sqrt(self._palette) if is_layered else self._palette
         homes = color_map.homes
+        transfer = transfer_of(color) if color_map.lookup == Lookup.CYCLIC else "linear"
+        self._measure_unit = UNITS[transfer]
+        knot_bits = 0 if color_map.lookup == Lookup.BANDED else bits_for(color_map.knots)
         self._tables = {
             "colors": backend.upload(colors.T.astype(np.float32)),
             "entries": len(color_map.palette),
-            "knots": backend.upload(color_map.knots),
-            "single_knots": backend.upload(color_map.knots.astype(np.float32)),
+            "knots": backend.upload(color_map.knots.astype(np.float32)),
+            "fine_knots": backend.upload(fixed_point(color_map.knots, knot_bits)),
+            "knot_bits": knot_bits,
+            "logarithms": backend.upload(logarithms()) if transfer in ("log", "log-log") else None,
             "homes": None if homes is None else backend.upload(homes.astype(np.float32)),
             "knot_count": len(color_map.knots),
             "ripple": color_map.ripple if color.ripple is None else color.ripple,
-            "padding": 0,
         }
         self._log_power = DynamicalSystem.of(scene.fractal, None).log_power
         is_julia = scene.fractal.julia is not None
@@ -124,11 +134,11 @@ class Coloring:
         """Lengths follow the scene's own size, so a smaller screen shows the same picture."""
         view, color_map, side = screen.view, self._color_map, min(self._scene.size)
         pixel = screen.pixel_in(exponent) * min(screen.size) / side
-        frequency = 1 / (color_map.unit * (view.cycle or color_map.cycle or maxiter))
+        period = color_map.unit * (view.cycle or color_map.cycle or maxiter)
         is_on_screen = color_map.lookup in _SCREEN_LOOKUPS
         return ShadingState(
-            frequency=frequency,
-            offset=view.offset + color_map.offset - color_map.lead * frequency,
+            period=period,
+            offset=view.offset + color_map.offset - color_map.lead / period,
             exponent=exponent,
             distance_unit=self._color.distance_unit / 100 * side * pixel if is_on_screen else 0,
             ramp_end=maxiter if color_map.lookup == Lookup.RAMP else 0,
@@ -144,7 +154,7 @@ class Coloring:
         return replace(state, lighting=LightingState()) if self.defers_lighting else state
 
     def shading(self, state: ShadingState, maxiter: int) -> Arguments:
-        cycle = 1 / (state.frequency * self._color_map.unit)
+        cycle = state.period / self._color_map.unit
         return pack(
             "Shading",
             self.program,
@@ -167,10 +177,11 @@ class Coloring:
             self.program,
             maxiter=maxiter,
             single_up_to=math.floor(min(self._float32_limit(state), _WHOLE_IN_SINGLE - 1)),
+            rate=rate_of(self._measure_unit, state.period),
+            rest_rate=self._measure_unit / state.period,
             frequency=state.frequency,
-            offset=offset,
-            single_frequency=state.frequency,
-            single_offset=offset if state.ramp_end else offset % 1,
+            offset=offset if state.ramp_end else offset % 1,
+            ramp_end=state.ramp_end,
             **self._tables,
         )
 
