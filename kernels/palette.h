@@ -28,7 +28,7 @@ struct Palette {
   const i64* logarithms;  // For `log2_of`.
   i64 maxiter;
   i64 single_up_to;  // The highest count whose place on the palette float32 resolves.
-  u64 rate;          // Turns for each unit of a Measure, modulo 1, in units of 2^-64.
+  i64 rate;          // Turns for each unit of a Measure, modulo 1, in units of 2^-64.
   float rest_rate;   // The same, in turns.
   float frequency;   // Turns of the palette for each unit of the mode's measure.
   float offset;      // In turns.

@@ -27,7 +27,7 @@ _FEWEST_BITS, _MOST_BITS = 12, 24
 
 def rate_of(unit: float, period: float) -> int:
     """Rounded up, so that a count on the very start of an entry does not get the one before."""
-    return math.ceil(Fraction(unit) / Fraction(period) * 2**64) % 2**64
+    return (math.ceil(Fraction(unit) / Fraction(period) * 2**64) + 2**63) % 2**64 - 2**63
 
 
 def logarithms() -> NDArray[np.int64]:
