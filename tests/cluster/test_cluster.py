@@ -192,6 +192,17 @@ def test_workers_keep_the_pace_without_probing(cluster, tmp_path):
     assert "probe" not in {line for log in cluster.logs() for line in log}
 
 
+def test_workers_take_float64_for_the_same_samples(cluster, tmp_path):
+    shown = scene(text=DEEP.replace("zoom: 1e-14", "zoom: 1e-14, stretch: 60"))
+    options, watcher = Options(precision="single"), Watcher()
+    render_video(shown, tmp_path / "alone.mp4", options=options)
+    render_video(
+        shown, tmp_path / "a.mp4", options=options, scheduler=cluster.address, progress=watcher
+    )
+    assert decode_raw(tmp_path / "a.mp4") == decode_raw(tmp_path / "alone.mp4")
+    assert any("single precision, but float64 for close views" in line for line in watcher.notes)
+
+
 def _after(action):
     begin = Dispatcher.__init__
     return lambda *arguments: begin(*arguments) or action()
