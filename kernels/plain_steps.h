@@ -139,7 +139,8 @@ INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Ea
       const Rule rule = rule_at(phase);
       const bool stops = any(packet.live && squared > job.handover) | all_below(size, at.floor);
       if (__builtin_expect(stops | any_below(squared, at.guard), false)) {
-        if (stops || any(packet.live && (squared < least_squared || (WIDTH > 1 && !(squared < norm(z) * MAY_REBASE))))) {
+        const Mask may = Mask(WIDTH == 1) || squared < norm(z) * MAY_REBASE;
+        if (stops || any(packet.live && (!may || squared < least_squared))) {
           taken += i, m += i;
           goto stopped;
         }
