@@ -26,7 +26,6 @@ struct Image {
 
 // Whether `period` steps map some disc about z into itself, rounding errors included.
 INLINE Mask has_trapping_disc(Complex<WideReal> z, Complex<WideReal> c, int period) {
-  constexpr real STEP_ERROR = WIDE_ROUNDING * (16 * POWER);  // For |z^POWER| <= 4.
   constexpr real GAIN_ERROR = (SINGLE ? 0x1p-24 : 0x1p-53) * (3 * POWER);
   Complex<WideReal> image = z;
   Real gain = 1, curvature = 0, error = 0;
@@ -37,7 +36,7 @@ INLINE Mask has_trapping_disc(Complex<WideReal> z, Complex<WideReal> c, int peri
     UNROLL for (int k = 2; k < POWER; ++k) slope = slope * size;
     curvature = curvature + gain * real(POWER - 1) / size;
     gain = gain * slope;
-    error = fma(error, slope, Real(STEP_ERROR));
+    error = fma(error, slope, fma(slope, size, Real(1)) * (2 * WIDE_ROUNDING));
     image = step(rule_at(0), image, c);
     is_bounded = is_bounded && size <= real(2) && gain > real(SINGLE ? 0x1p-100 : 0x1p-900);
   }
@@ -66,12 +65,12 @@ INLINE Mask has_attracting_cycle(Complex<WideReal> z, Image image, Complex<WideR
 
 // Tries each period at which the orbit from its point n comes back twice as close as before, unless
 // its neighbours have drawn apart on the way. Gives those of the lanes that are interior.
-INLINE Mask seek_cycles(const Job& job, Complex<Real> point, i64 n, Complex<Real> first_of_c,
+INLINE Mask seek_cycles(const Job& job, Complex<WideReal> z, i64 n, Complex<Real> first_of_c,
                         Mask lanes) {
   // A thread does not look at the clock in here, so its periods are limited, and so is their sum.
   constexpr int LONGEST = WIDTH == 1 ? 1 << 11 : 1 << 14;
   const int longest = n / 16 < LONGEST ? n / 16 : LONGEST;
-  const Complex<WideReal> z = widened(point);
+  const Complex<Real> point = rounded(z);
   Complex<WideReal> c = widened(first_of_c);
   if (SINGLE) c = c + widened(Complex<Real>{job.c.x, job.c.y});
   Mask found(false);

@@ -174,12 +174,16 @@ INLINE I mirrored(I index, int length) {
 
 // To packed chroma in rows of `stride`.
 INLINE void subsample_down(const Subsample& job, int x, int y) {
-  const auto row = [&](int row) {
-    return load(job.from + i64(mirrored(row, job.length)) * job.stride + x);
+  const auto add_rows = [&](auto row_at) {
+    constexpr float weights[] = {111 / 256.0f, 29 / 256.0f, -9 / 256.0f, -3 / 256.0f};
+    const auto row = [&](int i) { return load(job.from + i64(row_at(2 * y + i)) * job.stride + x); };
+    ChromaSum sum;
+    UNROLL for (int i = 0; i < 4; ++i) sum.add(row(-i) + row(1 + i), weights[i]);
+    return sum;
   };
-  constexpr float weights[] = {111 / 256.0f, 29 / 256.0f, -9 / 256.0f, -3 / 256.0f};
-  ChromaSum sum;
-  UNROLL for (int i = 0; i < 4; ++i) sum.add(row(2 * y - i) + row(2 * y + 1 + i), weights[i]);
+  const ChromaSum sum = y >= 2 && 2 * y + 4 < job.length
+                            ? add_rows([](int row) { return row; })
+                            : add_rows([&](int row) { return mirrored(row, job.length); });
   store(reinterpret_cast<i32*>(job.to) + i64(y) * job.stride + x, packed_chroma(sum.blue, sum.red));
 }
 

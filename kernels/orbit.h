@@ -58,7 +58,7 @@ struct Step {
   real x;
   real y;
   real guard;  // A sample with |Z + z|^2 below this has to be rebased.
-  real floor;  // With z below this a skip may hold, or the step needs the full range.
+  real floor;  // With |z|^2 below this a skip may hold, or the step needs the full range.
 #if AFTER
   real raised[4];  // Its parts, and room to keep the table aligned.
 #endif

@@ -156,10 +156,10 @@ INLINE AlignedSum aligned_sum(const Exact& exact, Block<Complex<Real>> delta) {
   return {Z, z, Z + z, e};
 }
 
-// Z + z, where a float holds it.
-INLINE Complex<Real> point_of(const Job& job, const Packet& packet) {
-  const AlignedSum at = aligned_sum(reference_of(job, packet), packet.delta.z);
-  return unscaled(Block<Complex<Real>>{at.w, at.e});
+// Z + z, to more digits than either has.
+INLINE Complex<WideReal> wide_point(const Job& job, const Packet& packet) {
+  const Complex<Wide> Z = (packet.replay.left ? packet.replay : Replay::from(job.exact[packet.m])).Z;
+  return Complex<WideReal>{Z.x, Z.y} + widened(unscaled(packet.delta.z));
 }
 
 // A point of the reference at exponent e, where a part that dwarfs all there needs only its sign.

@@ -57,13 +57,14 @@ INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
 // Once a lane is ready for direct steps, those that are nearly so go with it. Tails all start at
 // phase 0, so in a hybrid they first complete a cycle.
 template <class Sink>
-INLINE void hand_over_ready(const Job& job, Packet& packet, const Exact& Z, Sink& sink) {
+INLINE void hand_over_ready(const Job& job, Packet& packet, Sink& sink) {
   if (pow2(2 * min(packet.delta.z.e + 6, real(0))) < min(job.tail_size, real(1))) return;
   const Point<Real> point = plain(packet.delta);
   const Real squared = norm(point.z), spacing = log_spacing(packet.delta);
   if (!any(packet.live && is_ready_for_tail(job, squared, spacing))) return;
   Mask ready = packet.live && is_ready_for_tail(job, squared * real(64), spacing + real(3));
-  const Complex<Real> w = spread<Real>(unscaled(scaled_from(Z))) + point.z;
+  const Complex<Real> w = spread<Real>(unscaled(scaled_from(reference_of(job, packet)))) + point.z;
+  if (!any(ready = ready && norm(w) <= job.handover)) return;
   Tail tail = Tail::from(job, packet.delta, finishing_point(packet.delta, point, w), sink.offsets());
   const int phase = phase_of(packet.steps), rest = phase ? RULES - phase : 0;
   if (rest) ready = burst(job, tail, ready, phase, rest).moved;
@@ -170,7 +171,7 @@ INLINE int advance(const Job& job, Packet& packet, Sink& sink) {
   if (!is_at_zero(job, packet)) {
     const Exact Z = reference_of(job, packet);
     retire_escaped(job, packet, Z, sink);
-    if (sink.wants_tails()) hand_over_ready(job, packet, Z, sink);
+    if (sink.wants_tails()) hand_over_ready(job, packet, sink);
     rebase(job, packet, Z, sink);
   }
   if (is_at_zero(job, packet) && any(packet.live)) {

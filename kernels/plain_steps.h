@@ -71,6 +71,11 @@ struct Secant {
   Complex<Real> raised;             // Of Z.
 };
 
+INLINE Secant secant_at(Rule rule, const Step& at, Complex<Real> z, Complex<Real> w, Real squared) {
+  const Complex<Real> Z = reference_at(at);
+  return {w, squared, secant(rule, Z, w), fold_difference(rule.before, Z, z), raised_at<Real>(at)};
+}
+
 INLINE void plain_step(PlainState& state, Rule rule, Secant at, Complex<Real> c, Real unit) {
   state.product = state.product * (MIXED_POWERS ? squared_slope(rule, at.squared) : at.squared);
   const Complex<Real> moved = at.slope * at.difference;
@@ -86,11 +91,9 @@ INLINE int run(const Step* from, int steps, int phase, PlainState& state, Comple
                Real unit) {
   NO_UNROLL for (int i = 0; i < steps; ++i, phase = next_phase(phase)) {
     const Rule rule = rule_at(phase);
-    const Complex<Real> Z = reference_at(from[i]), w = Z + state.point.z;
+    const Complex<Real> w = reference_at(from[i]) + state.point.z;
     const Real squared = norm(w);
-    const Secant at{w, squared, secant(rule, Z, w), fold_difference(rule.before, Z, state.point.z),
-                    raised_at<Real>(from[i])};
-    plain_step(state, rule, at, c, unit);
+    plain_step(state, rule, secant_at(rule, from[i], state.point.z, w, squared), c, unit);
     if (any_below(squared, from[i].guard)) return i;
   }
   return steps;
@@ -107,55 +110,46 @@ INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
   gain = gain.times(mantissa, fma(exponent_of(product), Real(DEGREE), Real(whole)));
 }
 
-// Steps that each have their tests, and between which the lanes are rebased: all together, or the
-// loop ends. `each(rule, w)` hears of every one. Returns how many there were, and leaves all but
-// `point` in the packet.
+// At least `most` steps, unless one cannot be plain. Each has its tests, and between them the lanes
+// are rebased: all together, or the loop ends. `each(rule, w)` hears of every step. Returns how many
+// there were, and leaves all but `point` in the packet.
 template <int most, int unrolled, class Each>
 INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Each each) {
-  // A w that Z + z leaves by cancellation may be too small to raise.
-  const real least_squared = pow2(real(int(LEAST_RESULT * 2 / POWER)));
   const Complex<Real> c = unscaled(packet.delta.c);
   const Real unit = unit_of_c(job, packet.delta);
   // With a large c no skip holds, however small z is, and whatever underflows is lost beside c.
   const Real least_size = packet.delta.c.e > job.large_c ? real(1) : real(0);
-  int& m = packet.m;
   PlainState state{point, 1};
-  Real size;
-  Index exponent = 0;  // Of the state's product.
+  Index exponent = 0;  // Of the state's product, since float32 holds that of a few steps only.
   int taken = 0, phase = phase_of(packet.steps);
-  NO_UNROLL for (; taken < most; taken += unrolled, m += unrolled) {
-    const Step* from = ALIGNED(job.steps) + m;
-    UNROLL for (int i = 0; i < unrolled; ++i) {
-      // A run cannot shrink z too far, and float32 holds the product of one.
-      if ((unrolled < RUN ? taken : i) % RUN == 0) {
-        size = max(largest_entry(state.point.z), least_size);
-        exponent = exponent + convert<i32>(as_bits(state.product) >> Layout<real>::digits) - Layout<real>::bias;
-        state.product = mantissa_of(state.product);
-      }
-      Step at = *ALIGNED(from + i);
-      Complex<Real> z = state.point.z;
-      const Complex<Real> w = reference_at(at) + z;
+  const auto stops = [&](const Step& at, Real squared) INLINED {
+    const Complex<Real> z = state.point.z;
+    const Real size = fma(z.x, z.x, fma(z.y, z.y, least_size));
+    return any(packet.live && squared > job.handover) | all_below(size, at.floor);
+  };
+  NO_UNROLL while (taken < most) {
+    const Step* const from = ALIGNED(job.steps) + packet.m;
+    int count = 0;
+    UNROLL for (; count < unrolled; ++count, phase = next_phase(phase)) {
+      const Step at = from[count];
+      const Complex<Real> Z = reference_at(at), w = Z + state.point.z;
       const Real squared = norm(w);
-      const Rule rule = rule_at(phase);
-      const bool stops = any(packet.live && squared > job.handover) | all_below(size, at.floor);
-      if (__builtin_expect(stops | any_below(squared, at.guard), false)) {
-        const Mask may = Mask(WIDTH == 1) || squared < norm(z) * MAY_REBASE;
-        if (stops || any(packet.live && (!may || squared < least_squared))) {
-          taken += i, m += i;
-          goto stopped;
-        }
-        z = select(packet.live, w, {0, 0}), at = {};
-        size = max(norm(z), least_size);
-        m = zero_index(job, phase) - i;
-        from = ALIGNED(job.steps) + m;
-      }
-      each(rule, w);
-      const Complex<Real> Z = reference_at(at);
-      plain_step(state, rule, {w, squared, secant(rule, Z, w), fold_difference(rule.before, Z, z), raised_at<Real>(at)}, c, unit);
-      phase = next_phase(phase);
+      if (stops(at, squared) | any_below(squared, at.guard)) break;
+      each(rule_at(phase), w);
+      plain_step(state, rule_at(phase), secant_at(rule_at(phase), at, state.point.z, w, squared), c, unit);
     }
+    packet.m += count, taken += count;
+    exponent = exponent + convert<i32>(as_bits(state.product) >> Layout<real>::digits) - Layout<real>::bias;
+    state.product = mantissa_of(state.product);
+    if (count == unrolled) continue;
+
+    const Step at = ALIGNED(job.steps)[packet.m];
+    const Complex<Real> w = reference_at(at) + state.point.z;
+    if (!taken || stops(at, norm(w))) break;
+    if (WIDTH > 1 && any(packet.live && !(norm(w) < norm(state.point.z) * MAY_REBASE))) break;
+    state.point.z = select(packet.live, w, {0, 0});
+    packet.m = zero_index(job, phase);
   }
-stopped:
   point = state.point;
   add_gain(packet.delta.gain, state.product, taken);
   packet.delta.gain.e = packet.delta.gain.e + convert<real>(exponent * DEGREE);
@@ -262,7 +256,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
       store_plain(now, state.point);
       if (!SINGLE || any(packet.live && is_ready_for_tail(job, size, log_spacing(now)))) break;
     }
-    if (all_below(size, at->floor * at->floor)) break;
+    if (all_below(size, at->floor)) break;
     if (any(packet.live && size < pow2(2 * TINY))) break;
   }
   if (!SINGLE) add_gain(packet.delta.gain, state.product, int(at - start));

@@ -30,8 +30,12 @@ INLINE void differentiate(Point<V>& point, Linear<V> a, V unit) {
   const Complex<V> d = point.d;
   point.d = {fma(a.x, d.x, fma(-a.y, d.y, unit)), fma(a.x, d.y, a.y * d.x)};
 #elif DISTANCE
-  point.d = a * point.d;
-  if (!JULIA) point.d = point.d + Linear<V>::diagonal(unit);
+  const Linear<V> d = point.d;
+  point.d = a * d;
+#if !JULIA
+  point.d.x.x = fma(a.x.x, d.x.x, fma(a.y.x, d.x.y, unit));
+  point.d.y.y = fma(a.x.y, d.y.x, fma(a.y.y, d.y.y, unit));
+#endif
 #endif
 }
 

@@ -29,11 +29,11 @@ struct Tables {
 // however far past maxiter the tables go. See _BEYOND in zoomer/reference/reference.py.
 constexpr int LOOKAHEAD = 256;
 
-// The least size of z from which a step may be taken in plain numbers.
+// The least squared size of z from which a step may be taken in plain numbers.
 INLINE real plain_floor(const Tables& t, Number Z, Rule rule) {
   if (!t.deferred) return __builtin_inf();
   const double least = min(LEAST_RESULT - log2_slope(Z, rule), double(LEAST_RESULT) / rule.power);
-  return pow2(real(floor(max(least, double(TINY)))));
+  return pow2(2 * real(floor(max(least, double(TINY)))));
 }
 
 INLINE Exact exact_from(const RoundedPoint& Z) {
@@ -92,7 +92,7 @@ INLINE bool raise_floor(Tables& t, int m) {
     if (t.skips[i].steps < (t.for_threads ? THREAD_STOP_STEPS : PACKET_STOP_STEPS)) continue;
     constexpr float USUAL_REACH = TOLERANCE / ORDER - 5;
     const float reach = t.skips[i].steps <= LOOKAHEAD ? t.reach[i].z : USUAL_REACH;
-    t.steps[m].floor = max(t.steps[m].floor, pow2(real(reach + 1)));
+    t.steps[m].floor = max(t.steps[m].floor, pow2(2 * max(real(reach + 1), TINY)));
     t.large_c = max(t.large_c, t.reach[i].c);
     return true;
   }

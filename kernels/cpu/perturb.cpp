@@ -5,6 +5,7 @@
 // Fixed: a sample's last bits depend on the others in its packet. Its squares fill one.
 constexpr int BAND_ROWS = WIDTH > 16 ? WIDTH : 16, FEWEST_ROWS = BAND_ROWS;
 #include "cpu/tails.h"
+#include "cycles.h"
 #include "expansion.h"
 #include "perturbed_walker.h"
 
@@ -54,6 +55,7 @@ struct PacketWavefront {
   Tails tails;
   bool is_last_packet, takes_tails;
   i64 tally;
+  i64 search_due[BAND];  // By sample: the iteration number at which to seek its cycle.
 
   // The packet under way.
   Count first_n;  // Each sample's iteration number when the packet's steps were 0.
@@ -61,6 +63,7 @@ struct PacketWavefront {
   bool is_in_place;  // Whether those are one vector of the band.
   u64 occupied;
   i64 highest_n, worked, idle;
+  i64 search_at;  // The mean of the steps at which its lanes are due.
 
   // Takes the lanes out of the packet.
   INLINE u64 vacate(Mask lanes) {
@@ -119,6 +122,18 @@ struct PacketWavefront {
     highest_n = largest(select(packet.live, first_n, Count(0)));
   }
 
+  __attribute__((noinline)) void drop_cycles(const Job& job, Packet& packet) {
+#if SEEKS_CYCLES
+    const i64 n = oldest(packet.steps);
+    const Mask found = seek_cycles(job, wide_point(job, packet), n, first_part(job, job.c, true, offsets()), packet.live);
+    interior(found);
+    drop(packet, found);
+    search_at = packet.steps + (SEARCH_FACTOR - 1) * n;
+    FOR_EACH_LANE(lane, occupied) search_due[samples[lane]] = first_n[lane] + search_at;
+    tally += n / 8;
+#endif
+  }
+
   // Until no lane is left.
   __attribute__((noinline)) void run_packet(const Job& job, const Work* work, Packet& packet) {
     occupied = lane_bits(packet.live);
@@ -126,6 +141,7 @@ struct PacketWavefront {
     if (vacant()) drop(packet, !packet.live);
     for (worked = idle = 0; !cancelled(work);) {
       if (oldest(packet.steps) > job.maxiter) drop_exhausted(packet);
+      if (job.seeks_cycles && occupied && packet.steps >= search_at) drop_cycles(job, packet);
       if (!occupied) return;
       const int done = advance(job, packet, *this);
       tally += done + DECISION_COST;
@@ -145,6 +161,8 @@ struct PacketWavefront {
     Packet packet = expansion.seed(job, samples, offset);
     packet.live = wanted && !inside;
     first_n = 0;
+    search_at = packet.steps + FIRST_SEARCH / PLAIN_STEP_COST;
+    if (job.seeks_cycles) store(search_due + first, Count(search_at));
     run_packet(job, work, packet);
   }
 
@@ -153,7 +171,7 @@ struct PacketWavefront {
     Parked lanes{{{0, 0}, ZERO_EXPONENT}};
     const real leading = queue.log_size[queue.order[first]];
     const int phase = HYBRID ? queue.states[queue.order[first]].phase : 0;
-    first_n = 0;
+    first_n = 0, search_at = 0;
     int count = 0;
     for (; count < WIDTH && first + count < queue.size; ++count) {
       const int index = queue.order[first + count];
@@ -162,7 +180,9 @@ struct PacketWavefront {
       copy_lane(&lanes, count, queue.deltas, index);
       first_n[count] = queue.states[index].n - phase;
       samples[count] = queue.states[index].sample;
+      if (job.seeks_cycles) search_at += search_due[samples[count]] - first_n[count];
     }
+    search_at /= count;
     Packet packet{lanes.delta(job), convert<real>(lane_numbers()) < real(count), phase,
                   zero_index(job, phase)};
     run_packet(job, work, packet);

@@ -47,7 +47,7 @@ struct Advancing {
 };
 
 INLINE Stage prove(const Job& job, Slot& slot) {
-  return prove(job, slot, slot.state.orbit.point.z, slot.state.n);
+  return prove(job, slot, widened(slot.state.orbit.point.z), slot.state.n);
 }
 
 #include "cuda/rounds.h"

@@ -10,9 +10,7 @@ constexpr int TAIL_BURST = 16;
 using Slot = SlotOf<Packet, Tail>;
 
 struct ThreadSink {
-  const Job& job;
   Slot& slot;
-  bool takes_tails;
   Stage next = ADVANCING;
 
   INLINE void escaped(Mask, Point<Real> point, i64 steps) { next = slot.escape(steps, point); }
@@ -22,10 +20,17 @@ struct ThreadSink {
     slot.n = steps, slot.tail = tail, next = IN_TAIL;
   }
   INLINE bool wants_regrouping() const { return false; }
-  INLINE bool wants_tails() const { return takes_tails; }
+  INLINE bool wants_tails() const { return false; }  // See `offer_tail`.
   INLINE Complex<Real> offsets() const { return slot.offset; }
   INLINE i64 oldest(i64 steps) const { return steps; }
 };
+
+// After a move rather than before it, or the thread would stand idle during that of its warp.
+INLINE Stage offer_tail(const Job& job, Slot& slot, Packet& packet) {
+  ThreadSink sink{slot};
+  if (job.deferred) hand_over_ready(job, packet, sink);
+  return sink.next;
+}
 
 INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset, const Expansion& expansion, int number) {
   if (expansion.steps == PROVED_INTERIOR || known_interior(job, constant_of(job, offset))) return slot.settle(PROVED_INTERIOR);
@@ -33,27 +38,26 @@ INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset, const Expan
   Packet packet = expansion.seed(job, number, offset);
   slot.tails = 0;
   slot.search_due = next_search(job, packet.steps, FIRST_SEARCH / PLAIN_STEP_COST);
-  ThreadSink sink{job, slot, bool(job.deferred)};
-  if (sink.wants_tails()) hand_over_ready(job, packet, reference_of(job, packet), sink);
-  if (packet.live) slot.state = packet;
-  return sink.next;
+  if (offer_tail(job, slot, packet) == IN_TAIL) return IN_TAIL;
+  slot.state = packet;
+  return ADVANCING;
 }
 
 struct Advancing {
   static constexpr Stage stage = ADVANCING;
   Packet packet;
-  i32 search_due;
+  i32 search_due, tails;
 
-  INLINE void load(const Slot& slot) { packet = slot.state, search_due = slot.search_due; }
+  INLINE void load(const Slot& slot) { packet = slot.state, search_due = slot.search_due, tails = slot.tails; }
   INLINE void save(Slot& slot) const { slot.state = packet; }
 
-  // A tail that has failed has to get past the place first.
   INLINE Stage resume(const Job& job, Slot& slot) {
-    ThreadSink sink{job, slot, job.deferred && slot.tails < MOST_TAILS};
+    ThreadSink sink{slot};
     packet.live = true;
     advance(job, packet, sink);
     if (!packet.live) return sink.next;
     if (packet.steps > job.maxiter) return slot.settle(RAN_OUT);
+    if (tails < MOST_TAILS && offer_tail(job, slot, packet) == IN_TAIL) return IN_TAIL;
     if (!SEEKS_CYCLES || search_due == NO_SEARCH || packet.steps < search_due) return ADVANCING;
     save(slot);
     return PROVING;
@@ -81,7 +85,7 @@ struct InTail {
 
 INLINE Stage prove(const Job& job, Slot& slot) {
   const Packet& packet = slot.state;
-  return prove(job, slot, point_of(job, packet), packet.steps);
+  return prove(job, slot, wide_point(job, packet), packet.steps);
 }
 
 #include "cuda/rounds.h"

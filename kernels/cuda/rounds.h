@@ -111,6 +111,10 @@ KERNEL seed_samples(const Job job, const Round round) {
   if (next != SETTLED) Queue::of(round.queues, next, 0, index / 32).add(index);
 }
 
+// Once a queue is empty, a warp's lanes fall idle one by one. After so many moves the rest leave
+// their samples for the next pass, which packs them into full warps and waits twice as long.
+constexpr int FIRST_PATIENCE = 4;
+
 // A fixed number of threads, each of which takes the next sample as soon as its own has left the
 // stage. So a warp's lanes stay at work, however unlike their counts are.
 template <class Sample>
@@ -120,10 +124,12 @@ INLINE void run_stage(const Job& job, const Round& round, int pass) {
   const Queue queue = Queue::of(round.queues, stage, pass, blockIdx.x);
   const u32 added = queue.ends.added;
   const auto pass_on = [&](u32 index, Stage next) INLINED {
-    const int next_pass = next > stage ? pass : (pass + 1) % PASSES;
-    Queue::of(round.queues, next, next_pass, blockIdx.x).add(index);
-    if (next_pass < pass) round.control->has_samples_left = true;
+    if (stage == ADVANCING && next == IN_TAIL) return Queue::of(round.queues, next, pass, index / 32).add(index);
+    const int next_pass = next > stage ? pass : pass + 1;
+    Queue::packed(round.queues, next, next_pass).add(index);
+    if (next_pass == PASSES) round.control->has_samples_left = true;
   };
+  int patience = FIRST_PATIENCE << min(round.control->rounds * PASSES + pass, 20);
   Sample sample;
   u32 index;
   bool is_busy = false, may_take = true;
@@ -132,11 +138,11 @@ INLINE void run_stage(const Job& job, const Round& round, int pass) {
       is_busy = may_take = queue.take(added, index);
       if (is_busy) sample.load(slot_at(round, index));
     }
-    __syncwarp();
+    patience -= __any_sync(~0u, !is_busy);
     if (is_busy) {
       Slot& slot = slot_at(round, index);
       const Stage next = sample.resume(job, slot);
-      may_take = !deadline.passed();
+      may_take = patience > 0 && !deadline.passed();
       is_busy = next == stage && may_take;
       if (!is_busy && next == stage) sample.save(slot);
       if (!is_busy && next != SETTLED) pass_on(index, next);
@@ -235,6 +241,7 @@ KERNEL measure_records(i32* bytes) {
 // One thread, after the other kernels.
 KERNEL end_round(const Job job, const Round round) {
   Control& control = *round.control;
+  shift_to_next_round(round.queues);
   if (is_settled(control) && !control.has_searches_left) {
     const i32 first = control.first_patch + batch_samples(job, round) / AREA;
     control = {job.patch_count - first, first};

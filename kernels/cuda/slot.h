@@ -39,7 +39,7 @@ INLINE i32 next_search(const Job& job, i64 n, i64 further) {
 }
 
 template <class Slot>
-INLINE Stage prove(const Job& job, Slot& slot, Complex<Real> point, i64 n) {
+INLINE Stage prove(const Job& job, Slot& slot, Complex<WideReal> point, i64 n) {
 #if SEEKS_CYCLES
   if (seek_cycles(job, point, n, first_part(job, job.c, true, slot.offset), true)) return slot.settle(PROVED_INTERIOR);
 #endif

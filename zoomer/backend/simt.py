@@ -22,6 +22,9 @@ _MEMORY_A_PATCH = 4 << 20  # A patch's slots take at most an eighth of this.
 _PICTURE_BLOCK = 32, THREADS // 32
 _MOST_ROWS = 65535  # Of a grid.
 
+# By program, where much of a thread's work is the same for every row.
+_ROWS_A_THREAD = {"tint": 4, "relight": 8, "frame": 4}
+
 # What is left to the desktop, the driver and the encoder: a share, and at least this much.
 _RESERVED_SHARE, _RESERVED_BYTES = 0.1, 512 << 20
 
@@ -53,7 +56,8 @@ class Arrival(NamedTuple):
 
 
 def cuda_source(program: Program) -> str:
-    return f"namespace zoomer {{\n{program.source(f'cuda/{program.name}.cu')}}}\n"
+    rows = f"#define ROWS_A_THREAD {_ROWS_A_THREAD.get(program.name, 1)}\n"
+    return f"{rows}namespace zoomer {{\n{program.source(f'cuda/{program.name}.cu')}}}\n"
 
 
 def allowance(free_bytes: int) -> int:
@@ -130,7 +134,8 @@ class SimtBackend(Backend):
         at_once = min(max(self.batch * AREA // columns, _PICTURE_BLOCK[1]), _MOST_ROWS)
         for top in range(0, rows, at_once):
             bottom = min(top + at_once, rows)
-            passed, size = (arguments, columns, top, bottom), (columns, bottom - top)
+            passed = arguments, columns, top, bottom
+            size = columns, math.ceil((bottom - top) / _ROWS_A_THREAD.get(program.name, 1))
             self._submit(Launch(program, f"map_{kernel}", passed, size, _PICTURE_BLOCK))
 
     def _try_kernel(self) -> None:
@@ -139,10 +144,16 @@ class SimtBackend(Backend):
 
     def _queues_for(self, program: Program, samples: int, blocks: int) -> Arguments:
         parts = min(1 << blocks.bit_length() - 1, _MOST_PARTS)
-        capacity, rings = 1 << (samples // parts - 1).bit_length(), _STAGES * _PASSES * parts
-        ends = self.zeros(rings * record_type("Ends", program).itemsize)
-        members = {"rings": self.allocate(rings * capacity * 4), "capacity": capacity}
-        return pack("Queues", program, ends=ends, parts=parts, **members)
+        # A part has its own share of the samples at most, and as many again that are dealt to it.
+        capacity, in_pass = 2 * (samples // parts + THREADS), _STAGES * parts
+        return pack(
+            "Queues",
+            program,
+            ends=self.zeros((_PASSES + 1) * in_pass * record_type("Ends", program).itemsize),
+            indexes=self.allocate(2 * in_pass * capacity * 4),
+            parts=parts,
+            capacity=capacity,
+        )
 
     def _record_sizes(self, program: Program) -> list[int]:
         """Of a Slot, a Square and a Search, which only the compiler knows."""
