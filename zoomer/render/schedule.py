@@ -14,6 +14,8 @@ from zoomer.sampler.lattice import Footprint, density_for
 from zoomer.sampler.screen import Screen
 
 _LOOKAHEAD = 3600  # Frames.
+_BURST = _LOOKAHEAD // 16
+_GAIN = 32  # By which a hurried schedule looks further with each frame.
 
 _PIXELS_APART = 1.5  # Further apart, they would show as separate copies.
 _MOST_VIEWS = 32
@@ -42,8 +44,10 @@ class ScheduledFrame:
 class Schedule:
     """Gives the frames in order. Meanwhile `coverages` holds those from the present frame on."""
 
-    def __init__(self, plan: Plan, frames: range, *, reuse: bool) -> None:
+    def __init__(self, plan: Plan, frames: range, *, reuse: bool, hurried: bool = False) -> None:
+        """A `hurried` one looks only a little ahead at first, so that a device has work sooner."""
         self._plan, self._numbers, self._reuse = plan, frames, reuse
+        self._first_reach = _BURST if hurried else _LOOKAHEAD
         self._density = density_for(plan.scene.samples)
         self.coverages: deque[Coverage] = deque()
         self.readers: dict[Coverage, list[ScheduledFrame]] = {}
@@ -53,15 +57,20 @@ class Schedule:
     def __iter__(self) -> Iterator[ScheduledFrame]:
         ahead, planned = self._ahead, self._numbers.start
         for number in self._numbers:
-            horizon = min(number + (_LOOKAHEAD if self._reuse else 1), self._numbers.stop)
+            reach = min(self._first_reach + _GAIN * (number - self._numbers.start), _LOOKAHEAD)
+            horizon = min(number + (reach if self._reuse else 1), self._numbers.stop)
             # In bursts, which is quicker than taking turns with the drawing.
-            if horizon - planned >= _LOOKAHEAD // 16 or not ahead or horizon == self._numbers.stop:
+            if horizon - planned >= _BURST or not ahead or horizon == self._numbers.stop:
                 ahead.extend(map(self._frame, range(planned, horizon)))
                 planned = horizon
             while self.coverages and self.readers[self.coverages[0]][-1].number < number:
                 del self.readers[self.coverages.popleft()]
             yield ahead[0]
             ahead.popleft()
+
+    def maxiter(self, coverage: Coverage) -> int:
+        """The highest of the frames that read it."""
+        return max(frame.maxiter for frame in self.readers[coverage])
 
     def divide(self, strips: int) -> None:
         """From the present frame on, expose in this many strips of rows. Only a strip's texels are

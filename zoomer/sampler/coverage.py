@@ -65,7 +65,9 @@ class Coverage:
         self._footprints = [first]
 
     def admit(self, footprint: Footprint) -> bool:
-        """Add a view, if it is like the others. Only before the cells are asked for."""
+        """Add a view, if it is like the others, and nothing has yet been asked of them."""
+        if "radius" in vars(self):
+            return False
         first, size = self._footprints[0], footprint.size
         kind = footprint.level, footprint.is_quincunx, footprint.chart, footprint.rows
         if kind != (self.level, self.is_quincunx, self.chart, first.rows):
