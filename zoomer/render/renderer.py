@@ -156,7 +156,8 @@ class Renderer:
         return rows, self._develop(rows, self._overlay.labels(view))
 
     def _frames(self, numbers: range) -> Iterator[Callable[[], Pixels]]:
-        schedule = Schedule(self.plan, numbers, reuse=self._reuses)
+        hurried = self.backend.is_asynchronous
+        schedule = Schedule(self.plan, numbers, reuse=self._reuses, hurried=hurried)
         last: ScheduledFrame | None = None
         shown: list[Placed] = []
         for frame in schedule:
