@@ -1,7 +1,7 @@
 """A cluster that draws a video's frames."""
 
 import math
-from contextlib import closing, suppress
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -59,6 +59,9 @@ class ClusterExecutor:
         self.format, encoder = self._choose_encoder()
         progress.note(f"{workers}; {encoder}")
         self._parameter_sets = None if job.format.is_sequence else self._agree_on_parameter_sets()
+
+    def work_ahead(self, frames: range) -> AbstractContextManager[None]:
+        return nullcontext()
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         if not (tasks := output.tasks(tracker, self._speed(), may_encode=self._may_encode)):
