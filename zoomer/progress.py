@@ -1,7 +1,11 @@
 """How long work reports on itself, and how it is stopped from outside."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from threading import Lock
+
+PULSE_SECONDS = 0.01
+"""While another thread is awaited. A GPU's queue runs dry in a few times as long."""
 
 _activities: list[str] = []
 
@@ -32,6 +36,43 @@ class Pulses(Progress):
 
     def pulse(self) -> None:
         self._progress.pulse()
+
+
+class Attending(Progress):
+    """Passes everything on, and does a chore at every sign of life."""
+
+    def __init__(self, inner: Progress) -> None:
+        self.inner = inner
+        self.chore: Callable[[], None] | None = None
+
+    def pulse(self) -> None:
+        self._attend()
+        self.inner.pulse()
+
+    def advance(self, task: str, done: float, total: float) -> None:
+        self._attend()
+        self.inner.advance(task, done, total)
+
+    def note(self, line: str) -> None:
+        self.inner.note(line)
+
+    def warn(self, line: str) -> None:
+        self.inner.warn(line)
+
+    def _attend(self) -> None:
+        if self.chore:
+            self.chore()
+
+
+@contextmanager
+def holding(lock: Lock, progress: Progress) -> Iterator[None]:
+    """For a lock that another thread may hold for long."""
+    while not lock.acquire(timeout=PULSE_SECONDS):
+        progress.pulse()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 @contextmanager

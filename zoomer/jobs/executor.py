@@ -1,8 +1,10 @@
 """Runs a job: an executor draws whichever of its frames an earlier run has not left on disk."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from time import monotonic
 from typing import Protocol
 
 from zoomer.backend.choice import open_backend
@@ -20,11 +22,12 @@ from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.numbered import NumberedFrames
 from zoomer.jobs.segmented import SegmentedVideo
 from zoomer.jobs.sound import check_sound
-from zoomer.jobs.work_folder import open_work_folder, resolve_options, work_key
+from zoomer.jobs.work_folder import holds_work, open_work_folder, resolve_options, work_key
 from zoomer.options import Options
 from zoomer.planner import Camera, Plan
-from zoomer.progress import Progress
+from zoomer.progress import Attending, Progress
 from zoomer.render.advice import advise
+from zoomer.render.ahead import Forerunner
 from zoomer.render.estimate import estimate, sample_views
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.probe import Prober
@@ -49,6 +52,9 @@ class Executor(Protocol):
     device_memory: int | None
     """That of the smallest device that draws, unless it is the host's."""
 
+    def work_ahead(self, frames: range) -> AbstractContextManager[None]:
+        """Lasts until all is drawn. `frames` are known to be drawn first, and may be none."""
+
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """Supply all the frames that are missing."""
 
@@ -65,10 +71,12 @@ class LocalExecutor:
         backend = open_backend(options.backend, device)
         self.format, encoder = choose_encoder(job.format, backend.nvenc_device, job.nvenc)
         self.ffmpeg = "" if self.format.is_sequence else ffmpeg_version(self.format.ffmpeg)
+        self._progress = Attending(progress)
+        self._forerunner: Forerunner | None = None
         self._renderer = Renderer(
             job.scene,
             options,
-            progress,
+            self._progress,
             pixel_format=self.format.pixels,
             backend=backend,
             remark=f"; {encoder}",
@@ -78,9 +86,21 @@ class LocalExecutor:
         backend = self._renderer.backend
         self.on_gpu, self.device_memory = backend.is_gpu, backend.memory
 
+    @contextmanager
+    def work_ahead(self, frames: range) -> Iterator[None]:
+        """Not on the CPU, where that would only take the cores from the frames."""
+        if not self._renderer.backend.is_asynchronous:
+            yield
+            return
+        with Forerunner(self._renderer, self._progress) as self._forerunner:
+            self._forerunner.begin(frames, reuse=self.options.reuse)
+            yield
+
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """The frames run on across the segments' borders, so no tile is computed twice."""
         stretches = output.missing()
+        if self._forerunner:
+            self._forerunner.prepare(stretches)
         output.fill((frame for span in stretches for frame in self._renderer.frames(span)), tracker)
 
 
@@ -101,19 +121,21 @@ def run_job(
     progress: Progress,
     make_executor: ExecutorFactory = LocalExecutor,
 ) -> None:
-    executor = make_executor(job, options, progress)
+    began, executor = monotonic(), make_executor(job, options, progress)
     job = replace(job, format=(format := executor.format))
     key = work_key(job.scene, executor.options, job.frames, format.identity, executor.ffmpeg)
     with open_work_folder(job.path, key, progress) as folder:
-        cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
-        _check_orbits_fit(executor, job, progress)
-        advise(executor.plan, executor.prober, job.frames, progress)
-        kind = NumberedFrames if format.is_sequence else SegmentedVideo
-        segments = cut(job.frames, cost.work, format, executor.on_gpu)
-        output = kind(job, segments, folder)
-        tracker = ProgressTracker(job.frames, cost.seconds_until, progress)
-        _draw_until_joinable(executor, output, tracker)
+        with executor.work_ahead(range(0) if holds_work(folder) else job.frames):
+            cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
+            _check_orbits_fit(executor, job, progress)
+            advise(executor.plan, executor.prober, job.frames, progress)
+            kind = NumberedFrames if format.is_sequence else SegmentedVideo
+            segments = cut(job.frames, cost.work, format, executor.on_gpu)
+            output = kind(job, segments, folder)
+            tracker = ProgressTracker(job.frames, cost.seconds_until, progress)
+            _draw_until_joinable(executor, output, tracker)
         output.finish()
+    tracker.sum_up(began)
 
 
 def _check_orbits_fit(executor: Executor, job: VideoJob, progress: Progress) -> None:

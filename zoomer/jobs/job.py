@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from time import monotonic
 from typing import Literal
 
 import numpy as np
@@ -27,6 +28,7 @@ class ProgressTracker:
         self._until = np.concatenate([[0], seconds_until])
         self._total = float(self._until[-1])
         self._frames_left, self._seconds_left = len(frames), self._total
+        self._drawn, self._first_arrival = 0, 0.0
 
     def seconds(self, span: range) -> NDArray[np.float64]:
         """The estimate for each of these frames."""
@@ -45,9 +47,20 @@ class ProgressTracker:
         self._report()
 
     def count(self, span: range) -> None:
+        if not self._drawn:
+            self._first_arrival = monotonic()
+        self._drawn += len(span)
         self._frames_left -= len(span)
         self._seconds_left -= self._total * self.share(span)
         self._report()
+
+    def sum_up(self, began: float) -> None:
+        """Of this run, which `began` by the monotonic clock."""
+        if self._drawn:
+            self.progress.note(
+                f"{self._drawn:,} frame{'s' * (self._drawn > 1)} in {monotonic() - began:,.1f} s; "
+                f"the first after {self._first_arrival - began:,.1f} s."
+            )
 
     def _report(self) -> None:
         count, left = len(self._frames), self._seconds_left if self._frames_left else 0

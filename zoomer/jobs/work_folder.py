@@ -123,6 +123,10 @@ def _prepare(folder: Path, progress: Progress) -> Path:
     return folder
 
 
+def holds_work(folder: Path) -> bool:
+    return any(folder.iterdir())
+
+
 def _leave(folder: Path, progress: Progress) -> None:
     try:
         folder.rmdir()

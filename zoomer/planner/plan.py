@@ -32,7 +32,7 @@ class Plan:
     ) -> None:
         self.scene = scene
         self.camera = Camera(scene, unshear, find_interests)
-        self._find_maxiter = find_maxiter
+        self.find_maxiter = find_maxiter
         self.probed: dict[Fraction, int] = {}
         """The probes' answers so far, by time. Another plan of the scene may take them over."""
         self._knot_maxiters: dict[int, int] = {}
@@ -55,7 +55,7 @@ class Plan:
         if view.maxiter is not None:
             return view.maxiter
         knots = self.knots
-        index = max(0, bisect_right(knots, view.time, key=lambda knot: knot.time) - 1)
+        index = self._knot_before(view.time)
         low = self._at_knot(index)
         if view.time <= knots[index].time or index + 1 == len(knots):
             return low
@@ -72,6 +72,14 @@ class Plan:
     @property
     def knots(self) -> list[View]:
         return self._placed[0]
+
+    def knots_around(self, frames: range) -> list[View]:
+        """Those from which these frames' maxiters follow."""
+        first, last = (self._knot_before(frames[end] / self.scene.fps) for end in (0, -1))
+        return self.knots[max(0, first - 1) : last + 3]
+
+    def _knot_before(self, time: Fraction) -> int:
+        return max(0, bisect_right(self.knots, time, key=lambda knot: knot.time) - 1)
 
     @lazy
     def _placed(self) -> tuple[list[View], list[Interval]]:
@@ -92,5 +100,5 @@ class Plan:
 
     def _probe(self, view: View) -> int:
         if view.time not in self.probed:
-            self.probed[view.time] = self._find_maxiter(view)
+            self.probed[view.time] = self.find_maxiter(view)
         return self.probed[view.time]

@@ -5,12 +5,13 @@ from collections import OrderedDict, deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
+from threading import Lock
 
 from gmpy2 import mpq
 
 from zoomer.backend import Backend, Program
 from zoomer.backend.cpu import compile_async
-from zoomer.progress import Progress
+from zoomer.progress import Progress, holding
 from zoomer.reference.anchors import Anchor, Anchors, power_of_two
 from zoomer.reference.budget import ALWAYS_FITS, check_fit, fits
 from zoomer.reference.orbit import Outline, ReferenceOrbit
@@ -23,6 +24,7 @@ _PIXEL_BITS = 12  # From a view's radius to its smallest feature.
 _ZERO = (mpq(0), mpq(0))
 
 _HELD = 4
+_NO_TABLES = Tables(), -1.0
 
 # Tables end so far beyond maxiter that no sample within it notices where.
 _BEYOND = 512
@@ -47,7 +49,7 @@ class Reference:
     """All that perturbation around one anchor needs: its orbits, and their tables.
 
     A Julia set or another start value also needs the critical orbit, to which samples are rebased.
-    A hybrid needs one for each phase.
+    A hybrid needs one for each phase. Threads may share it, and take turns at the orbits.
     """
 
     def __init__(self, system: DynamicalSystem, anchor: Anchor) -> None:
@@ -56,14 +58,21 @@ class Reference:
         self._orbits = [self._own]
         self._tables: dict[object, tuple[Tables, float]] = {}
         """Each with the highest maxiter that it serves."""
+        self._lock = Lock()
         self.most_bytes = 0
         """That an orbit and any tables have taken together."""
 
     def tables(self, backend: Backend, kernel: Program, maxiter: int, progress: Progress) -> Tables:
         program = _tables_program(self._system, kernel)
         key = backend if backend.memory else None, program  # All on the host share theirs.
-        serves = self._tables[key][1] if key in self._tables else -1
-        if maxiter > serves:
+        tables, serves = self._tables.get(key, _NO_TABLES)
+        if maxiter <= serves:  # With no wait for a thread that is making other tables.
+            return tables
+        with holding(self._lock, progress):
+            tables, serves = self._tables.get(key, _NO_TABLES)
+            if maxiter <= serves:
+                return tables
+            del tables  # Its memory is needed for the next.
             # Doubling keeps a dive, whose maxiter creeps up, from rebuilding the tables each frame.
             self._tables.pop(key, None)
             length = max(maxiter, 2 * int(serves)) + _BEYOND
@@ -74,22 +83,24 @@ class Reference:
             reached = min(math.inf if it.has_ended else it.length for it in outlines)
             tables = builder.upload(backend, first=first, dip=self._dip())
             self._tables[key] = tables, reached - _BEYOND
-        return self._tables[key][0]
+            return tables
 
     def check_fit(
         self, defines: dict[str, int], maxiter: int, memory: int, progress: Progress
     ) -> None:
         """Raises ZoomerError if a device could not hold the tables for such a kernel."""
         program = _tables_program(self._system, Program.of("perturb", **defines))
-        self._build(program, maxiter + _BEYOND, progress, memory, for_threads=True)
+        with holding(self._lock, progress):
+            self._build(program, maxiter + _BEYOND, progress, memory, for_threads=True)
 
     def files(self) -> set[Path]:
         """Its orbits in the cache. A short one is not there."""
         return {orbit.file.path for orbit in self._orbits if orbit.file.path.exists()}
 
-    def outline(self, maxiter: int) -> Outline:
+    def outline(self, maxiter: int, progress: Progress) -> Outline:
         """Of the samples' own orbit, once there are tables for this maxiter."""
-        return self._own.outline(maxiter)
+        with holding(self._lock, progress):
+            return self._own.outline(maxiter)
 
     def drop_tables(self) -> None:
         self._tables = {}
@@ -164,7 +175,7 @@ class References:
     """The most recently used references.
 
     An `opportunistic` one uses whichever held orbit is near enough. That suits exploring, but makes
-    the last bits of a picture depend on the pictures before it.
+    the last bits of a picture depend on the pictures before it. Threads may share the other kind.
     """
 
     def __init__(self, *, opportunistic: bool = False) -> None:
@@ -172,6 +183,7 @@ class References:
         self._held: OrderedDict[tuple[DynamicalSystem, Anchor], Reference] = OrderedDict()
         self._released: set[Path] = set()
         self._released_bytes: dict[tuple[DynamicalSystem, Anchor], int] = {}
+        self._lock = Lock()
 
     def anchor(
         self, system: DynamicalSystem, anchors: Anchors, place: Point, depth: int, slack: mpq | int
@@ -185,26 +197,30 @@ class References:
 
     def at(self, system: DynamicalSystem, anchor: Anchor) -> Reference:
         key = system, anchor
-        if key not in self._held:
-            self._held[key] = Reference(system, anchor)
-        self._held.move_to_end(key)
-        while len(self._held) > _HELD:
-            oldest, released = self._held.popitem(last=False)
-            self._released |= released.files()
-            if released.most_bytes > ALWAYS_FITS:
-                self._released_bytes[oldest] = released.most_bytes
-        return self._held[key]
+        with self._lock:
+            if key not in self._held:
+                self._held[key] = Reference(system, anchor)
+            self._held.move_to_end(key)
+            while len(self._held) > _HELD:
+                oldest, released = self._held.popitem(last=False)
+                self._released |= released.files()
+                if released.most_bytes > ALWAYS_FITS:
+                    self._released_bytes[oldest] = released.most_bytes
+            return self._held[key]
 
     def too_large_for(self, device_memory: int) -> Iterator[Reference]:
         """Those used so far whose tables, as they were built, would not fit the device."""
-        sizes = self._released_bytes | {key: it.most_bytes for key, it in self._held.items()}
+        with self._lock:
+            sizes = self._released_bytes | {key: it.most_bytes for key, it in self._held.items()}
         return (self.at(*key) for key, size in sizes.items() if not fits(size, device_memory))
 
     def files(self) -> set[Path]:
         """The cache's files of all the orbits that have been used."""
-        return self._released.union(*(reference.files() for reference in self._held.values()))
+        with self._lock:
+            return self._released.union(*(it.files() for it in self._held.values()))
 
     def drop_tables(self) -> None:
         """Free the back ends' memory. The orbits stay, so the tables are quickly made again."""
-        for reference in self._held.values():
-            reference.drop_tables()
+        with self._lock:
+            for reference in self._held.values():
+                reference.drop_tables()

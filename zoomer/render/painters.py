@@ -9,6 +9,7 @@ from zoomer.backend import Backend
 from zoomer.color.coloring import Coloring
 from zoomer.color.film import Film, frame_program
 from zoomer.color.modes import outputs_for
+from zoomer.errors import raise_hidden_interrupt
 from zoomer.lazy import lazy
 from zoomer.memory import usable_memory
 from zoomer.pixels import PixelFormat
@@ -27,6 +28,7 @@ from zoomer.scene.families import EscapeTime, Family, Ifs
 if TYPE_CHECKING:
     from zoomer.ifs import IfsRasterizer
     from zoomer.render.reuse import Reuse
+    from zoomer.sampler.tiles import Tiles
 
 _SPARE_BYTES = 400_000_000  # For tiles that have left the screen and will be back.
 
@@ -80,6 +82,14 @@ class Painter(ABC):
         """A whole frame of a video, which may share work with its neighbours."""
         self.expose(frame.view, frame.screens, range(self._context.plan.scene.size[1]), film)
 
+    def begin(self, frame: ScheduledFrame, schedule: Schedule) -> None:
+        """Set the device to the first frame that will be exposed, as far as it needs no colours."""
+        self._context.backend.prepare([frame_program(alpha=self._context.format.has_alpha)])
+
+    def feed(self) -> None:
+        """Keep the device's work going. It may be called in the midst of any other work."""
+        return
+
     def release_memory(self) -> None:
         """Give up what is held only for speed."""
         self._context.prober.references.drop_tables()
@@ -93,6 +103,9 @@ class EscapeTimePainter(Painter):
     """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices."""
 
     _reuse: "Reuse | None" = None
+    _tiles: "Tiles | None" = None
+    _has_begun = False
+    """Whether `_tiles` holds those of a first frame that has yet to be exposed."""
     _strips, _spare_bytes = 1, _SPARE_BYTES
     _is_on_lattices = False
 
@@ -113,18 +126,36 @@ class EscapeTimePainter(Painter):
             return
         # Work that is cut short leaves tiles half computed, so none may be kept if it fails.
         reuse, self._reuse = self._reuse, None
+        has_begun, self._has_begun = self._has_begun, False
         if reuse is None:
             from zoomer.render.reuse import Reuse
 
             self._start_compiling(frame.screens[0])
-            reuse = Reuse(self.engine, self._context.plan, self._coloring, self._spare_bytes)
+            tiles = self._tiles if has_begun and self._tiles else self._renew_tiles()
+            reuse = Reuse(self.engine, self._context.plan, tiles, self._coloring, self._spare_bytes)
+            tiles.wait()
         schedule.divide(self._strips)
         reuse.expose(frame, schedule, film)
         self._reuse = reuse
 
+    def begin(self, frame: ScheduledFrame, schedule: Schedule) -> None:
+        self._start_compiling(frame.screens[0])
+        if frame.exposures:
+            future = list(schedule.coverages)
+            try:
+                self._renew_tiles().request(future, 0, schedule.maxiter(future[0]))
+                self._has_begun = True
+            except MemoryError as error:  # The frame will meet it again, and has the remedies.
+                raise_hidden_interrupt(error)
+                self._tiles = None
+
+    def feed(self) -> None:
+        if self._tiles:
+            self._tiles.feed()
+
     def release_memory(self) -> None:
         super().release_memory()
-        self._reuse, self._spare_bytes = None, 0
+        self._reuse, self._tiles, self._spare_bytes = None, None, 0
 
     def divide_frames(self) -> bool:
         for strips, share in _DIVISIONS if self._is_on_lattices else ():
@@ -133,6 +164,12 @@ class EscapeTimePainter(Painter):
                 self._strips, self._spare_bytes = strips, round(share * memory)
                 return True
         return False
+
+    def _renew_tiles(self) -> "Tiles":
+        from zoomer.sampler.tiles import Tiles
+
+        self._tiles = Tiles(self.engine, self._context.plan, self._spare_bytes)
+        return self._tiles
 
     def _start_compiling(self, screen: Screen) -> None:
         """So that the kernels compile all at once, and while maxiter is probed."""

@@ -35,7 +35,9 @@ def resample_program(samples: int, *, alpha: bool = False) -> Program:
 class Reuse:
     """Tiles are computed, coloured into the mosaic, and filtered from there into pixels."""
 
-    def __init__(self, engine: Engine, plan: Plan, coloring: Coloring, spare_bytes: int) -> None:
+    def __init__(
+        self, engine: Engine, plan: Plan, tiles: Tiles, coloring: Coloring, spare_bytes: int
+    ) -> None:
         self._backend, self._coloring = engine.backend, coloring
         self._works_ahead = engine.backend.is_asynchronous and spare_bytes > 0
         self._program = resample_program(plan.scene.samples, alpha=coloring.has_alpha)
@@ -43,7 +45,7 @@ class Reuse:
         if coloring.defers_lighting:
             self._backend.prepare([coloring.relight_program])
         self._relighter = Relighter(engine.backend, coloring.relight_program)
-        self._tiles = Tiles(engine, plan, spare_bytes)
+        self._tiles = tiles
         self._mosaic = Mosaic(engine.backend, coloring)
         self._coverage: Coverage | None = None
         self._requested: dict[Coverage, list[TileTable]] = {}
@@ -79,8 +81,7 @@ class Reuse:
             self._requested[future[1]] = self._request(future, 1, schedule)
 
     def _request(self, future: list[Coverage], index: int, schedule: Schedule) -> list[TileTable]:
-        maxiter = max(frame.maxiter for frame in schedule.readers[future[index]])
-        return self._tiles.request(future, index, maxiter)
+        return self._tiles.request(future, index, schedule.maxiter(future[index]))
 
     def _lit_ring(self, footprint: Footprint, state: ShadingState) -> tuple[Arguments, int]:
         """With the address in it of the footprint's whole point."""

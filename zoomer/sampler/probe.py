@@ -132,6 +132,13 @@ class Prober:
         """Start compiling what probes at this depth need."""
         self._engine.prepare(self._grid(view))
 
+    def compute_orbit(self, view: View, maxiter: int) -> None:
+        """If the view is so deep that a probe would need one."""
+        if (grid := self._grid(view)).anchor:
+            engine, reference = self._engine, self.references.at(grid.system, grid.anchor)
+            program = grid.program(engine.outputs, single=engine.single)
+            reference.tables(engine.backend, program, maxiter, self._progress)
+
     def probe(self, view: View, maxiter: int, samples: int = _SAMPLES) -> Probe:
         screen = self._screen(view, samples)
         strips = list(sample_strips(self._engine, screen, maxiter))
@@ -201,7 +208,7 @@ class Prober:
         grid = self._grid(view)
         if not grid.anchor:
             return Outline(length=0, has_ended=True, work=0, margin=0), 0
-        outline = self.references.at(grid.system, grid.anchor).outline(limit)
+        outline = self.references.at(grid.system, grid.anchor).outline(limit, self._progress)
         return outline, -outline.margin - grid.anchor.depth
 
     def _is_hopeless(self, view: View, limit: int) -> bool:
