@@ -156,6 +156,7 @@ class Prober:
         width, height = screen.size
         apart = gap * min(screen.size) / 2 * (0.8 + 0.6j)
         blocks = sample_copies(self._engine, screen, maxiter, np.array([-apart, apart]) / 2)
+        self._progress.pulse()  # Most end before their first pulse, but hundreds come in a row.
         return _probe_of(*(blocks[name][:, :height, :width] for name in ("count", "excess")))
 
     def enough_maxiter(self, view: View) -> int:
@@ -233,7 +234,9 @@ class _OrbitsOnly(Pulses):
     """Passes on the progress of reference orbits, but not that of the probes' own pictures."""
 
     def advance(self, task: str, done: float, total: float) -> None:
-        if task != "picture":
+        if task == "picture":
+            self.pulse()
+        else:
             self._progress.advance(task, done, total)
 
 
