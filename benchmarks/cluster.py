@@ -123,9 +123,7 @@ def measure_segments(scene: Scene, folder: Path) -> list[Segment]:
     format = choose_format(folder / "any.mp4", Encoding(), scene.size, scene.fps)
     renderer = Renderer(scene, CPU, pixel_format=format.pixels)
     frames = range(len(renderer.plan))
-    spans = cut(
-        frames, estimate(renderer.plan, renderer.prober, frames, reuse=True).work, format, False
-    )
+    spans = cut(frames, estimate(renderer.plan, renderer.prober, frames, reuse=True).work, format)
     renderer.plan.highest_maxiter(-float("inf"), float("inf"))
     drawn, segments = renderer.frames(frames), []
     for index, span in enumerate(spans):

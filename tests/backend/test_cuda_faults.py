@@ -111,7 +111,8 @@ def test_a_film_whose_orbit_cannot_fit_is_refused_before_its_first_frame(
     settings = {"options": Options(backend="cuda"), "encoding": Encoding(nvenc=False)}
     with pytest.raises(ZoomerError, match=r"reference orbit fills .* lower maxiter"):
         render_video(scene, tmp_path / "a.mp4", **settings)
-    assert {launch.kernel for launch in standin.launches} == {"echo"}
+    # Samples may have been started beside the estimate, but nothing has been made of them.
+    assert not [launch for launch in standin.launches if launch.kernel.startswith("map_")]
     standin.total_memory = 200_000  # Too little for the probes' tables, but not for its own.
     render_video(scene, tmp_path / "a.mp4", **settings)
 

@@ -33,6 +33,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 PRELOAD = """
 import itertools, os
 import zoomer.cluster.worker as worker
+from zoomer.backend.cpu import CpuBackend
 from zoomer.encoder import ffmpeg
 from zoomer.errors import ZoomerError
 from zoomer.reference.orbit import ReferenceOrbit
@@ -62,6 +63,8 @@ def dask_setup(_):
     before(ffmpeg, "_send", die_at_the_fifth_frame)
     before(Prober, "enough_maxiter", lambda *_: log("probe"))
     before(ReferenceOrbit, "_next_chunk", lambda *_: log("orbit"))
+    before(worker, "gpu_speed", lambda *_: log("timed"))
+    CpuBackend.is_gpu = property(lambda _: os.path.exists("gpu"))
     build_id = worker.build_id
     worker.build_id = lambda: "0.0.1" if os.path.exists("old") else build_id()
     feed = ffmpeg.feed
@@ -111,7 +114,7 @@ class Cluster:
         with Client(self.address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         for folder, _ in self.workers:
-            for name in ("log", "die", "fail", "old", "foreign", "odd"):
+            for name in ("log", "die", "fail", "old", "foreign", "odd", "gpu"):
                 (folder / name).unlink(missing_ok=True)
             kernels = folder / "cache" / "kernels"  # Only to save compiling.
             shutil.copytree(
@@ -249,6 +252,14 @@ def test_a_worker_killed_midway_changes_nothing(cluster, unbroken, tmp_path):
     cluster.make(0, "die")
     on_cluster(cluster, tmp_path / "a.mp4")
     assert cluster.workers[0][1].wait(60) == -9
+    assert decode_raw(tmp_path / "a.mp4") == unbroken
+
+
+def test_workers_with_gpus_are_timed_for_the_cuts(cluster, unbroken, tmp_path):
+    for worker in 0, 1:
+        cluster.make(worker, "gpu")
+    on_cluster(cluster, tmp_path / "a.mp4")
+    assert [log.count("timed") for log in cluster.logs()] == [1, 1]
     assert decode_raw(tmp_path / "a.mp4") == unbroken
 
 

@@ -26,22 +26,22 @@ def test_segments_cover_every_frame_once_within_their_limits(shares, fewest, mos
 
 def test_costly_frames_get_shorter_segments(tmp_path):
     work = np.repeat([0.2, 1.0], 3000)
-    segments = cut(range(6000), work, format_for(tmp_path / "a.mp4"), False)
+    segments = cut(range(6000), work, format_for(tmp_path / "a.mp4"))
     assert all(58 <= work[segment].sum() <= 62 for segment in segments)
 
 
 def test_slow_frames_stand_alone_only_where_that_costs_no_keyframes(tmp_path):
     work = np.full(90, 500.0)
-    assert list(map(len, cut(range(90), work, format_for(tmp_path / "a.mp4"), False))) == [30] * 3
+    assert list(map(len, cut(range(90), work, format_for(tmp_path / "a.mp4")))) == [30] * 3
     lossless = format_for(tmp_path / "a.mkv", codec="ffv1")
-    assert list(map(len, cut(range(90), work, lossless, False))) == [1] * 90
+    assert list(map(len, cut(range(90), work, lossless))) == [1] * 90
 
 
 def test_a_gpus_encoder_runs_for_seconds_but_far_less_than_a_minute(tmp_path):
     software = format_for(tmp_path / "a.mp4", size=(1920, 1080))
     frames, work = range(40_000), np.full(40_000, 0.3)
-    quick = [len(segment) for segment in cut(frames, work, as_nvenc(software), True)]
-    slow = [len(segment) for segment in cut(frames, work, software, True)]
+    quick = [len(segment) for segment in cut(frames, work, as_nvenc(software), 100)]
+    slow = [len(segment) for segment in cut(frames, work, software, 100)]
     assert 1000 < min(quick) <= max(quick) < 3000  # At the 300 frames a second of a quick GPU.
     assert 200 < min(slow) <= max(slow) < 600  # At the 50 that x264 makes of eight cores.
 

@@ -54,6 +54,8 @@ class Backend(ABC):
     name: BackendName
     """What opens its like again, and tells its work from others'. Nothing is decided by it."""
     description: str
+    identity: str
+    """The same for devices that are equally fast, however they came to be chosen."""
     is_gpu: bool
     lanes_are_threads: bool
     """Whether each sample has a thread of its own, rather than an element of a vector."""

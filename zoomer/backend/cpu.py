@@ -89,6 +89,7 @@ class CpuBackend(Backend):
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()
         self.description = f"CPU, {self.threads} thread{'s' * (self.threads > 1)}"
+        self.identity = self.description
         self.batch = max(128, 32 * self.threads)
         self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="zoomer-kernel")
         self._workspaces: dict[Program, list[Buffer]] = {}

@@ -12,10 +12,11 @@ from typer import Argument, Option
 from zoomer.cli import flags
 from zoomer.cli.display import Display, columns
 from zoomer.errors import InputError
+from zoomer.options import Options
 
 if TYPE_CHECKING:
     from zoomer.planner import Plan, View
-    from zoomer.sampler.probe import Prober
+    from zoomer.render.renderer import Renderer
 
 _DIGITS_SHOWN = 22
 _LINES_AT_ONCE = 64
@@ -39,12 +40,15 @@ def plan(
     duration: flags.Duration = None,
     audio: flags.Audio = None,
     no_reuse: flags.NoReuse = False,
+    backend: flags.Backend = "auto",
+    precision: flags.Floats = "auto",
     quiet: flags.Quiet = False,
 ) -> None:
     """Check a scene, and show its path and what it will cost."""
     from zoomer.jobs.sound import describe_sound
     from zoomer.reference.budget import limit_note
     from zoomer.render.advice import advise
+    from zoomer.render.renderer import Renderer
     from zoomer.sampler.probe import Prober
 
     if picture and flags.is_picture(scene) and not flags.is_picture(picture):  # --sheet SHEET SCENE
@@ -68,15 +72,17 @@ def plan(
 
             output = output or Path(picture or f"output/{shown.name}-sheet.png")
             write_contact_sheet(shown, output, display)
-        if note := limit_note(shown):
-            display.note(note)
-        prober = Prober(shown, display)
-        planned = prober.make_plan()
         if as_json:
+            if note := limit_note(shown):
+                display.note(note)
+            planned = (prober := Prober(shown, display)).make_plan()
             _print_json(planned, display)
         else:
+            options = Options(backend=backend, precision=precision, reuse=not no_reuse)
+            renderer = Renderer(shown, options, display)
+            planned, prober = renderer.plan, renderer.prober
             display.print("\n".join([_heading(planned), *_keyframe_table(planned), ""]))
-            display.print(_cost(planned, prober, reuse=not no_reuse))
+            display.print(_cost(renderer, options, display))
         if sound:
             display.print(f"sound    {sound}", sys.stderr if as_json else None)
         advise(planned, prober, range(len(planned)), display)
@@ -142,14 +148,19 @@ def _row(planned: "Plan", view: "View") -> tuple[str, str, str, str, str]:
     )
 
 
-def _cost(planned: "Plan", prober: "Prober", reuse: bool) -> str:
-    from zoomer.render.estimate import estimate
+def _cost(renderer: "Renderer", options: Options, display: Display) -> str:
+    from zoomer.jobs.forecast import forecast
 
-    cost = estimate(planned, prober, range(len(planned)), reuse=reuse)
+    planned, expected = renderer.plan, forecast(renderer, options, display)
+    cost, timed = expected.cost, expected.measurement
     unshared = planned.scene.samples * math.prod(planned.scene.size) * len(planned)
-    samples = f"samples  about {cost.samples:.2g} ({unshared:.2g} without reuse)\n"
+    samples = f"samples  about {cost.added.sum():.2g} ({unshared:.2g} without reuse)\n"
     return (
+        f"timed    {timed.samples:.2g} samples of {timed.views} view{'s' * (timed.views > 1)} in "
+        f"{timed.seconds:.2g} s, on {renderer.backend.description}; "
+        f"float{32 if renderer.single else 64}\n"
         f"{samples if _has_counts(planned) else ''}"
-        f"time     about {timedelta(seconds=math.ceil(cost.seconds_until[-1]))} on this CPU\n"
+        f"time     about {timedelta(seconds=math.ceil(expected.seconds))} at that speed, "
+        f"with {expected.encoder}\n"
         f"memory   about {cost.memory / 1e9:.1f} GB"
     )

@@ -8,11 +8,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from statistics import median_low
 from typing import Any
 
 from distributed import Client, Future, LocalCluster
 
-from zoomer.cluster.worker import describe
+from zoomer.cluster.worker import describe, time_gpu
 from zoomer.errors import InputError, ZoomerError
 from zoomer.options import Options
 from zoomer.progress import Progress
@@ -87,6 +88,11 @@ class WorkerPool:
         version = most_usual((each["ffmpeg"] for each in self.accepted.values()), own)
         self._require("ffmpeg", version)
         return version
+
+    def gpu_speed(self) -> float:
+        """The middle one of the workers'. If none can tell, it counts as one core."""
+        asked = self.requested_backend, self._gpus, self.options.precision
+        return float(median_low(self.ask_all(time_gpu, *asked).values() or [1]))
 
     def _require(self, what: str, wanted: str) -> None:
         self._wanted[what] = wanted

@@ -29,6 +29,7 @@ from zoomer.palettes import split_entry
 from zoomer.pixels import Pixels
 from zoomer.planner.camera import Interests
 from zoomer.progress import Progress
+from zoomer.render.measure import gpu_speed
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.survey import Reading
 from zoomer.scene import Scene
@@ -52,6 +53,10 @@ def describe(backend: BackendName, gpus: list[int], precision: Precision) -> dic
         "memory": get_worker().memory_manager.memory_limit or 0,
         "device_memory": opened.memory,
     }
+
+
+def time_gpu(backend: BackendName, gpus: list[int], precision: Precision) -> float:
+    return gpu_speed(_open(backend, gpus, precision), precision, _TaskProgress())
 
 
 def try_nvenc(format: Format, gpus: list[int]) -> str:

@@ -1,4 +1,5 @@
-"""Where a video is cut. The scene and the settings alone decide, since cuts change the encoding."""
+"""Where a video is cut. That changes its encoding, so only the scene, the settings and a GPU's
+remembered speed decide."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -17,8 +18,6 @@ _SEGMENTS = 12  # Of a render that is neither very short nor long.
 # encoder starts in hundredths of a second, and NVENC in tenths. GPUs differ more than cores do.
 _SECONDS = {False: (1.5, 60.0), True: (4.0, 12.0)}
 
-CORES_A_GPU = 100
-"""A guess. It decides only into what pieces a video is cut, and in which its frames travel."""
 _CORES_BESIDE_A_GPU = 8
 
 _NVENC_SECONDS_A_PIXEL = 2e-9
@@ -29,20 +28,31 @@ _MOST_FRAMES = 3600
 _MOST_BYTES = 500_000_000  # Of raw frames that are stored without prediction, and stay large.
 
 
-def cut(frames: range, work: NDArray[np.float64], format: Format, on_gpu: bool) -> list[range]:
-    """Segments of about equal time. `work` is each frame's drawing time on a nominal core."""
-    seconds = work / (CORES_A_GPU if on_gpu else 1) + _encoding_seconds(format, on_gpu)
-    shares = seconds / np.clip(seconds.sum() / _SEGMENTS, *_SECONDS[on_gpu])
+def cut(
+    frames: range, work: NDArray[np.float64], format: Format, gpu_speed: float | None = None
+) -> list[range]:
+    """Segments of about equal time."""
+    seconds = nominal_seconds(work, format, gpu_speed)
+    shares = seconds / np.clip(seconds.sum() / _SEGMENTS, *_SECONDS[bool(gpu_speed)])
     if format.predicts_frames:
         return divide(frames, shares, _FEWEST_FRAMES, _MOST_FRAMES)
     return divide(frames, shares, 1, min(_MOST_FRAMES, frames_in_memory(format)))
 
 
-def _encoding_seconds(format: Format, on_gpu: bool) -> float:
+def nominal_seconds(
+    work: NDArray[np.float64], format: Format, gpu_speed: float | None
+) -> NDArray[np.float64]:
+    """To draw and encode each frame. `work` is its drawing time on a nominal core, and `gpu_speed`
+    is in such cores."""
+    cores = _CORES_BESIDE_A_GPU if gpu_speed else 1
+    return work / (gpu_speed or 1) + encoding_seconds(format, cores)
+
+
+def encoding_seconds(format: Format, cores: int) -> float:
+    """For a frame."""
     effort = math.prod(format.size) * _PRESET_EFFORTS[format.preset]
     if format.nvenc:
         return effort * _NVENC_SECONDS_A_PIXEL
-    cores = _CORES_BESIDE_A_GPU if on_gpu else 1
     return effort * format.recipe.effort * H264_SECONDS_A_PIXEL / cores
 
 

@@ -17,18 +17,25 @@ from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.encoder.report import ffmpeg_version
 from zoomer.errors import InputError, ZoomerError
-from zoomer.jobs.cuts import cut
+from zoomer.jobs.cuts import cut, nominal_seconds
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.numbered import NumberedFrames
 from zoomer.jobs.segmented import SegmentedVideo
 from zoomer.jobs.sound import check_sound
-from zoomer.jobs.work_folder import holds_work, open_work_folder, resolve_options, work_key
+from zoomer.jobs.work_folder import (
+    first_gpu_speed,
+    holds_work,
+    open_work_folder,
+    resolve_options,
+    work_key,
+)
 from zoomer.options import Options
 from zoomer.planner import Camera, Plan
 from zoomer.progress import Attending, Progress
 from zoomer.render.advice import advise
 from zoomer.render.ahead import Forerunner
 from zoomer.render.estimate import estimate, sample_views
+from zoomer.render.measure import gpu_speed
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.probe import Prober
 from zoomer.scene import Scene, portable_text, transparent_key
@@ -51,6 +58,9 @@ class Executor(Protocol):
     on_gpu: bool
     device_memory: int | None
     """That of the smallest device that draws, unless it is the host's."""
+
+    def gpu_speed(self) -> float:
+        """In nominal cores, of a typical one of the GPUs that draw."""
 
     def work_ahead(self, frames: range) -> AbstractContextManager[None]:
         """Lasts until all is drawn. `frames` are known to be drawn first, and may be none."""
@@ -85,6 +95,9 @@ class LocalExecutor:
         self.options = resolve_options(options, self._renderer)
         backend = self._renderer.backend
         self.on_gpu, self.device_memory = backend.is_gpu, backend.memory
+
+    def gpu_speed(self) -> float:
+        return gpu_speed(self._renderer.backend, self.options.precision, self._progress)
 
     @contextmanager
     def work_ahead(self, frames: range) -> Iterator[None]:
@@ -125,14 +138,17 @@ def run_job(
     job = replace(job, format=(format := executor.format))
     key = work_key(job.scene, executor.options, job.frames, format.identity, executor.ffmpeg)
     with open_work_folder(job.path, key, progress) as folder:
+        speed = first_gpu_speed(folder, executor.gpu_speed) if executor.on_gpu else None
         with executor.work_ahead(range(0) if holds_work(folder) else job.frames):
             cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
             _check_orbits_fit(executor, job, progress)
             advise(executor.plan, executor.prober, job.frames, progress)
             kind = NumberedFrames if format.is_sequence else SegmentedVideo
-            segments = cut(job.frames, cost.work, format, executor.on_gpu)
-            output = kind(job, segments, folder)
-            tracker = ProgressTracker(job.frames, cost.seconds_until, progress)
+            output = kind(job, cut(job.frames, cost.work, format, speed), folder)
+            until = cost.seconds_until
+            if speed:
+                until = nominal_seconds(cost.work, format, speed).cumsum()
+            tracker = ProgressTracker(job.frames, until, progress)
             _draw_until_joinable(executor, output, tracker)
         output.finish()
     tracker.sum_up(began)

@@ -101,7 +101,7 @@ class Output(ABC):
 
     @abstractmethod
     def tasks(self, tracker: ProgressTracker, speed: float, *, may_encode: bool) -> list[Task]:
-        """The missing frames for workers that have `speed` times this machine's. Unless this
+        """The missing frames for workers that are `speed` times as fast as estimated. Unless this
         machine `may_encode`, every segment comes back whole."""
 
     @abstractmethod

@@ -5,7 +5,7 @@ import re
 import shutil
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib.metadata import version
@@ -18,6 +18,7 @@ from zoomer.files import PARTIAL_PREFIX, commit, partial_file
 from zoomer.options import Options
 from zoomer.palettes import find_palette
 from zoomer.progress import Progress
+from zoomer.render.measure import read_speed, write_speed
 from zoomer.render.renderer import Renderer
 from zoomer.scene import Scene, dump_scene
 from zoomer.scene.duration import without_duration
@@ -29,6 +30,7 @@ _LOCK_SECONDS = 0.2  # Long enough for a run that is just ending to let go.
 
 _DRAWING_PACKAGES = "numpy", "pillow", "ziglang"  # Another version may round otherwise.
 _LAYOUT_VERSION = 1  # Of the work folder.
+_SPEED_FILE = "gpu-speed"
 
 
 class OutputLocked(ZoomerError):
@@ -124,11 +126,20 @@ def _prepare(folder: Path, progress: Progress) -> Path:
 
 
 def holds_work(folder: Path) -> bool:
-    return any(folder.iterdir())
+    return any(path.name != _SPEED_FILE for path in folder.iterdir())
+
+
+def first_gpu_speed(folder: Path, present_speed: Callable[[], float]) -> float:
+    """That by which the work was first cut. Another GPU may carry on, and must cut it alike."""
+    if (speed := read_speed(folder / _SPEED_FILE)) is None:
+        write_speed(folder / _SPEED_FILE, speed := present_speed())
+    return speed
 
 
 def _leave(folder: Path, progress: Progress) -> None:
     try:
+        if not holds_work(folder):
+            (folder / _SPEED_FILE).unlink(missing_ok=True)
         folder.rmdir()
     except FileNotFoundError:
         pass

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,11 +45,14 @@ _BASE_BYTES = 120e6
 class Estimate:
     """The predicted cost of a range of frames."""
 
-    samples: float
+    added: NDArray[np.float64]
+    """The samples that each frame computes."""
     seconds_until: NDArray[np.float64]
     """On this machine's CPU, until the end of each frame."""
     work: NDArray[np.float64]
     """Each frame's drawing time on a nominal core, in seconds. No clock has a part in it."""
+    sampling: NDArray[np.float64]
+    """The part of `work` that goes on samples, rather than pixels."""
     memory: float
     """Bytes at the peak, the encoder's included."""
 
@@ -65,13 +69,19 @@ def estimate(plan: Plan, prober: Prober, frames: range, *, reuse: bool) -> Estim
     )
     a_pixel = _SECONDS_A_LIT_PIXEL if outputs.distance else _SECONDS_A_PIXEL
     timed, nominal = (
-        samples * factor * np.exp(np.interp(everyone, probed, np.log(times)))
-        + (pixels * a_pixel + _SECONDS_A_FRAME)
+        samples * factor * along(frames, times)
         for times in zip(*(_sample_times(plan, prober, frame) for frame in probed), strict=True)
     )
-    timed += pixels * H264_SECONDS_A_PIXEL
+    a_frame = pixels * a_pixel + _SECONDS_A_FRAME
+    seconds_until = np.cumsum(timed + a_frame + pixels * H264_SECONDS_A_PIXEL) / usable_cores()
     memory = _memory(scene, max(cost.held for cost in costs))
-    return Estimate(float(samples.sum()), np.cumsum(timed) / usable_cores(), nominal, memory)
+    return Estimate(samples, seconds_until, nominal + a_frame, nominal, memory)
+
+
+def along(frames: range, times: Sequence[float]) -> NDArray[np.float64]:
+    """For each frame, from a time for each of `sample_views`."""
+    everyone = np.arange(frames.start, frames.stop)
+    return np.asarray(np.exp(np.interp(everyone, _spread(frames, _TIMED_VIEWS), np.log(times))))
 
 
 def peak_memory(plan: Plan, frames: range, *, reuse: bool) -> float:

@@ -1,5 +1,6 @@
 """How each family of fractal gets onto the film."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,12 +18,14 @@ from zoomer.planner import Plan, View
 from zoomer.progress import Progress
 from zoomer.render.direct import expose_directly
 from zoomer.render.schedule import Schedule, ScheduledFrame
-from zoomer.sampler.direct import grid_of
+from zoomer.sampler.direct import grid_of, sample_scattered
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Outputs
+from zoomer.sampler.lattice import density_for
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
 from zoomer.sampler.survey import Survey
+from zoomer.scene import Scene
 from zoomer.scene.families import EscapeTime, Family, Ifs
 
 if TYPE_CHECKING:
@@ -78,6 +81,10 @@ class Painter(ABC):
     def expose(self, view: View, screens: list[Screen], rows: range, film: Film) -> None:
         """Some rows of a picture, as the mean of `screens`: its views under the shutter."""
 
+    @abstractmethod
+    def try_out(self, view: View, samples: int) -> int:
+        """Compute about so many samples of a view, and wait for them. Returns how many."""
+
     def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
         """A whole frame of a video, which may share work with its neighbours."""
         self.expose(frame.view, frame.screens, range(self._context.plan.scene.size[1]), film)
@@ -118,6 +125,12 @@ class EscapeTimePainter(Painter):
         self._context.backend.prepare([self._coloring.program])
         maxiter = self._context.plan.maxiter(view)
         expose_directly(self.engine, self._coloring, screens, maxiter, rows, film)
+
+    def try_out(self, view: View, samples: int) -> int:
+        """At the spacing that a video's have, since that decides the method."""
+        plan = self._context.plan
+        screen = _scaled_screen(plan.scene, view, density_for(plan.scene.samples))
+        return sample_scattered(self.engine, screen, plan.maxiter(view), samples)
 
     def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
         self._is_on_lattices = bool(frame.exposures)
@@ -189,12 +202,26 @@ class IfsPainter(Painter):
     def expose(self, view: View, screens: list[Screen], rows: range, film: Film) -> None:
         self._rasterizer.expose(screens, rows, film)
 
+    def try_out(self, view: View, samples: int) -> int:
+        scene, backend = self._context.plan.scene, self._context.backend
+        share = min(samples / scene.samples / math.prod(scene.size), 1)
+        screen = _scaled_screen(scene, view, share)
+        film = Film(backend, *screen.size, self._context.format)
+        self.expose(view, [screen], range(screen.size[1]), film)
+        backend.read(film.light.part(0, 4))
+        return math.prod(screen.size) * scene.samples
+
     @cached_property
     def _rasterizer(self) -> "IfsRasterizer":
         from zoomer.ifs import IfsRasterizer
 
         context = self._context
         return IfsRasterizer(context.plan.scene, context.backend, context.progress)
+
+
+def _scaled_screen(scene: Scene, view: View, area: float) -> Screen:
+    width, height = (math.ceil(side * math.sqrt(area)) for side in scene.size)
+    return Screen(view, (width, height), scene.mirror)
 
 
 PAINTERS: dict[type[Family], type[Painter]] = {EscapeTime: EscapeTimePainter, Ifs: IfsPainter}

@@ -19,6 +19,9 @@ from zoomer.sampler.screen import Screen
 
 CENTER = 0j
 
+_FEWEST_SQUARES = 16
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+
 Blocks = NDArray[np.void]
 Offsets = NDArray[np.complex128]
 
@@ -104,6 +107,20 @@ def sample_copies(engine: Engine, screen: Screen, maxiter: int, offsets: Offsets
     return engine.backend.read(samples).view(engine.outputs.block)
 
 
+def sample_scattered(engine: Engine, screen: Screen, maxiter: int, samples: int) -> int:
+    """About so many, in squares all over the picture, to be timed. Returns how many they were."""
+    side = min(max(math.isqrt(samples // _FEWEST_SQUARES), 1), SIDE, *screen.size)
+    squares = np.arange(max(samples // side**2, 1)) + 0.5
+    shares = squares * _GOLDEN_RATIO % 1, squares / len(squares)
+    lefts, tops = (
+        (share * (length - side)).astype(np.int64)
+        for share, length in zip(shares, screen.size, strict=True)
+    )
+    _, computation = _start(engine, screen, maxiter, lefts, tops, screen.size[1], CENTER, side)
+    computation.wait()
+    return len(squares) * side**2
+
+
 def _start(
     engine: Engine,
     screen: Screen,
@@ -112,6 +129,7 @@ def _start(
     tops: NDArray[np.int64],
     bottom: int,
     offset: complex | Offsets,
+    side: int = SIDE,
 ) -> tuple[Buffer, Computation]:
     grid, (width, height) = grid_of(engine, screen, maxiter), screen.size
     right, down = complex(*grid.right), complex(*grid.down)
@@ -124,8 +142,8 @@ def _start(
         x=center.real + right.real * u + down.real * v,
         y=center.imag + right.imag * u + down.imag * v,
         samples=samples.address + block * np.arange(tops.size).reshape(tops.shape),
-        width=np.minimum(SIDE, width - lefts),
-        height=np.minimum(SIDE, bottom - tops),
+        width=np.minimum(side, width - lefts),
+        height=np.minimum(side, bottom - tops),
     )
     return samples, engine.start(grid, maxiter, patches)
 

@@ -53,6 +53,7 @@ class CudaBackend(SimtBackend):
             reason = gist(error.__cause__ or error)
             raise Unusable(f"a trial kernel failed ({reason}); {reinstall_advice()}") from error
         self.description = f"CUDA, {device.name}, {device.memory / 2**30:.0f} GB"
+        self.identity = f"{self.description}, {device.processors} multiprocessors"
         self.prefers_single = device.double_cost >= _SLOW_DOUBLE
         self.nvenc_device = index
 

@@ -42,6 +42,7 @@ class OpenClBackend(SimtBackend):
         self.is_gpu, self.has_double = device.is_gpu, device.has_double
         self.prefers_single = device.is_gpu or not device.has_double
         self.description = f"OpenCL, {device.name}, {device.memory / 2**30:.0f} GB"
+        self.identity = device.identity
         self._kernels: dict[tuple[Program, str], tuple[Any, int]] = {}
         self._clocks = defaultdict[object, InstructionClock](lambda: InstructionClock(lanes))
         try:

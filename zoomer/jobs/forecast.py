@@ -1,0 +1,46 @@
+"""How long a whole video will take on the back end that will draw it."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from zoomer.cores import usable_cores
+from zoomer.encoder.format import Format
+from zoomer.encoder.nvenc import choose_encoder
+from zoomer.jobs.cuts import encoding_seconds
+from zoomer.jobs.work_folder import resolve_options
+from zoomer.options import Options
+from zoomer.progress import Progress
+from zoomer.render.estimate import Estimate, estimate
+from zoomer.render.measure import Measurement, gpu_speed, measure
+from zoomer.render.renderer import Renderer
+from zoomer.scene import family_of
+
+_USUAL_FORMAT = Format(".mp4", "h264", (1920, 1080), Fraction(30), 8, 20, "medium", nvenc=False)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For the default encoding. Samples are timed; pixels and the encoder are modelled."""
+
+    cost: Estimate
+    measurement: Measurement
+    seconds: float
+    encoder: str
+
+
+def forecast(renderer: Renderer, options: Options, progress: Progress) -> Forecast:
+    scene, backend, frames = renderer.scene, renderer.backend, range(len(renderer.plan))
+    reuse = options.reuse and family_of(scene.fractal).has_counts
+    cost = estimate(renderer.plan, renderer.prober, frames, reuse=reuse)
+    measurement = measure(renderer, frames, cost)
+    format = replace(choose_encoder(_USUAL_FORMAT, backend.nvenc_device, None)[0], size=scene.size)
+    encoding, pixel_work = encoding_seconds(format, usable_cores()), cost.work - cost.sampling
+    if backend.is_gpu:  # The encoder runs beside it.
+        speed = gpu_speed(backend, resolve_options(options, renderer).precision, progress)
+        seconds = np.maximum(measurement.sampling + pixel_work / speed, encoding)
+    else:
+        seconds = measurement.sampling + pixel_work / usable_cores() + encoding
+    encoder = "NVENC" if format.nvenc else format.recipe.encoder
+    return Forecast(cost, measurement, float(seconds.sum()), encoder)
