@@ -22,7 +22,6 @@ from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder, without_nvenc
 from zoomer.encoder.report import ffmpeg_version
 from zoomer.encoder.segments import trial_parameter_sets
-from zoomer.jobs.cuts import CORES_A_GPU
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.work_folder import font_file
 from zoomer.options import Options
@@ -59,6 +58,9 @@ class ClusterExecutor:
         self.format, encoder = self._choose_encoder()
         progress.note(f"{workers}; {encoder}")
         self._parameter_sets = None if job.format.is_sequence else self._agree_on_parameter_sets()
+
+    def gpu_speed(self) -> float:
+        return self._pool.gpu_speed()
 
     def work_ahead(self, frames: range) -> AbstractContextManager[None]:
         return nullcontext()
@@ -103,9 +105,9 @@ class ClusterExecutor:
         return usual
 
     def _speed(self) -> float:
-        """A worker's, as a multiple of this machine's CPU."""
+        """A worker's, over that of the estimate, which is for such a GPU or this machine's CPU."""
         cores = median(worker["cores"] for worker in self._pool.accepted.values())
-        return (CORES_A_GPU if self.on_gpu else cores) / usable_cores()
+        return 1 if self.on_gpu else cores / usable_cores()
 
     def _setup(self) -> WorkerSetup:
         job = self._job
