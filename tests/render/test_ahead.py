@@ -170,7 +170,9 @@ def test_a_shortage_that_a_pulse_meets_is_left_to_the_frame(standin, monkeypatch
 def test_a_schedule_that_looks_only_a_little_ahead_gives_the_same_frames(cpu, monkeypatch):
     start = {"center": [-0.76, 0.3], "zoom": 0.02, "maxiter": 100}
     scene = views.dive(
-        (192, 128), fps=48, keyframes=[start, {"time": 1, "center": [-0.74, 0.3], "ease": "linear"}]
+        (384, 256),
+        fps=48,
+        keyframes=[start, {"time": 1, "center": [-0.75, 0.33], "ease": "linear"}],
     )
     expected = list(map(np.array, views.frames(scene, cpu, precision="double")))
     monkeypatch.setattr(schedule, "_LOOKAHEAD", 1)

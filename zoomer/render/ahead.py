@@ -29,7 +29,9 @@ class Forerunner:
         self._renderer, self._progress, self._reports = renderer, progress, _Reports()
         self._prober = Prober(renderer.scene, self._reports, renderer.prober.references)
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="zoomer-ahead")
+        self._has_counts = family_of(renderer.scene.fractal).has_counts
         self._fit: Future[list[Reading]] | None = None
+        self._sent: set[View] = set()
         self._maxiters: dict[View, Future[int]] = {}
 
     def __enter__(self) -> Self:
@@ -43,27 +45,33 @@ class Forerunner:
         self._thread.shutdown(cancel_futures=True)
 
     def begin(self, frames: range, *, reuse: bool) -> None:
-        """Start the fit, and set the device to the first of these frames, if there are any."""
+        """Start the fit. If there are frames, also their probes, and the first one's tiles."""
         plan = self._renderer.plan
         if is_fitted(plan.scene):
             self._fit = self._thread.submit(lambda: Survey(plan, self._prober).readings)
-        reuse &= family_of(plan.scene.fractal).has_counts
-        schedule = Schedule(plan, frames, reuse=reuse, hurried=True)
+        schedule = Schedule(plan, frames, reuse=reuse and self._has_counts, hurried=True)
         if first := next(iter(schedule), None):
+            self._send_knots(frames)
             self._renderer.painter.begin(first, schedule)
 
     def prepare(self, stretches: Iterable[range]) -> None:
         """Just before these frames are drawn, in this order."""
-        plan, survey = self._renderer.plan, self._renderer.survey
-        if not family_of(plan.scene.fractal).has_counts:
-            return
-        for knot in (knot for frames in stretches for knot in plan.knots_around(frames)):
+        for frames in stretches:
+            self._send_knots(frames)
+        if self._fit:
+            survey = self._renderer.survey
+            survey.readings, self._fit = self._take(self._fit, lambda: survey.readings), None
+
+    def _send_knots(self, frames: range) -> None:
+        plan = self._renderer.plan
+        for knot in plan.knots_around(frames) if self._has_counts else ():
+            if knot in self._sent or knot.time in plan.probed:
+                continue
+            self._sent.add(knot)
             if knot.maxiter:
                 self._thread.submit(self._prober.compute_orbit, knot, knot.maxiter)
-            elif knot.time not in plan.probed and knot not in self._maxiters:
+            else:
                 self._maxiters[knot] = self._thread.submit(self._prober.enough_maxiter, knot)
-        if self._fit:
-            survey.readings, self._fit = self._take(self._fit, lambda: survey.readings), None
 
     def _maxiter(self, knot: View) -> int:
         probe = partial(self._renderer.prober.enough_maxiter, knot)
