@@ -131,14 +131,14 @@ class Finished(Exception):
 
 class Clock(zoomer.Progress):
     def __init__(self):
-        self.began = time.perf_counter()
+        self.began, self.arrivals = time.perf_counter(), []
 
     def advance(self, task, done, total):
-        if task == "frames" and done == 1:
-            self.first = time.perf_counter()
+        if task == "frames" and done:
+            self.arrivals.append(time.perf_counter())
         if task == "frames" and done == total:
-            seconds = time.perf_counter() - self.first
-            raise Finished({"fps": (total - 1) / seconds, "before": self.first - self.began})
+            gaps, before = np.diff(self.arrivals), self.arrivals[0] - self.began
+            raise Finished({"fps": 1 / gaps.mean(), "before": before, "pause": gaps.max()})
 
 
 def main(name, size, output):
