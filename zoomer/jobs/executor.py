@@ -1,8 +1,10 @@
 """Runs a job: an executor draws whichever of its frames an earlier run has not left on disk."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from time import monotonic
 from typing import Protocol
 
 from zoomer.backend.choice import open_backend
@@ -15,17 +17,25 @@ from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.encoder.report import ffmpeg_version
 from zoomer.errors import InputError, ZoomerError
-from zoomer.jobs.cuts import cut
+from zoomer.jobs.cuts import cut, nominal_seconds
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.numbered import NumberedFrames
 from zoomer.jobs.segmented import SegmentedVideo
 from zoomer.jobs.sound import check_sound
-from zoomer.jobs.work_folder import open_work_folder, resolve_options, work_key
+from zoomer.jobs.work_folder import (
+    first_gpu_speed,
+    holds_work,
+    open_work_folder,
+    resolve_options,
+    work_key,
+)
 from zoomer.options import Options
 from zoomer.planner import Camera, Plan
-from zoomer.progress import Progress
+from zoomer.progress import Attending, Progress
 from zoomer.render.advice import advise
+from zoomer.render.ahead import Forerunner
 from zoomer.render.estimate import estimate, sample_views
+from zoomer.render.measure import gpu_speed
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.precision import may_need_double
 from zoomer.sampler.probe import Prober
@@ -50,6 +60,12 @@ class Executor(Protocol):
     device_memory: int | None
     """That of the smallest device that draws, unless it is the host's."""
 
+    def gpu_speed(self) -> float:
+        """In nominal cores, of a typical one of the GPUs that draw."""
+
+    def work_ahead(self, frames: range) -> AbstractContextManager[None]:
+        """Lasts until all is drawn. `frames` are known to be drawn first, and may be none."""
+
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """Supply all the frames that are missing."""
 
@@ -66,10 +82,12 @@ class LocalExecutor:
         backend = open_backend(options.backend, device)
         self.format, encoder = choose_encoder(job.format, backend.nvenc_device, job.nvenc)
         self.ffmpeg = "" if self.format.is_sequence else ffmpeg_version(self.format.ffmpeg)
+        self._progress = Attending(progress)
+        self._forerunner: Forerunner | None = None
         self._renderer = Renderer(
             job.scene,
             options,
-            progress,
+            self._progress,
             pixel_format=self.format.pixels,
             backend=backend,
             remark=f"; {encoder}",
@@ -79,9 +97,24 @@ class LocalExecutor:
         backend = self._renderer.backend
         self.on_gpu, self.device_memory = backend.is_gpu, backend.memory
 
+    def gpu_speed(self) -> float:
+        return gpu_speed(self._renderer.backend, self.options.precision, self._progress)
+
+    @contextmanager
+    def work_ahead(self, frames: range) -> Iterator[None]:
+        """Not on the CPU, where that would only take the cores from the frames."""
+        if not self._renderer.backend.is_asynchronous:
+            yield
+            return
+        with Forerunner(self._renderer, self._progress) as self._forerunner:
+            self._forerunner.begin(frames, reuse=self.options.reuse)
+            yield
+
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """The frames run on across the segments' borders, so no tile is computed twice."""
         stretches = output.missing()
+        if self._forerunner:
+            self._forerunner.prepare(stretches)
         output.fill((frame for span in stretches for frame in self._renderer.frames(span)), tracker)
 
 
@@ -102,19 +135,24 @@ def run_job(
     progress: Progress,
     make_executor: ExecutorFactory = LocalExecutor,
 ) -> None:
-    executor = make_executor(job, options, progress)
+    began, executor = monotonic(), make_executor(job, options, progress)
     job = replace(job, format=(format := executor.format))
     key = work_key(job.scene, executor.options, job.frames, format.identity, executor.ffmpeg)
     with open_work_folder(job.path, key, progress) as folder:
-        cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
-        _check_orbits_fit(executor, job, progress)
-        advise(executor.plan, executor.prober, job.frames, progress)
-        kind = NumberedFrames if format.is_sequence else SegmentedVideo
-        segments = cut(job.frames, cost.work, format, executor.on_gpu)
-        output = kind(job, segments, folder)
-        tracker = ProgressTracker(job.frames, cost.seconds_until, progress)
-        _draw_until_joinable(executor, output, tracker)
+        speed = first_gpu_speed(folder, executor.gpu_speed) if executor.on_gpu else None
+        with executor.work_ahead(range(0) if holds_work(folder) else job.frames):
+            cost = estimate(executor.plan, executor.prober, job.frames, reuse=options.reuse)
+            _check_orbits_fit(executor, job, progress)
+            advise(executor.plan, executor.prober, job.frames, progress)
+            kind = NumberedFrames if format.is_sequence else SegmentedVideo
+            output = kind(job, cut(job.frames, cost.work, format, speed), folder)
+            until = cost.seconds_until
+            if speed:
+                until = nominal_seconds(cost.work, format, speed).cumsum()
+            tracker = ProgressTracker(job.frames, until, progress)
+            _draw_until_joinable(executor, output, tracker)
         output.finish()
+    tracker.sum_up(began)
 
 
 def _check_orbits_fit(executor: Executor, job: VideoJob, progress: Progress) -> None:

@@ -1,5 +1,6 @@
 """How each family of fractal gets onto the film."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ from zoomer.backend import Backend
 from zoomer.color.coloring import Coloring
 from zoomer.color.film import Film, frame_program
 from zoomer.color.modes import outputs_for
+from zoomer.errors import raise_hidden_interrupt
 from zoomer.lazy import lazy
 from zoomer.memory import usable_memory
 from zoomer.pixels import PixelFormat
@@ -16,17 +18,20 @@ from zoomer.planner import Plan, View
 from zoomer.progress import Progress
 from zoomer.render.direct import expose_directly
 from zoomer.render.schedule import Schedule, ScheduledFrame
-from zoomer.sampler.direct import grid_of
+from zoomer.sampler.direct import grid_of, sample_scattered
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Outputs
+from zoomer.sampler.lattice import density_for
 from zoomer.sampler.probe import Prober
 from zoomer.sampler.screen import Screen
 from zoomer.sampler.survey import Survey
+from zoomer.scene import Scene
 from zoomer.scene.families import EscapeTime, Family, Ifs
 
 if TYPE_CHECKING:
     from zoomer.ifs import IfsRasterizer
     from zoomer.render.reuse import Reuse
+    from zoomer.sampler.tiles import Tiles
 
 _SPARE_BYTES = 400_000_000  # For tiles that have left the screen and will be back.
 
@@ -76,9 +81,21 @@ class Painter(ABC):
     def expose(self, view: View, screens: list[Screen], rows: range, film: Film) -> None:
         """Some rows of a picture, as the mean of `screens`: its views under the shutter."""
 
+    @abstractmethod
+    def try_out(self, view: View, samples: int) -> int:
+        """Compute about so many samples of a view, and wait for them. Returns how many."""
+
     def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
         """A whole frame of a video, which may share work with its neighbours."""
         self.expose(frame.view, frame.screens, range(self._context.plan.scene.size[1]), film)
+
+    def begin(self, frame: ScheduledFrame, schedule: Schedule) -> None:
+        """Set the device to the first frame that will be exposed, as far as it needs no colours."""
+        self._context.backend.prepare([frame_program(alpha=self._context.format.has_alpha)])
+
+    def feed(self) -> None:
+        """Keep the device's work going. It may be called in the midst of any other work."""
+        return
 
     def release_memory(self) -> None:
         """Give up what is held only for speed."""
@@ -93,6 +110,9 @@ class EscapeTimePainter(Painter):
     """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices."""
 
     _reuse: "Reuse | None" = None
+    _tiles: "Tiles | None" = None
+    _has_begun = False
+    """Whether `_tiles` holds those of a first frame that has yet to be exposed."""
     _strips, _spare_bytes = 1, _SPARE_BYTES
     _is_on_lattices = False
 
@@ -106,6 +126,12 @@ class EscapeTimePainter(Painter):
         maxiter = self._context.plan.maxiter(view)
         expose_directly(self.engine, self._coloring, screens, maxiter, rows, film)
 
+    def try_out(self, view: View, samples: int) -> int:
+        """At the spacing that a video's have, since that decides the method."""
+        plan = self._context.plan
+        screen = _scaled_screen(plan.scene, view, density_for(plan.scene.samples))
+        return sample_scattered(self.engine, screen, plan.maxiter(view), samples)
+
     def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
         self._is_on_lattices = bool(frame.exposures)
         if not frame.exposures:
@@ -113,18 +139,36 @@ class EscapeTimePainter(Painter):
             return
         # Work that is cut short leaves tiles half computed, so none may be kept if it fails.
         reuse, self._reuse = self._reuse, None
+        has_begun, self._has_begun = self._has_begun, False
         if reuse is None:
             from zoomer.render.reuse import Reuse
 
             self._start_compiling(frame.screens[0])
-            reuse = Reuse(self.engine, self._context.plan, self._coloring, self._spare_bytes)
+            tiles = self._tiles if has_begun and self._tiles else self._renew_tiles()
+            reuse = Reuse(self.engine, self._context.plan, tiles, self._coloring, self._spare_bytes)
+            tiles.wait()
         schedule.divide(self._strips)
         reuse.expose(frame, schedule, film)
         self._reuse = reuse
 
+    def begin(self, frame: ScheduledFrame, schedule: Schedule) -> None:
+        self._start_compiling(frame.screens[0])
+        if frame.exposures:
+            future = list(schedule.coverages)
+            try:
+                self._renew_tiles().request(future, 0, schedule.maxiter(future[0]))
+                self._has_begun = True
+            except MemoryError as error:  # The frame will meet it again, and has the remedies.
+                raise_hidden_interrupt(error)
+                self._tiles = None
+
+    def feed(self) -> None:
+        if self._tiles:
+            self._tiles.feed()
+
     def release_memory(self) -> None:
         super().release_memory()
-        self._reuse, self._spare_bytes = None, 0
+        self._reuse, self._tiles, self._spare_bytes = None, None, 0
 
     def divide_frames(self) -> bool:
         for strips, share in _DIVISIONS if self._is_on_lattices else ():
@@ -133,6 +177,12 @@ class EscapeTimePainter(Painter):
                 self._strips, self._spare_bytes = strips, round(share * memory)
                 return True
         return False
+
+    def _renew_tiles(self) -> "Tiles":
+        from zoomer.sampler.tiles import Tiles
+
+        self._tiles = Tiles(self.engine, self._context.plan, self._spare_bytes)
+        return self._tiles
 
     def _start_compiling(self, screen: Screen) -> None:
         """So that the kernels compile all at once, and while maxiter is probed."""
@@ -152,12 +202,26 @@ class IfsPainter(Painter):
     def expose(self, view: View, screens: list[Screen], rows: range, film: Film) -> None:
         self._rasterizer.expose(screens, rows, film)
 
+    def try_out(self, view: View, samples: int) -> int:
+        scene, backend = self._context.plan.scene, self._context.backend
+        share = min(samples / scene.samples / math.prod(scene.size), 1)
+        screen = _scaled_screen(scene, view, share)
+        film = Film(backend, *screen.size, self._context.format)
+        self.expose(view, [screen], range(screen.size[1]), film)
+        backend.read(film.light.part(0, 4))
+        return math.prod(screen.size) * scene.samples
+
     @cached_property
     def _rasterizer(self) -> "IfsRasterizer":
         from zoomer.ifs import IfsRasterizer
 
         context = self._context
         return IfsRasterizer(context.plan.scene, context.backend, context.progress)
+
+
+def _scaled_screen(scene: Scene, view: View, area: float) -> Screen:
+    width, height = (math.ceil(side * math.sqrt(area)) for side in scene.size)
+    return Screen(view, (width, height), scene.mirror)
 
 
 PAINTERS: dict[type[Family], type[Painter]] = {EscapeTime: EscapeTimePainter, Ifs: IfsPainter}

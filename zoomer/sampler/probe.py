@@ -132,6 +132,13 @@ class Prober:
         """Start compiling what probes at this depth need."""
         self._engine.prepare(self._grid(view))
 
+    def compute_orbit(self, view: View, maxiter: int) -> None:
+        """If the view is so deep that a probe would need one."""
+        if (grid := self._grid(view)).anchor:
+            engine, reference = self._engine, self.references.at(grid.system, grid.anchor)
+            program = grid.program(engine.outputs, single=engine.single)
+            reference.tables(engine.backend, program, maxiter, self._progress)
+
     def probe(self, view: View, maxiter: int, samples: int = _SAMPLES) -> Probe:
         screen = self._screen(view, samples)
         strips = list(sample_strips(self._engine, screen, maxiter))
@@ -149,6 +156,7 @@ class Prober:
         width, height = screen.size
         apart = gap * min(screen.size) / 2 * (0.8 + 0.6j)
         blocks = sample_copies(self._engine, screen, maxiter, np.array([-apart, apart]) / 2)
+        self._progress.pulse()  # Most end before their first pulse, but hundreds come in a row.
         return _probe_of(*(blocks[name][:, :height, :width] for name in ("count", "excess")))
 
     def enough_maxiter(self, view: View) -> int:
@@ -201,7 +209,7 @@ class Prober:
         grid = self._grid(view)
         if not grid.anchor:
             return Outline(length=0, has_ended=True, work=0, margin=0), 0
-        outline = self.references.at(grid.system, grid.anchor).outline(limit)
+        outline = self.references.at(grid.system, grid.anchor).outline(limit, self._progress)
         return outline, -outline.margin - grid.anchor.depth
 
     def _is_hopeless(self, view: View, limit: int) -> bool:
@@ -226,7 +234,9 @@ class _OrbitsOnly(Pulses):
     """Passes on the progress of reference orbits, but not that of the probes' own pictures."""
 
     def advance(self, task: str, done: float, total: float) -> None:
-        if task != "picture":
+        if task == "picture":
+            self.pulse()
+        else:
             self._progress.advance(task, done, total)
 
 
