@@ -9,9 +9,9 @@
 
 #define SEEKS_CYCLES (ANALYTIC && CRITICAL)
 
-// Cycles are sought once a sample has taken so many steps' time, and then at every threefold. That
+// Cycles are sought once a sample has taken so many steps of its own, and then at every threefold. That
 // adds about a fifth to the time of a long orbit that escapes after all.
-constexpr int FIRST_SEARCH = 768, SEARCH_FACTOR = 3;
+constexpr int FIRST_SEARCH = 768, FIRST_PERTURBED_SEARCH = 512, SEARCH_FACTOR = 3;
 
 #if SEEKS_CYCLES
 // A point some steps on, and its derivative by the first.

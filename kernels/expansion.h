@@ -144,53 +144,79 @@ struct Middles {
   }
 };
 
-// Takes some squares as far as their jets hold. A Keeper hears how each ends:
-//   keep(lanes, middles)   their samples start from there
-//   interior(lanes)        none of them escapes
-struct Expander {
-  Middles now;
+// What is noted of a square.
+struct Square {
+  Expansion start;
 #if TEXTURED
   // A texture has no jet. The samples start so much earlier that they forget that of the middle.
-  Middles kept, pending;
+  Expansion later;
 #endif
-  real squared_ratio;  // Of the terms of a jet whose first omitted one is just small enough.
+};
 
-  template <class Keeper>
-  INLINE void begin(const Job& job, Complex<Real> offset, Mask wanted, Keeper& keeper) {
-    now = Middles::at(job, offset);
+// Takes some squares, one for each lane, as far as their jets hold.
+struct Expander {
+  Middles now;
+  real squared_ratio;  // Of the terms of a jet whose first omitted one is just small enough.
 #if TEXTURED
-    kept = pending = now;
+  i64 noted_at;
 #endif
+
+  // For `retire_interior`.
+  struct Sink {
+    Square* squares;
+
+    INLINE void interior(Mask lanes) {
+      FOR_EACH_LANE(lane, lane_bits(lanes)) squares[lane].start.steps = PROVED_INTERIOR;
+    }
+    INLINE i64 oldest(i64 steps) const { return steps; }
+  };
+
+  OUTLINED static void note(Square* squares, const Mask& lanes, const Middles& middles, bool is_early = false) {
+    FOR_EACH_LANE(lane, lane_bits(lanes)) {
+      Square& square = squares[lane];
+#if TEXTURED
+      if (is_early) square.start = square.later;
+      square.later = middles.of_lane(lane);
+#endif
+      if (!is_early) square.start = middles.of_lane(lane);
+    }
+  }
+
+  INLINE void begin(const Job& job, Complex<Real> offset, Mask wanted, Square* squares) {
+    now = Middles::at(job, offset);
     const real spacings = SQUARE_SIDE * real(0.62) * job.anisotropy;  // In its radius.
     squared_ratio = exp2((EXPANSION_ERROR - log2(spacings)) * (real(2) / JET_DEGREE));
+    if (TEXTURED || !job.deferred) note(squares, wanted, now);
+#if TEXTURED
+    noted_at = 0;
+#endif
     const Mask inside = wanted && known_interior(job, constant_of(job, offset), job.square_radius * pow2(job.exponent));
-    if (any(inside)) keeper.interior(inside);
+    Sink{squares}.interior(inside);
     // An orbit that may come back from its escape could do so unseen.
-    if (!job.deferred) keeper.keep(wanted, now);
     drop(now.packet, !wanted || inside || Mask(!job.deferred));
   }
 
   INLINE bool is_under_way() const { return any(now.packet.live); }
 
-  template <class Keeper>
-  INLINE void advance(const Job& job, Keeper& keeper) {
-#if !TEXTURED
-    const Middles kept = now;
-#endif
-    const Mask was_live = now.packet.live;
+  INLINE void advance(const Job& job, Square* squares) {
+    // Only a move shows whether it goes too far. A thread has no registers for a copy.
+    const Middles before = now;
+    if (!TEXTURED && WIDTH == 1) note(squares, before.packet.live, before);
     now.move(job);
-    const Mask is_exact = now.is_exact(job, squared_ratio);
-    if (const Mask ended = was_live && !is_exact; any(ended)) {
-      keeper.keep(ended, kept);
+    if (const Mask ended = before.packet.live && !now.is_exact(job, squared_ratio); any(ended)) {
+      if (!TEXTURED && WIDTH > 1) note(squares, ended, before);
       drop(now.packet, ended);
     }
-    retire_interior(job, now.packet, keeper);
-    if (now.packet.steps > job.maxiter) {
-      if (is_under_way()) keeper.keep(now.packet.live, now);
-      now.packet.live = Mask(false);
-    }
+    Sink sink{squares};
+    retire_interior(job, now.packet, sink);
+    const bool has_run_out = now.packet.steps > job.maxiter;
 #if TEXTURED
-    if (now.packet.steps >= pending.packet.steps + MEMORY) kept = pending, pending = now;
+    const bool is_due = now.packet.steps >= noted_at + MEMORY;
+    if (is_due) noted_at = now.packet.steps;
+#else
+    const bool is_due = false;
 #endif
+    if (is_due || has_run_out) note(squares, now.packet.live, now, !has_run_out);
+    if (has_run_out) now.packet.live = Mask(false);
   }
 };

@@ -3,7 +3,8 @@
 #pragma once
 #include "skip.h"
 
-constexpr int JET_DEGREE = ANALYTIC ? 6 : 4;
+// A thread's registers have no room for more.
+constexpr int JET_DEGREE = ANALYTIC ? 6 : POWER == 2 ? 4 : 3;
 
 // With a complex derivative each degree has one term, in x. Without one it has those in
 // p^(degree - i) q^i, for the parts p and q of x.
@@ -119,24 +120,23 @@ INLINE Mask converges(const Jet<Real>& jet, real squared_ratio) {
   return all;
 }
 
-// sum + a b, where b has no degree below `lowest`. If that is 1, a is a multiple of b, and most of the
-// products come twice.
-template <int lowest>
-INLINE Jet<Real> multiply_add(const Jet<Real>& a, const Jet<Real>& b, Jet<Real> sum) {
-  for_constants<1, JET_DEGREE - lowest>([&](auto of_a) INLINED {
-    for_constants<lowest == 1 ? of_a.value : lowest, JET_DEGREE - of_a.value>([&](auto of_b) INLINED {
-      constexpr int left = of_a.value, right = of_b.value;
-      UNROLL for (int i = 0; i < TERMS_OF<left>; ++i) {
-        UNROLL for (int k = 0; k < TERMS_OF<right>; ++k) {
-          const int order = lowest > 1 ? 0 : FIRST_TERM<right> + k - (FIRST_TERM<left> + i);
-          const Complex<Real> factor = a.terms[FIRST_TERM<left> + i];
-          Complex<Real>& to = sum.terms[FIRST_TERM<left + right> + i + k];
-          if (order >= 0) to = multiply_add(order ? factor + factor : factor, b.terms[FIRST_TERM<right> + k], to);
-        }
+// Adds a b from these degrees on, where b has none below `lowest`. If that is 1, a is a multiple of b,
+// and most of the products come twice.
+template <int lowest, int left = 1, int right = lowest>
+INLINE void add_product(Jet<Real>& sum, const Jet<Real>& a, const Jet<Real>& b) {
+  if constexpr (left + right <= JET_DEGREE) {
+    UNROLL for (int i = 0; i < TERMS_OF<left>; ++i) {
+      UNROLL for (int k = 0; k < TERMS_OF<right>; ++k) {
+        const int order = lowest > 1 ? 0 : FIRST_TERM<right> + k - (FIRST_TERM<left> + i);
+        const Complex<Real> factor = a.terms[FIRST_TERM<left> + i];
+        Complex<Real>& to = sum.terms[FIRST_TERM<left + right> + i + k];
+        if (order >= 0) to = multiply_add(order ? factor + factor : factor, b.terms[FIRST_TERM<right> + k], to);
       }
-    });
-  });
-  return sum;
+    }
+    add_product<lowest, left, right + 1>(sum, a, b);
+  } else if constexpr (left + lowest < JET_DEGREE) {
+    add_product<lowest, left + 1, lowest == 1 ? left + 1 : lowest>(sum, a, b);
+  }
 }
 
 // The sum of factors[j] a (scale a)^j. If it `is_monic`, the last factor is 1.
@@ -146,9 +146,11 @@ INLINE Jet<Real> compose(const Complex<Real>* factors, const Jet<Real>& a, Real 
   Jet<Real> sum = Jet<Real>::of([&](int k) INLINED { return factors[0] * a.terms[k]; }), power = a;
   for_constants<1, (count < JET_DEGREE ? count : JET_DEGREE) - 1>([&](auto j) INLINED {
     if constexpr (is_monic && j.value == count - 1) {
-      sum = multiply_add<j.value>(u, power, sum);
+      add_product<j.value>(sum, u, power);
     } else {
-      power = multiply_add<j.value>(u, power, {});
+      Jet<Real> higher{};
+      add_product<j.value>(higher, u, power);
+      power = higher;
       UNROLL for (int k = FIRST_TERM<j.value + 1>; k < TERMS; ++k) sum.terms[k] = multiply_add(factors[j.value], power.terms[k], sum.terms[k]);
     }
   });
@@ -167,7 +169,7 @@ INLINE Jet<Real> folded(int fold, Complex<Real> z, const Jet<Real>& a, Real scal
 }
 
 // After a step from w, but for c. `scale` takes the jet to the unit of w.
-INLINE Jet<Real> jet_step(Rule rule, Complex<Real> w, const Jet<Real>& a, Real scale, Mask& smooth) {
+OUTLINED Jet<Real> jet_step(Rule rule, const Complex<Real>& w, const Jet<Real>& a, const Real& scale, Mask& smooth) {
   // The terms of the binomial, from the highest down.
   const Complex<Real> f = fold(rule.before, w);
   Complex<Real> factors[POWER], power = f;

@@ -26,6 +26,12 @@ struct Packet {
   i64 steps;
   i32 m;
   Replay replay;  // Between two points that are kept, m is the later one.
+
+  // Member by member, or a GPU would carry the padding along in its slow local memory.
+  INLINE void operator=(const Packet& other) {
+    delta = other.delta, live = other.live, steps = other.steps, m = other.m;
+    replay.Z = other.replay.Z, replay.left = other.replay.left;
+  }
 };
 
 // A lane must be rebased once |Z + z| < |z|. It may be, to stay with its packet, while that costs

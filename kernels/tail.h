@@ -14,8 +14,6 @@ constexpr real AGEING = 16;
 constexpr int LONGEST_TAIL = 1 << 13;
 constexpr real CHAOTIC_SPACING = 0x1p50, WIDEST_SPACING = 0x1p60;
 
-constexpr int PLAIN_STEP_COST = 3;  // In direct steps.
-
 // A sample that has come back so often stays.
 constexpr int MOST_TAILS = 3;
 

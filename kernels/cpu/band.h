@@ -30,9 +30,6 @@ INLINE Mask mask_of(u64 bits) {
   return convert<real>(half >> (lane_numbers() & 31) & 1) > real(0);
 }
 
-#define FOR_EACH_LANE(lane, bits) \
-  for (u64 left = bits, lane; left && (lane = trailing_zeros(left), true); left &= left - 1)
-
 // Its samples count from its first one's number in the patch.
 struct Band {
   const Patch* patch;

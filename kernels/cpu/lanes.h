@@ -5,6 +5,7 @@
 
 #define INLINE inline __attribute__((always_inline))
 #define INLINED __attribute__((always_inline))  // For a lambda.
+#define OUTLINED __attribute__((noinline))  // Too large to compile more than once.
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("nounroll")
 

@@ -19,37 +19,14 @@ constexpr int DECISION_COST = 8;
 
 constexpr int EXPANSION_COST = 24;  // Of a move, in the same unit.
 
-// Those of a band. It is their Keeper: see expansion.h.
-struct Squares {
-  Expansion expansions[BAND / SQUARE_AREA];
-  int first;  // Of those under way.
-
-  __attribute__((noinline)) void keep(const Mask& lanes, const Middles& middles) {
-    FOR_EACH_LANE(lane, lane_bits(lanes)) expansions[first + lane] = middles.of_lane(lane);
-  }
-  INLINE void interior(Mask lanes) {
-    FOR_EACH_LANE(lane, lane_bits(lanes)) expansions[first + lane].steps = PROVED_INTERIOR;
-  }
-  INLINE i64 oldest(i64 steps) const { return steps; }
-
-  // Returns the moves made.
-  __attribute__((noinline)) i64 expand(const Job& job, const Work* work, const Band& band) {
-    i64 moves = 0;
-    for (first = 0; first < BAND / SQUARE_AREA; first += WIDTH) {
-      const Index corners = (lane_numbers() + first) * SQUARE_AREA;
-      Expander expander;
-      expander.begin(job, middle_of(job, *band.patch, corners + band.first), band.wanted(corners), *this);
-      for (; expander.is_under_way() && !cancelled(work); ++moves) expander.advance(job, *this);
-    }
-    return moves;
-  }
-};
+// In float64, tails and the gain leave too few samples for this to pay.
+INLINE bool seeks_cycles(const Job& job) { return SINGLE && SEEKS_CYCLES && job.seeks_cycles; }
 
 // Runs a band's packets. It is also their Sink: see perturb.h.
 struct PacketWavefront {
   const Job* job;
   Band band;
-  Squares squares;
+  Square squares[BAND / SQUARE_AREA];
   Queue queues[2];
   Queue* parked;  // For the next round.
   Tails tails;
@@ -123,7 +100,7 @@ struct PacketWavefront {
   }
 
   __attribute__((noinline)) void drop_cycles(const Job& job, Packet& packet) {
-#if SEEKS_CYCLES
+#if SINGLE && SEEKS_CYCLES
     const i64 n = oldest(packet.steps);
     const Mask found = seek_cycles(job, wide_point(job, packet), n, first_part(job, job.c, true, offsets()), packet.live);
     interior(found);
@@ -141,7 +118,7 @@ struct PacketWavefront {
     if (vacant()) drop(packet, !packet.live);
     for (worked = idle = 0; !cancelled(work);) {
       if (oldest(packet.steps) > job.maxiter) drop_exhausted(packet);
-      if (job.seeks_cycles && occupied && packet.steps >= search_at) drop_cycles(job, packet);
+      if (seeks_cycles(job) && occupied && packet.steps >= search_at) drop_cycles(job, packet);
       if (!occupied) return;
       const int done = advance(job, packet, *this);
       tally += done + DECISION_COST;
@@ -150,9 +127,18 @@ struct PacketWavefront {
     }
   }
 
+  __attribute__((noinline)) void expand_squares(const Job& job, const Work* work) {
+    for (int first = 0; first < BAND / SQUARE_AREA; first += WIDTH) {
+      const Index corners = (lane_numbers() + first) * SQUARE_AREA;
+      Expander expander;
+      expander.begin(job, middle_of(job, *band.patch, corners + band.first), band.wanted(corners), squares + first);
+      for (; expander.is_under_way() && !cancelled(work); tally += EXPANSION_COST) expander.advance(job, squares + first);
+    }
+  }
+
   INLINE void seed_samples(const Job& job, const Work* work, int first) {
     samples = lane_numbers() + first;
-    const Expansion& expansion = squares.expansions[first / SQUARE_AREA];
+    const Expansion& expansion = squares[first / SQUARE_AREA].start;
     const Complex<Real> offset = offsets();
     const Mask wanted = band.wanted(samples);
     const Mask inside = wanted && (Mask(expansion.steps == PROVED_INTERIOR) || known_interior(job, constant_of(job, offset)));
@@ -161,8 +147,8 @@ struct PacketWavefront {
     Packet packet = expansion.seed(job, samples, offset);
     packet.live = wanted && !inside;
     first_n = 0;
-    search_at = packet.steps + FIRST_SEARCH / PLAIN_STEP_COST;
-    if (job.seeks_cycles) store(search_due + first, Count(search_at));
+    search_at = packet.steps + FIRST_PERTURBED_SEARCH;
+    if (seeks_cycles(job)) store(search_due + first, Count(search_at));
     run_packet(job, work, packet);
   }
 
@@ -180,7 +166,7 @@ struct PacketWavefront {
       copy_lane(&lanes, count, queue.deltas, index);
       first_n[count] = queue.states[index].n - phase;
       samples[count] = queue.states[index].sample;
-      if (job.seeks_cycles) search_at += search_due[samples[count]] - first_n[count];
+      if (seeks_cycles(job)) search_at += search_due[samples[count]] - first_n[count];
     }
     search_at /= count;
     Packet packet{lanes.delta(job), convert<real>(lane_numbers()) < real(count), phase,
@@ -203,7 +189,8 @@ struct PacketWavefront {
 
   void run(const Job& job, const Work* work) {
     this->job = &job;
-    tally = squares.expand(job, work, band) * EXPANSION_COST;
+    tally = 0;
+    expand_squares(job, work);
     if (cancelled(work)) return;
     tails.work = 0;
     for (u64& bits : tails.is_handed_over) bits = 0;

@@ -3,7 +3,12 @@
 #include "types.h"
 
 #define INLINE __device__ __forceinline__
-#define INLINED  // For a lambda. NVRTC needs no telling.
+#define OUTLINED INLINE
+#ifdef __clang__
+#define INLINED __attribute__((always_inline))  // For a lambda.
+#else
+#define INLINED  // NVRTC needs no telling.
+#endif
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("unroll 1")
 

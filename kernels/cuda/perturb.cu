@@ -37,7 +37,7 @@ INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset, const Expan
   if (expansion.steps > job.maxiter) return slot.settle(RAN_OUT);
   Packet packet = expansion.seed(job, number, offset);
   slot.tails = 0;
-  slot.search_due = next_search(job, packet.steps, FIRST_SEARCH / PLAIN_STEP_COST);
+  slot.search_due = next_search(job, packet.steps, FIRST_PERTURBED_SEARCH);
   if (offer_tail(job, slot, packet) == IN_TAIL) return IN_TAIL;
   slot.state = packet;
   return ADVANCING;

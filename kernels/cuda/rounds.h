@@ -58,19 +58,15 @@ struct SampleLocation {
 };
 
 #if PERTURBS
-// It is its own Keeper: see expansion.h.
-struct Square {
-  Expansion expansion;
+// Where a square waits between rounds.
+struct SquareSlot {
+  Square square;
   bool is_under_way;
   Expander expander;
 
-  INLINE static Square& at(const Round& round, u32 index) {
-    return reinterpret_cast<Square*>(round.squares)[index / SQUARE_AREA];
+  INLINE static SquareSlot& of_sample(const Round& round, u32 index) {
+    return reinterpret_cast<SquareSlot*>(round.squares)[index / SQUARE_AREA];
   }
-
-  INLINE void keep(Mask, const Middles& middles) { expansion = middles.of_lane(0); }
-  INLINE void interior(Mask) { expansion.steps = PROVED_INTERIOR; }
-  INLINE i64 oldest(i64 steps) const { return steps; }
 };
 
 // A thread for each square.
@@ -78,19 +74,19 @@ KERNEL expand_squares(const Job job, const Round round) {
   const u32 index = thread_column() * SQUARE_AREA;
   if (round.control->phase != SEEDING || index >= batch_samples(job, round)) return;
   const Deadline deadline = Deadline::after(round.cycles);
-  Square& square = Square::at(round, index);
+  SquareSlot& slot = SquareSlot::of_sample(round, index);
   Expander expander;
   if (round.control->rounds) {
-    if (!square.is_under_way) return;
-    expander = square.expander;
+    if (!slot.is_under_way) return;
+    expander = slot.expander;
   } else {
     const SampleLocation location = SampleLocation::of(job, round, index);
-    expander.begin(job, middle_of(job, location.patch, location.number), location.wanted(), square);
+    expander.begin(job, middle_of(job, location.patch, location.number), location.wanted(), &slot.square);
   }
   for (bool has_time = true; has_time && expander.is_under_way(); has_time = !deadline.passed())
-    expander.advance(job, square);
-  if (!(square.is_under_way = expander.is_under_way())) return;
-  square.expander = expander;
+    expander.advance(job, &slot.square);
+  if (!(slot.is_under_way = expander.is_under_way())) return;
+  slot.expander = expander;
   round.control->has_squares_left = true;
 }
 #endif
@@ -104,7 +100,7 @@ KERNEL seed_samples(const Job job, const Round round) {
   const Complex<Real> offset = slot.offset = location.offset(job);
   if (!location.wanted()) return void(slot.settle(RAN_OUT));
 #if PERTURBS
-  const Stage next = begin(job, slot, offset, Square::at(round, index).expansion, location.number);
+  const Stage next = begin(job, slot, offset, SquareSlot::of_sample(round, index).square.start, location.number);
 #else
   const Stage next = begin(job, slot, offset);
 #endif
@@ -231,7 +227,7 @@ KERNEL measure_records(i32* bytes) {
   bytes[0] = sizeof(Slot);
   bytes[1] = bytes[2] = 0;
 #if PERTURBS
-  bytes[1] = sizeof(Square);
+  bytes[1] = sizeof(SquareSlot);
 #endif
 #if INTERIOR
   bytes[2] = sizeof(Search);
