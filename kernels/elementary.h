@@ -24,6 +24,13 @@ INLINE V floor(V x) {
   return select(rounded > x, rounded - V(1), rounded);
 }
 
+// 1 or -1, also for a zero.
+template <class V>
+INLINE V sign(V x) {
+  using T = Element<V>;
+  return from_bits((as_bits(x) & as_bits(T(-0.0))) | as_bits(T(1)));
+}
+
 template <class V>
 INLINE V clamp(V x, Element<V> low, Element<V> high) {
   return min(max(x, V(low)), V(high));

@@ -128,7 +128,8 @@ struct Middles {
       jet.m = jet_step(rule, w, jet.m, scale, packet.live);
       if (!JULIA) jet.m.set_slope(jet.m.slope() + Linear<Real>::diagonal(unit));
     };
-    if (!run_and_rebase<MOST_STEPS, 1>(job, packet, point, step_jet)) return false;
+    const int m = packet.m, taken = run_and_rebase<MOST_STEPS, 1>(job, packet, point, step_jet);
+    if (!taken && packet.m == m) return false;
     point.z = select(packet.live, point.z, {0, 0});
     store_plain(packet.delta, point);
     jet = normalized(jet);

@@ -9,8 +9,8 @@ using Count = Lanes<i64>;
 constexpr i64 RAN_OUT = -1;
 constexpr i64 PROVED_INTERIOR = -2;
 
-// 1 for all that are positive.
-INLINE Real sign_of(Count n) { return convert<real>(convert<i32>(min(n, Count(1)))); }
+// n as a Real, but 1 for all that are positive.
+INLINE Real status_of(Count n) { return convert<real>(convert<i32>(min(n, Count(1)))); }
 
 INLINE Mask is_above(Count n, i64 limit) { return select(n > limit, Real(1), Real(0)) > real(0); }
 
@@ -29,13 +29,13 @@ struct Escape {
 };
 
 // `first` is each lane's phase. z[0] is never tested.
-INLINE Escape iterate_to_escape(const Job& job, Point<Real> from, Real sign, Real first,
+INLINE Escape iterate_to_escape(const Job& job, Point<Real> from, Real status, Real first,
                                 Complex<Real> c) {
   const real radius = min(job.radius, FAR), squared = radius * radius;
   const Real unit = pow2(job.exponent);
   // Lanes that have escaped run on and overflow harmlessly, so that no step waits for a test.
   Point<Real> ahead = from;
-  Escape at{from, 0, (norm(from.z) <= squared && sign > real(0)) || sign == real(0)};
+  Escape at{from, 0, (norm(from.z) <= squared && status > real(0)) || status == real(0)};
   NO_UNROLL for (int i = 0, phase = 0; i < FINISHING_STEPS && any(at.is_inside);
                  ++i, phase = next_phase(phase)) {
     Point<Real> next = ahead;
@@ -84,13 +84,13 @@ INLINE Complex<Single> offset_from_set(const Job& job, Linear<Real> d, Scaled<Co
 }
 #endif
 
-INLINE Single proof_of(Real sign) {
-  return select(sign == real(PROVED_INTERIOR), Single(1), Single(0));
+INLINE Single proof_of(Real status) {
+  return select(status == real(PROVED_INTERIOR), Single(1), Single(0));
 }
 
-INLINE void store_interior(Real sign, SampleBlock out, int index) {
+INLINE void store_interior(Real status, SampleBlock out, int index) {
   store_samples(out.count() + index, Count(0));
-  store_samples(out.excess() + index, proof_of(sign));
+  store_samples(out.excess() + index, proof_of(status));
   if (DISTANCE) store_samples(out.offset_x() + index, Single(0));
   if (DISTANCE) store_samples(out.offset_y() + index, Single(0));
   if (STRIPES) store_samples(out.stripe() + index, Single(0));
@@ -100,11 +100,11 @@ INLINE void store_interior(Real sign, SampleBlock out, int index) {
 // `n` is the iteration number of `last_inside`.
 INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Real> c,
                    SampleBlock out, int index) {
-  const Real sign = sign_of(n);
-  if (!any(sign >= real(0))) return store_interior(sign, out, index);
-  catch_up(last_inside, c, sign >= real(0));
+  const Real status = status_of(n);
+  if (!any(status >= real(0))) return store_interior(status, out, index);
+  catch_up(last_inside, c, status >= real(0));
   const Real first = HYBRID ? max(convert<real>(convert<i32>(n % RULES)), Real(0)) : 0;
-  const Escape at = iterate_to_escape(job, last_inside, sign, first, c);
+  const Escape at = iterate_to_escape(job, last_inside, status, first, c);
   const Scaled<Complex<Real>> z = normalized(Scaled<Complex<Real>>{at.point.z, 0});
   const Single log2_z = log2_magnitude(z), steps = convert<float>(first + at.taken);
   const Single excess = log_power(job, log2_z) - lead_of(job, steps);
@@ -119,9 +119,9 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Rea
   const Count count = n + convert<i64>(convert<i32>(convert<float>(at.taken) + beyond));
 
   const Mask escaped =
-      sign >= real(0) && !at.is_inside && !is_above(count, job.maxiter);
+      status >= real(0) && !at.is_inside && !is_above(count, job.maxiter);
   store_samples(out.count() + index, select(escaped, count, Count(0)));
-  store_samples(out.excess() + index, select(escaped, excess + beyond, proof_of(sign)));
+  store_samples(out.excess() + index, select(escaped, excess + beyond, proof_of(status)));
 #if DISTANCE
   const Complex<Single> offset = select(escaped, offset_from_set(job, at.point.d, z, log2_z), {0, 0});
   store_samples(out.offset_x() + index, offset.x);

@@ -92,7 +92,7 @@ INLINE Complex<V> step(Rule rule, Complex<V> z, Complex<V> c) {
 // The derivative of fold_part at x, which is 1 or -1, times a.
 template <class T, class V>
 INLINE T times_fold_slope(int bits, T a, V x) {
-  if (bits & FOLD_ABS) a = a * select(x < V(0), V(-1), V(1));
+  if (bits & FOLD_ABS) a = a * sign(x);
   return bits & FOLD_NEGATE ? a * V(-1) : a;
 }
 
@@ -142,9 +142,8 @@ INLINE V squared_slope(Rule rule, V squared) {
 // |X + x| - |X|, with no cancellation.
 template <class V>
 INLINE V difference_of_abs(V X, V x) {
-  const V outward = select(X < V(0), -x, x);
-  const V size = abs(X);
-  return max(outward, -(size + size) - outward);
+  const V side = sign(X);
+  return max(x * side, fma(X, V(-2), -x) * side);
 }
 
 // fold(Z + z) - fold(Z).

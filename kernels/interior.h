@@ -202,7 +202,7 @@ using CycleSearch = PeriodSearch<Walker>;
 
 // Of samples that `finish` has stored.
 INLINE Mask is_interior(SampleBlock out, int index) {
-  return sign_of(load_samples(out.count() + index)) == real(0);
+  return status_of(load_samples(out.count() + index)) == real(0);
 }
 
 INLINE void store_cycle(Cycle cycle, SampleBlock out, int index) {

@@ -112,8 +112,13 @@ INLINE Mask converges(const Jet<Real>& jet, real squared_ratio) {
   Real tight = norm(jet.slope()), loose = tight;
   Mask all(true);
   for_constants<2, JET_DEGREE>([&](auto degree) INLINED {
-    Real size = norm(jet.terms[FIRST_TERM<degree.value>]);
-    UNROLL for (int i = 1; i < TERMS_OF<degree.value>; ++i) size = size + norm(jet.terms[FIRST_TERM<degree.value> + i]);
+    // Bombieri's norm, scaled so that a map with a complex derivative has the same in either form.
+    Real size = 0;
+    real weight = ANALYTIC ? 1 : real(2) / (1 << degree.value);
+    UNROLL for (int i = 0; i < TERMS_OF<degree.value>; ++i) {
+      size = fma(norm(jet.terms[FIRST_TERM<degree.value> + i]), Real(weight), size);
+      if (i < degree.value) weight = weight * real(i + 1) / real(degree.value - i);
+    }
     tight = tight * squared_ratio, loose = loose * LOOSE_RATIO;
     all = all && size < (degree.value < JET_DEGREE - 1 ? loose : tight);
   });

@@ -40,6 +40,8 @@ INLINE Rgb faded(const Lighting& lighting, const Surface& surface) {
 }
 
 INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
+  const auto inside = surface.distance < 0.0f;
+  if (!any(!inside)) return {surface.root * surface.root, lighting.interior_alpha};
   const Single distance = abs(surface.distance);
   Rgb root = FADES ? faded(lighting, surface) : surface.root;
   Single alpha = 1, near = 0;
@@ -65,7 +67,6 @@ INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
     color = mix(Rgb::of(lighting.outline_color), color, open);
     alpha = mix(Single(lighting.outline_color[3]), alpha, open);
   }
-  const auto inside = surface.distance < 0.0f;
   return {select(inside, surface.root * surface.root, color),
           select(inside, Single(lighting.interior_alpha), alpha)};
 }

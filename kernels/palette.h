@@ -114,9 +114,14 @@ INLINE Single nearness_turns(const Palette& palette, Single nearness, Single by_
 template <class V>
 INLINE Index knots_below(const Element<V>* knots, int knot_count, V x) {
   Index below = 0;
-  for (int half = knot_count / 2; half; half /= 2) {
-    below = select(gather(knots, below + (half - 1)) < x, below + half, below);
-  }
+  const auto halve = [&](int half) INLINED {
+    below = select(gather(knots + (half - 1), below) < x, below + half, below);
+  };
+  // A fitted curve has at least so many, and their steps are written out.
+  constexpr int MANY = 256;
+  const bool has_many = MODE == EQUALISED && knot_count >= MANY;
+  NO_UNROLL for (int half = knot_count >> 1; half >= (has_many ? MANY : 1); half >>= 1) halve(half);
+  if (has_many) UNROLL for (int half = MANY / 2; half; half /= 2) halve(half);
   return below;
 }
 

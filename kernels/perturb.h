@@ -44,6 +44,7 @@ template <class Sink>
 INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
   const Magnitude<Real>& gain = packet.delta.gain;
   if (!ONE_CRITICAL_ORBIT) set_gain(packet.delta, min(gain.e, Real(0)));
+  if (packet.m && !any(packet.live && gain.e < caught_below(1, 0))) return;
   // The gain is lowest just after the step from 0, which multiplies it by at most this.
   const real next =
       ONE_CRITICAL_ORBIT && !packet.m ? 2 * (POWER - 1) * (packet.delta.z.e + 2) + 6 : 0;
@@ -165,19 +166,23 @@ INLINE int advance(const Job& job, Packet& packet, Sink& sink) {
   constexpr int SCALED_COST = 4;  // Of a skip or a scaled step, roughly.
   retire_interior(job, packet, sink);
   if (!any(packet.live)) return 1;
-  const int skip = next_skip(job, packet, WIDTH == 1 ? THREAD_SKIP_STEPS : 0);
-  if (skip >= 0) take_skip(job, packet, skip);
-  const int work = SCALED_COST * (1 + (skip >= 0));
-  if (!is_at_zero(job, packet)) {
-    const Exact Z = reference_of(job, packet);
-    retire_escaped(job, packet, Z, sink);
-    if (sink.wants_tails()) hand_over_ready(job, packet, sink);
-    rebase(job, packet, Z, sink);
+  int work = SCALED_COST;
+  if (!goes_on_plainly(job, packet)) {
+    if (const int skip = next_skip(job, packet, WIDTH == 1 ? THREAD_SKIP_STEPS : 0); skip >= 0) {
+      take_skip(job, packet, skip);
+      work += SCALED_COST;
+    }
+    if (!is_at_zero(job, packet)) {
+      const Exact Z = reference_of(job, packet);
+      retire_escaped(job, packet, Z, sink);
+      if (sink.wants_tails()) hand_over_ready(job, packet, sink);
+      rebase(job, packet, Z, sink);
+    }
+    if (is_at_zero(job, packet) && any(packet.live)) {
+      if (const int periods = start_from_zero(job, packet, sink)) return work + periods;
+    }
+    if (!any(packet.live)) return work;
   }
-  if (is_at_zero(job, packet) && any(packet.live)) {
-    if (const int periods = start_from_zero(job, packet, sink)) return work + periods;
-  }
-  if (!any(packet.live)) return work;
 
   const int plain_count =
       can_take_plain_steps(job, packet) ? take_plain_steps(job, packet, sink) : 0;

@@ -110,6 +110,18 @@ INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
   gain = gain.times(mantissa, fma(exponent_of(product), Real(DEGREE), Real(whole)));
 }
 
+// With a large c no skip holds, however small z is, and whatever underflows is lost beside c.
+INLINE bool is_below_floor(const Job& job, const Packet& packet, Complex<Real> z, const Step& at) {
+  const Real least = packet.delta.c.e > job.large_c ? real(1) : real(0);
+  return all_below(fma(z.x, z.x, fma(z.y, z.y, least)), at.floor);
+}
+
+// Whether a thread has nothing to decide that `run_and_rebase` would not.
+INLINE bool goes_on_plainly(const Job& job, const Packet& packet) {
+  return WIDTH == 1 && can_take_plain_steps(job, packet) && !is_at_zero(job, packet) &&
+         !is_below_floor(job, packet, unscaled(packet.delta.z), job.steps[packet.m]);
+}
+
 // At least `most` steps, unless one cannot be plain. Each has its tests, and between them the lanes
 // are rebased: all together, or the loop ends. `each(rule, w)` hears of every step. Returns how many
 // there were, and leaves all but `point` in the packet.
@@ -117,15 +129,11 @@ template <int most, int unrolled, class Each>
 INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Each each) {
   const Complex<Real> c = unscaled(packet.delta.c);
   const Real unit = unit_of_c(job, packet.delta);
-  // With a large c no skip holds, however small z is, and whatever underflows is lost beside c.
-  const Real least_size = packet.delta.c.e > job.large_c ? real(1) : real(0);
   PlainState state{point, 1};
   Index exponent = 0;  // Of the state's product, since float32 holds that of a few steps only.
   int taken = 0, phase = phase_of(packet.steps);
   const auto stops = [&](const Step& at, Real squared) INLINED {
-    const Complex<Real> z = state.point.z;
-    const Real size = fma(z.x, z.x, fma(z.y, z.y, least_size));
-    return any(packet.live && squared > job.handover) | all_below(size, at.floor);
+    return any(packet.live && squared > job.handover) | is_below_floor(job, packet, state.point.z, at);
   };
   NO_UNROLL while (taken < most) {
     const Step* const from = ALIGNED(job.steps) + packet.m;
@@ -145,7 +153,7 @@ INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Ea
 
     const Step at = ALIGNED(job.steps)[packet.m];
     const Complex<Real> w = reference_at(at) + state.point.z;
-    if (!taken || stops(at, norm(w))) break;
+    if (stops(at, norm(w))) break;
     if (WIDTH > 1 && any(packet.live && !(norm(w) < norm(state.point.z) * MAY_REBASE))) break;
     state.point.z = select(packet.live, w, {0, 0});
     packet.m = zero_index(job, phase);
@@ -167,7 +175,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
   if (job.deferred && norm(w) > job.handover) {
     sink.escaped(packet.live, finishing_point(packet.delta, point, w), packet.steps);
     packet.live = false;
-  } else if (steps) {
+  } else {
     store_plain(packet.delta, point);
   }
   return steps;
