@@ -46,7 +46,9 @@ def compare(title: str, views: Views, runs: int) -> None:
     print_heading(title, "float64 (s)", "float32 (s)", "Ratio")
     ratios = []
     for name, scene, view in views:
-        pair = [Renderer(scene, Options(backend="cpu", precision=it)) for it in ("double", "single")]
+        pair = [
+            Renderer(scene, Options(backend="cpu", precision=it)) for it in ("double", "single")
+        ]
         times = [[seconds(renderer, view) for renderer in pair] for _ in range(runs + 1)]
         double, single = np.min(times, axis=0).tolist()
         ratios.append(single / double)

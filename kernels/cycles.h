@@ -1,5 +1,6 @@
 // Proves a sample interior long before its orbit has settled, by finding an attracting cycle: every
-// such cycle attracts the critical orbit. It changes no count. docs/mathematics.md derives the bound.
+// such cycle attracts the critical orbit. It changes no count. docs/mathematics.md derives the
+// bound.
 //
 // The orbits that need this are attracted so weakly that float32 could not tell. So the points are
 // Wide, and only the derivatives are not.
@@ -9,8 +10,8 @@
 
 #define SEEKS_CYCLES (ANALYTIC && CRITICAL)
 
-// Cycles are sought once a sample has taken so many steps of its own, and then at every threefold. That
-// adds about a fifth to the time of a long orbit that escapes after all.
+// Cycles are sought once a sample has taken so many steps of its own, and then at every threefold.
+// That adds about a fifth to the time of a long orbit that escapes after all.
 constexpr int FIRST_SEARCH = 768, FIRST_PERTURBED_SEARCH = 512, SEARCH_FACTOR = 3;
 
 #if SEEKS_CYCLES

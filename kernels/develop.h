@@ -176,7 +176,9 @@ INLINE I mirrored(I index, int length) {
 INLINE void subsample_down(const Subsample& job, int x, int y) {
   const auto add_rows = [&](auto row_at) {
     constexpr float weights[] = {111 / 256.0f, 29 / 256.0f, -9 / 256.0f, -3 / 256.0f};
-    const auto row = [&](int i) { return load(job.from + i64(row_at(2 * y + i)) * job.stride + x); };
+    const auto row = [&](int i) {
+      return load(job.from + i64(row_at(2 * y + i)) * job.stride + x);
+    };
     ChromaSum sum;
     UNROLL for (int i = 0; i < 4; ++i) sum.add(row(-i) + row(1 + i), weights[i]);
     return sum;

@@ -1,13 +1,13 @@
 // Neighbouring samples take the same steps for a long time, and until they part z is a smooth
-// function of their place. So the middle of each square goes ahead alone, with a Jet, and its samples
-// start from there. docs/mathematics.md gives the bound.
+// function of their place. So the middle of each square goes ahead alone, with a Jet, and its
+// samples start from there. docs/mathematics.md gives the bound.
 #pragma once
 #include "finish.h"
 #include "jet.h"
 #include "perturb.h"
 
 // log2 of how far the terms that are left out may move a sample, in its spacing.
-constexpr real EXPANSION_ERROR = SINGLE ? -12 : -17;
+constexpr real EXPANSION_ERROR = SINGLE ? -12 : -16;
 
 // In bits: a sample's gain may be so much above that of the middle. Too large a one only delays a
 // verdict.
@@ -20,7 +20,8 @@ INLINE Magnitude<real> square_radius(const Job& job) {
 // Of the squares whose first samples have these numbers.
 INLINE Complex<Real> middle_of(const Job& job, const Patch& patch, Index first) {
   constexpr real HALF = (SQUARE_SIDE - 1) / real(2);
-  return offset_in(job, patch, convert<real>(column_of(first)) + HALF, convert<real>(row_of(first)) + HALF);
+  return offset_in(job, patch, convert<real>(column_of(first)) + HALF,
+                   convert<real>(row_of(first)) + HALF);
 }
 
 // Where a square's samples start.
@@ -35,13 +36,21 @@ struct Expansion {
   i32 m;
   Replay replay;
 
+  // In a deeper view, the test of a sample would tell no more than that of its square has.
+  INLINE Mask is_interior(const Job& job, Complex<Real> offset) const {
+    constexpr real FINEST = SINGLE ? -26 : -54;
+    if (steps == PROVED_INTERIOR || job.exponent < FINEST) return Mask(steps == PROVED_INTERIOR);
+    return known_interior(job, constant_of(job, offset));
+  }
+
   INLINE Packet seed(const Job& job, Index number, Complex<Real> offset) const {
     const real inverse = 1 / job.square_radius;
     const auto from_middle = [&](Index place) INLINED {
       return (convert<real>(place & (SQUARE_SIDE - 1)) - (SQUARE_SIDE - 1) / real(2)) * inverse;
     };
     const Matrix<Real> axes{{job.right_x, job.right_y}, {job.down_x, job.down_y}};
-    const JetValue at = evaluate(jet, axes * Complex<Real>{from_middle(number), from_middle(number >> 3)});
+    const JetValue at =
+        evaluate(jet, axes * Complex<Real>{from_middle(number), from_middle(number >> 3)});
     const Block<Complex<Real>> middle{spread<Real>(z), z_exponent};
     Delta delta{normalized(middle + Block<Complex<Real>>{at.z, jet_exponent}),
                 JULIA ? zero() : place_at(job, offset),
@@ -52,7 +61,8 @@ struct Expansion {
     delta.gain_to_spacing = 2 * (jet_exponent + exponent_of(inverse)) - gain_exponent;
 #endif
 #if TEXTURED
-    delta.texture = combine<Real>(texture, {}, [](real value, real) INLINED { return Real(value); });
+    delta.texture =
+        combine<Real>(texture, {}, [](real value, real) INLINED { return Real(value); });
 #endif
     return {delta, Mask(true), steps, m, replay};
   }
@@ -66,7 +76,8 @@ struct Middles {
   INLINE static Middles at(const Job& job, Complex<Real> offset) {
     const Magnitude<real> radius = square_radius(job);
     Middles middles{seed_packet(job, offset), {{}, ZERO_EXPONENT}};
-    if (JULIA || CRITICAL) middles.jet.m.set_slope(Linear<Real>::diagonal(radius.m)), middles.jet.e = radius.e;
+    if (JULIA || CRITICAL)
+      middles.jet.m.set_slope(Linear<Real>::diagonal(radius.m)), middles.jet.e = radius.e;
     // Skips and rebasing go by the exponents, which have to hold for the whole square.
     if (!JULIA) cover(middles.packet.delta.c, radius.e);
     middles.packet.delta.gain.e = GAIN_MARGIN;
@@ -79,12 +90,15 @@ struct Middles {
   }
 
   INLINE Expansion of_lane(int lane) const {
-    const auto own = [&](Complex<Real> a) INLINED { return Complex<real>{lane_of(a.x, lane), lane_of(a.y, lane)}; };
+    const auto own = [&](Complex<Real> a)
+                         INLINED { return Complex<real>{lane_of(a.x, lane), lane_of(a.y, lane)}; };
     const Delta& delta = packet.delta;
     Expansion expansion{Jet<real>::of([&](int k) INLINED { return own(jet.m.terms[k]); }),
-                        own(delta.z.m), lane_of(jet.e, lane), delta.z.e, lane_of(delta.gain.e, lane) + 1};
+                        own(delta.z.m), lane_of(jet.e, lane), delta.z.e,
+                        lane_of(delta.gain.e, lane) + 1};
 #if TEXTURED
-    expansion.texture = combine<real>(delta.texture, {}, [&](Real values, Real) INLINED { return lane_of(values, lane); });
+    expansion.texture = combine<real>(
+        delta.texture, {}, [&](Real values, Real) INLINED { return lane_of(values, lane); });
 #endif
     expansion.steps = packet.steps, expansion.m = packet.m, expansion.replay = packet.replay;
     return expansion;
@@ -139,9 +153,11 @@ struct Middles {
   // The lanes whose jet is still exact, and none of whose samples has escaped.
   INLINE Mask is_exact(const Job& job, real squared_ratio) const {
     const AlignedSum at = aligned_sum(reference_of(job, packet), packet.delta.z);
-    const Real furthest = fma(sqrt(norm(at.w)), Real(pow2(min(at.e, real(64)))), pow2(min(jet.e + real(3), Real(64))));
+    const Real furthest = fma(sqrt(norm(at.w)), Real(pow2(min(at.e, real(64)))),
+                              pow2(min(jet.e + real(3), Real(64))));
     constexpr real SURE = SINGLE ? 1 + 0x1p-20 : 1 + 0x1p-49;
-    return packet.live && converges(jet.m, squared_ratio) && furthest * furthest * SURE < job.handover;
+    return packet.live && converges(jet.m, squared_ratio) &&
+           furthest * furthest * SURE < job.handover;
   }
 };
 
@@ -172,7 +188,8 @@ struct Expander {
     INLINE i64 oldest(i64 steps) const { return steps; }
   };
 
-  OUTLINED static void note(Square* squares, const Mask& lanes, const Middles& middles, bool is_early = false) {
+  OUTLINED static void note(Square* squares, const Mask& lanes, const Middles& middles,
+                            bool is_early = false) {
     FOR_EACH_LANE(lane, lane_bits(lanes)) {
       Square& square = squares[lane];
 #if TEXTURED
@@ -191,7 +208,8 @@ struct Expander {
 #if TEXTURED
     noted_at = 0;
 #endif
-    const Mask inside = wanted && known_interior(job, constant_of(job, offset), job.square_radius * pow2(job.exponent));
+    const Mask inside = wanted && known_interior(job, constant_of(job, offset),
+                                                 job.square_radius * pow2(job.exponent));
     Sink{squares}.interior(inside);
     // An orbit that may come back from its escape could do so unseen.
     drop(now.packet, !wanted || inside || Mask(!job.deferred));

@@ -65,9 +65,17 @@ INLINE Single lead_of(const Job& job, Single steps) {
   return gather(job.leads, (convert<i32>(steps) + RULES) % RULES);
 }
 
+// With a mantissa whose square is in range. Float64 needs no exponent for that.
+INLINE Scaled<Complex<Real>> in_range(Scaled<Complex<Real>> a) {
+  return SINGLE ? normalized(a) : a;
+}
+
 // Kept positive so that an escape radius below 1 still gives a number.
 INLINE Single log2_magnitude(Scaled<Complex<Real>> z) {
-  return max(fma(log2(convert<float>(norm(z.m))), Single(0.5f), convert<float>(z.e)), Single(1e-30f));
+  const Real squared = norm(z.m);
+  const Single whole = convert<float>(SINGLE ? z.e + z.e : exponent_of(squared));
+  return max((whole + log2(convert<float>(SINGLE ? squared : mantissa_of(squared)))) * 0.5f,
+             Single(1e-30f));
 }
 
 #if DISTANCE
@@ -76,10 +84,11 @@ INLINE Single log2_magnitude(Scaled<Complex<Real>> z) {
 INLINE Complex<Single> offset_from_set(const Job& job, Linear<Real> d, Scaled<Complex<Real>> z,
                                        Single log2_z) {
   const Matrix<Real> stretch{{job.stretch[0], job.stretch[1]}, {job.stretch[2], job.stretch[3]}};
-  const auto gradient = normalized(Scaled<Complex<Real>>{pull_back(stretch, pull_back(d, z.m)), -z.e});
+  const auto gradient =
+      in_range(Scaled<Complex<Real>>{pull_back(stretch, pull_back(d, z.m)), -z.e});
   const Real length = convert<real>(log2_z * 0.69314718f) * norm(z.m) / norm(gradient.m);
-  const Complex<Single> offset =
-      convert_entries<float>(unscaled(Scaled<Complex<Real>>{gradient.m * length, -gradient.e}));
+  const Scaled<Complex<Real>> scaled{gradient.m * length, -gradient.e};
+  const Complex<Single> offset = convert_entries<float>(SINGLE ? unscaled(scaled) : scaled.m);
   return select(abs(offset.x) + abs(offset.y) < 1e30f, offset, {0, 0});
 }
 #endif
@@ -105,7 +114,7 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Rea
   catch_up(last_inside, c, status >= real(0));
   const Real first = HYBRID ? max(convert<real>(convert<i32>(n % RULES)), Real(0)) : 0;
   const Escape at = iterate_to_escape(job, last_inside, status, first, c);
-  const Scaled<Complex<Real>> z = normalized(Scaled<Complex<Real>>{at.point.z, 0});
+  const Scaled<Complex<Real>> z = in_range({at.point.z, 0});
   const Single log2_z = log2_magnitude(z), steps = convert<float>(first + at.taken);
   const Single excess = log_power(job, log2_z) - lead_of(job, steps);
   const Single least_excess = job.least_excess;
@@ -118,12 +127,12 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Rea
   }
   const Count count = n + convert<i64>(convert<i32>(convert<float>(at.taken) + beyond));
 
-  const Mask escaped =
-      status >= real(0) && !at.is_inside && !is_above(count, job.maxiter);
+  const Mask escaped = status >= real(0) && !at.is_inside && !is_above(count, job.maxiter);
   store_samples(out.count() + index, select(escaped, count, Count(0)));
   store_samples(out.excess() + index, select(escaped, excess + beyond, proof_of(status)));
 #if DISTANCE
-  const Complex<Single> offset = select(escaped, offset_from_set(job, at.point.d, z, log2_z), {0, 0});
+  const Complex<Single> offset =
+      select(escaped, offset_from_set(job, at.point.d, z, log2_z), {0, 0});
   store_samples(out.offset_x() + index, offset.x);
   store_samples(out.offset_y() + index, offset.y);
 #endif
@@ -132,7 +141,7 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Rea
   const Single lead = lead_of(job, steps), last_step = 1.0f + lead - lead_of(job, steps - 1.0f);
   const Single past = excess + lead - min(least_excess, log_power(job, log2(float(FAR))));
   const Single overshoot = clamp(past / last_step, 0, 1);
-  const Texture<Real> before = at.point.texture, after = visit(before, at.point.z, z.m);
+  const Texture<Real> before = at.point.texture, after = visit(before, at.point.z, normalized(z).m);
   const auto texture = combine<Single>(after, before, [&](Real a, Real b) INLINED {
     return select(escaped, mix(convert<float>(a), convert<float>(b), overshoot), Single(0));
   });

@@ -1,9 +1,9 @@
-// How z varies across a square of samples: a Taylor polynomial in x, without its constant term. x is
-// a sample's place in the square, and |x| <= 1.
+// How z varies across a square of samples: a Taylor polynomial in x, without its constant term. x
+// is a sample's place in the square, and |x| <= 1.
 #pragma once
 #include "skip.h"
 
-// A thread's registers have no room for more.
+// More would cost as much as it saves, or under a fold find no room in a thread's registers.
 constexpr int JET_DEGREE = ANALYTIC ? 6 : POWER == 2 ? 4 : 3;
 
 // With a complex derivative each degree has one term, in x. Without one it has those in
@@ -86,9 +86,8 @@ INLINE JetValue evaluate(const Jet<real>& jet, Complex<Real> x) {
   return {z * x, slope};
 #else
   // The same in p, for the polynomial that goes with each power of q; and then in q.
-  const auto times_plus = [](Complex<Real> a, Real k, Complex<Real> b) INLINED {
-    return Complex<Real>{fma(a.x, k, b.x), fma(a.y, k, b.y)};
-  };
+  const auto times_plus = [](Complex<Real> a, Real k, Complex<Real> b)
+                              INLINED { return Complex<Real>{fma(a.x, k, b.x), fma(a.y, k, b.y)}; };
   JetValue sum{term(TERMS - 1), Matrix<Real>::diagonal(0)};
   for_constants<1, JET_DEGREE>([&](auto highest) INLINED {
     constexpr int i = JET_DEGREE - highest.value;
@@ -105,8 +104,9 @@ INLINE JetValue evaluate(const Jet<real>& jet, Complex<Real> x) {
 #endif
 }
 
-// Whether the last two degrees have fallen off by this ratio for each, squared. The others only have
-// to keep the slope from vanishing: a pass near 0 gives a large second term, and leaves none out.
+// Whether the last two degrees have fallen off by this ratio for each, squared. The others only
+// have to keep the slope from vanishing: a pass near 0 gives a large second term, and leaves none
+// out.
 INLINE Mask converges(const Jet<Real>& jet, real squared_ratio) {
   constexpr real LOOSE_RATIO = 0.09;
   Real tight = norm(jet.slope()), loose = tight;
@@ -125,8 +125,8 @@ INLINE Mask converges(const Jet<Real>& jet, real squared_ratio) {
   return all;
 }
 
-// Adds a b from these degrees on, where b has none below `lowest`. If that is 1, a is a multiple of b,
-// and most of the products come twice.
+// Adds a b from these degrees on, where b has none below `lowest`. If that is 1, a is a multiple of
+// b, and most of the products come twice.
 template <int lowest, int left = 1, int right = lowest>
 INLINE void add_product(Jet<Real>& sum, const Jet<Real>& a, const Jet<Real>& b) {
   if constexpr (left + right <= JET_DEGREE) {
@@ -135,7 +135,8 @@ INLINE void add_product(Jet<Real>& sum, const Jet<Real>& a, const Jet<Real>& b) 
         const int order = lowest > 1 ? 0 : FIRST_TERM<right> + k - (FIRST_TERM<left> + i);
         const Complex<Real> factor = a.terms[FIRST_TERM<left> + i];
         Complex<Real>& to = sum.terms[FIRST_TERM<left + right> + i + k];
-        if (order >= 0) to = multiply_add(order ? factor + factor : factor, b.terms[FIRST_TERM<right> + k], to);
+        if (order >= 0)
+          to = multiply_add(order ? factor + factor : factor, b.terms[FIRST_TERM<right> + k], to);
       }
     }
     add_product<lowest, left, right + 1>(sum, a, b);
@@ -156,25 +157,29 @@ INLINE Jet<Real> compose(const Complex<Real>* factors, const Jet<Real>& a, Real 
       Jet<Real> higher{};
       add_product<j.value>(higher, u, power);
       power = higher;
-      UNROLL for (int k = FIRST_TERM<j.value + 1>; k < TERMS; ++k) sum.terms[k] = multiply_add(factors[j.value], power.terms[k], sum.terms[k]);
+      UNROLL for (int k = FIRST_TERM<j.value + 1>; k < TERMS; ++k) sum.terms[k] =
+          multiply_add(factors[j.value], power.terms[k], sum.terms[k]);
     }
   });
   return sum;
 }
 
 // The jet of fold(z), where z may be wrong by `error`. Squares that lie across it are not `smooth`.
-INLINE Jet<Real> folded(int fold, Complex<Real> z, const Jet<Real>& a, Real scale, Real error, Mask& smooth) {
+INLINE Jet<Real> folded(int fold, Complex<Real> z, const Jet<Real>& a, Real scale, Real error,
+                        Mask& smooth) {
   constexpr real WIDEST = 2.5;  // A jet that converges stays within this many of its largest entry.
   const Real extent = fma(largest_entry(a), scale * WIDEST, error);
   if (fold & ABS_X) smooth = smooth && abs(z.x) > extent;
   if (fold & ABS_Y) smooth = smooth && abs(z.y) > extent;
   return Jet<Real>::of([&](int k) INLINED {
-    return Complex<Real>{times_fold_slope(fold, a.terms[k].x, z.x), times_fold_slope(fold >> Y_BITS, a.terms[k].y, z.y)};
+    return Complex<Real>{times_fold_slope(fold, a.terms[k].x, z.x),
+                         times_fold_slope(fold >> Y_BITS, a.terms[k].y, z.y)};
   });
 }
 
 // After a step from w, but for c. `scale` takes the jet to the unit of w.
-OUTLINED Jet<Real> jet_step(Rule rule, const Complex<Real>& w, const Jet<Real>& a, const Real& scale, Mask& smooth) {
+INLINE Jet<Real> jet_step(Rule rule, Complex<Real> w, const Jet<Real>& a, Real scale,
+                          Mask& smooth) {
   // The terms of the binomial, from the highest down.
   const Complex<Real> f = fold(rule.before, w);
   Complex<Real> factors[POWER], power = f;
@@ -186,7 +191,8 @@ OUTLINED Jet<Real> jet_step(Rule rule, const Complex<Real>& w, const Jet<Real>& 
     factors[j - 1] = power * Real(binomial);
     power = power * f;
   }
-  const Jet<Real> next = compose<POWER, !MIXED_POWERS>(factors, folded(rule.before, w, a, scale, 0, smooth), scale);
+  const Jet<Real> next =
+      compose<POWER, !MIXED_POWERS>(factors, folded(rule.before, w, a, scale, 0, smooth), scale);
   constexpr real ROUNDING = SINGLE ? 0x1p-19 : 0x1p-48;
   return folded(rule.after, power, next, scale, largest_entry(power) * ROUNDING, smooth);
 }
@@ -204,13 +210,15 @@ INLINE Scaled<Jet<Real>> jet_skip(const Skip& skip, Reach reach, Scaled<Jet<Real
   Complex<Real> factors[ORDER];
   UNROLL for (int k = 0; k < ORDER; ++k) factors[k] = k ? term(skip.a, k) : map.A.m;
   UNROLL for (int i = 0; i < ORDER; ++i) {
-    UNROLL for (int k = ORDER - 2; k >= 0 && k >= i - 1; --k) factors[k] = multiply_add(factors[k + 1], u, factors[k]);
+    UNROLL for (int k = ORDER - 2; k >= 0 && k >= i - 1; --k) factors[k] =
+        multiply_add(factors[k + 1], u, factors[k]);
   }
   next.m = compose<ORDER, false>(factors, a.m, pow2(min(a.e - reach.z, Real(8))));
   if (!JULIA) {
     const Real across = pow2(min(radius.e - reach.c, real(8))) * radius.m;
     const Complex<Real> D = term(skip.a, ORDER) * across, E = term(skip.b, 1) * Real(radius.m);
-    UNROLL for (int k = 1; k < TERMS; ++k) next.m.terms[k] = multiply_add(D, a.m.terms[k - 1], next.m.terms[k]);
+    UNROLL for (int k = 1; k < TERMS; ++k) next.m.terms[k] =
+        multiply_add(D, a.m.terms[k - 1], next.m.terms[k]);
     Scaled<Jet<Real>> own{{{multiply_add(E, at_exponent(c, reach.c), by_c.m), E * across}}, by_c.e};
     const Real e = max(next.e, own.e);
     next = {at_exponent(next, e) + at_exponent(own, e), e};

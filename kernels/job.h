@@ -47,7 +47,7 @@ struct Job {
   real stretch[4];  // The images of 1 and i, from the unsheared picture to the plane.
   real anisotropy;  // Of `right` and `down`: the longest step between samples, over the shortest.
   real square_radius;  // From the middle of a square of samples to its furthest corner.
-  real radius;      // The escape radius.
+  real radius;         // The escape radius.
   float least_excess;  // count - smooth for a sample that lands on the escape circle.
   float inverse_log_power;
   real handover;  // The squared radius past which `finish` takes over.
@@ -65,8 +65,9 @@ struct Job {
 // A place in a patch relative to the anchor, in units of 2^exponent.
 INLINE Complex<Real> offset_in(const Job& job, const Patch& patch, Real column, Real row) {
   const Complex<Real> from = first_part(patch.corner);
-  return plus_rest(patch.corner, {fma(column, Real(job.right_x), fma(row, Real(job.down_x), from.x)),
-                                  fma(column, Real(job.right_y), fma(row, Real(job.down_y), from.y))});
+  return plus_rest(patch.corner,
+                   {fma(column, Real(job.right_x), fma(row, Real(job.down_x), from.x)),
+                    fma(column, Real(job.right_y), fma(row, Real(job.down_y), from.y))});
 }
 
 // Of the samples with these numbers.

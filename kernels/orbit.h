@@ -3,7 +3,7 @@
 #include "skip.h"
 
 // Steps between tests for escape and for underflow.
-constexpr int RUN = SINGLE ? 4 : 8;
+constexpr int RUN = SINGLE && POWER > 2 ? 4 : 8;
 
 // In place of a span: the orbit ends here, or every sample takes a skip from here.
 constexpr i32 LAST = 0, PRUNED = -1;
@@ -48,9 +48,9 @@ constexpr int PACKET_STOP_STEPS = 12, THREAD_STOP_STEPS = 64, THREAD_SKIP_STEPS 
 // their looser tolerance, will follow.
 constexpr double STRICT_GUARD = 0x1p-2, LAX_GUARD = 0x1p-10, SKIPS_FOLLOW = -6;
 
-// log2 of the least slope of a step in a run. RUN of them take z from TINY to 2^-104 in float32, or
+// log2 of the least slope of a step in a run. RUN of them take z from TINY to 2^-112 in float32, or
 // to 2^-592 in float64, which are still normal numbers.
-constexpr double LEAST_SLOPE = SINGLE ? -12 : -24;
+constexpr double LEAST_SLOPE = SINGLE ? -56 / RUN : -24;
 
 // Z for steps in plain floating point. A table of bytes beside it, `runs`, says how many of them
 // may follow without a test; 0 where Z needs its exponent.

@@ -164,7 +164,8 @@ INLINE AlignedSum aligned_sum(const Exact& exact, Block<Complex<Real>> delta) {
 
 // Z + z, to more digits than either has.
 INLINE Complex<WideReal> wide_point(const Job& job, const Packet& packet) {
-  const Complex<Wide> Z = (packet.replay.left ? packet.replay : Replay::from(job.exact[packet.m])).Z;
+  const Complex<Wide> Z =
+      (packet.replay.left ? packet.replay : Replay::from(job.exact[packet.m])).Z;
   return Complex<WideReal>{Z.x, Z.y} + widened(unscaled(packet.delta.z));
 }
 

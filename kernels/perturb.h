@@ -66,7 +66,8 @@ INLINE void hand_over_ready(const Job& job, Packet& packet, Sink& sink) {
   Mask ready = packet.live && is_ready_for_tail(job, squared * real(64), spacing + real(3));
   const Complex<Real> w = spread<Real>(unscaled(scaled_from(reference_of(job, packet)))) + point.z;
   if (!any(ready = ready && norm(w) <= job.handover)) return;
-  Tail tail = Tail::from(job, packet.delta, finishing_point(packet.delta, point, w), sink.offsets());
+  Tail tail =
+      Tail::from(job, packet.delta, finishing_point(packet.delta, point, w), sink.offsets());
   const int phase = phase_of(packet.steps), rest = phase ? RULES - phase : 0;
   if (rest) ready = burst(job, tail, ready, phase, rest).moved;
   if (!any(ready)) return;

@@ -123,8 +123,8 @@ INLINE bool goes_on_plainly(const Job& job, const Packet& packet) {
 }
 
 // At least `most` steps, unless one cannot be plain. Each has its tests, and between them the lanes
-// are rebased: all together, or the loop ends. `each(rule, w)` hears of every step. Returns how many
-// there were, and leaves all but `point` in the packet.
+// are rebased: all together, or the loop ends. `each(rule, w)` hears of every step. Returns how
+// many there were, and leaves all but `point` in the packet.
 template <int most, int unrolled, class Each>
 INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Each each) {
   const Complex<Real> c = unscaled(packet.delta.c);
@@ -133,7 +133,8 @@ INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Ea
   Index exponent = 0;  // Of the state's product, since float32 holds that of a few steps only.
   int taken = 0, phase = phase_of(packet.steps);
   const auto stops = [&](const Step& at, Real squared) INLINED {
-    return any(packet.live && squared > job.handover) | is_below_floor(job, packet, state.point.z, at);
+    return any(packet.live && squared > job.handover) |
+           is_below_floor(job, packet, state.point.z, at);
   };
   NO_UNROLL while (taken < most) {
     const Step* const from = ALIGNED(job.steps) + packet.m;
@@ -144,10 +145,12 @@ INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Ea
       const Real squared = norm(w);
       if (stops(at, squared) | any_below(squared, at.guard)) break;
       each(rule_at(phase), w);
-      plain_step(state, rule_at(phase), secant_at(rule_at(phase), at, state.point.z, w, squared), c, unit);
+      plain_step(state, rule_at(phase), secant_at(rule_at(phase), at, state.point.z, w, squared), c,
+                 unit);
     }
     packet.m += count, taken += count;
-    exponent = exponent + convert<i32>(as_bits(state.product) >> Layout<real>::digits) - Layout<real>::bias;
+    exponent = exponent + convert<i32>(as_bits(state.product) >> Layout<real>::digits) -
+               Layout<real>::bias;
     state.product = mantissa_of(state.product);
     if (count == unrolled) continue;
 
@@ -170,7 +173,8 @@ INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Ea
 template <class Sink>
 INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
   Point<Real> point = plain(packet.delta);
-  const int steps = run_and_rebase<MOST_PLAIN_STEPS, 8>(job, packet, point, [](Rule, Complex<Real>) {});
+  const int steps =
+      run_and_rebase<MOST_PLAIN_STEPS, 8>(job, packet, point, [](Rule, Complex<Real>) {});
   const Complex<real> w = reference_at(job.steps[packet.m]) + point.z;
   if (job.deferred && norm(w) > job.handover) {
     sink.escaped(packet.live, finishing_point(packet.delta, point, w), packet.steps);
@@ -228,6 +232,14 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
   const Real unit = unit_of_c(job, packet.delta);
   const Step* const start = job.steps + packet.m;
   const Step* at = start;
+  const auto is_unresolved = [&](const Point<Real>& point) INLINED {
+    const Real lacking = ready_spacing(job) - log_spacing(packet.delta);
+#if DISTANCE
+    return norm(point.d) < pow2(min(lacking, Real(-TINY)));
+#else
+    return lacking > real(0);
+#endif
+  };
   for (bool more = true; more;) {
     const PlainState before = state;
     const Step* const from = at;
@@ -237,8 +249,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
     for (int safe; (safe = run(from, steps, phase, state, c, unit)) < steps; steps = safe)
       state = before;
     at += steps;
-    more =
-        steps == planned && job.runs[at - job.steps] && at - start < MOST_PLAIN_STEPS;
+    more = steps == planned && job.runs[at - job.steps] && at - start < MOST_PLAIN_STEPS;
     if (SINGLE) {  // Its range holds the product of one run only.
       add_gain(packet.delta.gain, state.product, steps);
       state.product = 1;
@@ -259,11 +270,10 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
     }
 
     const Real size = norm(state.point.z);
-    if (sink.wants_tails() && !all_below(size, job.tail_size)) {
-      Delta now = packet.delta;
-      store_plain(now, state.point);
-      if (!SINGLE || any(packet.live && is_ready_for_tail(job, size, log_spacing(now)))) break;
-    }
+    // Lanes that are ready for a tail ride along for nothing, until the others are.
+    if (sink.wants_tails() && !all_below(size, job.tail_size) &&
+        !(SINGLE && any(packet.live && is_unresolved(state.point))))
+      break;
     if (all_below(size, at->floor)) break;
     if (any(packet.live && size < pow2(2 * TINY))) break;
   }

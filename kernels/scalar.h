@@ -23,8 +23,9 @@ INLINE V widened_to(float a) {
   return V(a);
 }
 
-#define FOR_EACH_LANE(lane, bits) \
-  for (u64 left = bits, lane; left && (lane = WIDTH > 1 ? trailing_zeros(left) : 0, true); left &= WIDTH > 1 ? left - 1 : 0)
+#define FOR_EACH_LANE(lane, bits)                                                          \
+  for (u64 left = bits, lane; left && (lane = WIDTH > 1 ? trailing_zeros(left) : 0, true); \
+       left &= WIDTH > 1 ? left - 1 : 0)
 
 INLINE u64 lane_bits(bool mask) { return mask; }
 INLINE bool any(bool mask) { return mask; }

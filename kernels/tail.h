@@ -1,6 +1,6 @@
-// Once a sample has drawn away from its neighbours, floating point resolves it by itself, and direct
-// steps cost a third of plain ones. That holds until its orbit contracts again, as it does by passing
-// near 0. It then goes back to perturbation, from the last point that was resolved.
+// Once a sample has drawn away from its neighbours, floating point resolves it by itself, and
+// direct steps cost a third of plain ones. That holds until its orbit contracts again, as it does
+// by passing near 0. It then goes back to perturbation, from the last point that was resolved.
 #pragma once
 #include "packet.h"
 
@@ -17,10 +17,13 @@ constexpr real CHAOTIC_SPACING = 0x1p50, WIDEST_SPACING = 0x1p60;
 // A sample that has come back so often stays.
 constexpr int MOST_TAILS = 3;
 
+INLINE real ready_spacing(const Job& job) {
+  return LEAST_SPACING + SPACING_MARGIN + exponent_of(job.anisotropy);
+}
+
 // Below `tail_size`, long skips may be left.
 INLINE Mask is_ready_for_tail(const Job& job, Real squared_z, Real log_spacing) {
-  const real least = LEAST_SPACING + SPACING_MARGIN + exponent_of(job.anisotropy);
-  return squared_z >= job.tail_size && log_spacing >= least;
+  return squared_z >= job.tail_size && log_spacing >= ready_spacing(job);
 }
 
 // After which any tail goes back, or has run out. Its steps are counted in a float.
@@ -84,39 +87,44 @@ struct TailBurst {
   Mask failed;  // These have to go back.
 };
 
-// Some steps without a test. The spacing is looked at after every other one.
+// The spacing is looked at after so many steps. In between it may have been lower by their slopes,
+// for which float64 has bits to spare.
+constexpr int UNSEEN_STEPS = HYBRID ? 1 : !SINGLE && DISTANCE && POWER == 2 ? 4 : 2;
+
+// Some steps without a test: a multiple of that.
 INLINE TailBurst burst(const Job& job, Tail& tail, Mask live, int phase, int steps) {
   const Real unit = pow2(job.exponent);
   Tail ahead = tail;
   Real least = WIDEST_SPACING;
   const auto take_steps = [&]() INLINED {
     const Rule rule = rule_at(phase);
-    [[maybe_unused]] const Real first = norm(ahead.point.z);
-    ahead.step(job, rule, unit);
-#if !DISTANCE
-    constexpr real SLOPES = POWER * POWER * POWER * POWER;
-    ahead.spacing = HYBRID ? ahead.spacing * squared_slope(rule, first)
-                           : times_degree(rule, ahead.spacing * SLOPES, first * norm(ahead.point.z));
-#endif
-    if (!HYBRID) ahead.step(job, rule, unit);
+    [[maybe_unused]] Real product = norm(ahead.point.z);
+    UNROLL for (int i = 0; i < UNSEEN_STEPS; ++i) {
+      if (i) product = product * norm(ahead.point.z);
+      ahead.step(job, rule, unit);
+    }
 #if DISTANCE
     least = min(norm(ahead.point.d), least);
 #else
+    const real factor = rule.power * rule.power;
+    ahead.spacing =
+        times_degree(rule, ahead.spacing * (HYBRID ? factor : factor * factor), product);
     least = min(ahead.spacing, least);
 #endif
     phase = next_phase(phase);
   };
   if constexpr (WIDTH == 1 && !HYBRID) {
-    UNROLL for (int i = 0; i < steps; i += 2) take_steps();
+    UNROLL for (int i = 0; i < steps; i += UNSEEN_STEPS) take_steps();
   } else {
-    NO_UNROLL for (int i = 0; i < steps; i += HYBRID ? 1 : 2) take_steps();
+    NO_UNROLL for (int i = 0; i < steps; i += UNSEEN_STEPS) take_steps();
   }
   extend_trail(ahead.point, steps);
 
   const real young = pow2(LEAST_SPACING) * job.anisotropy;
   const Mask is_too_long =
       tail.taken >= real(LONGEST_TAIL) && (Mask(ANALYTIC) || least < CHAOTIC_SPACING);
-  const Mask failed = live && (least < fma(tail.taken, Real(young / AGEING), Real(young)) || is_too_long);
+  const Mask failed =
+      live && (least < fma(tail.taken, Real(young / AGEING), Real(young)) || is_too_long);
   const Mask moved = live && !failed && norm(ahead.point.z) <= job.handover;
   tail.point = select(moved, ahead.point, tail.point);
 #if !DISTANCE

@@ -19,9 +19,11 @@ INLINE void copy_lane(State* to, int to_lane, const State* from, int from_lane) 
 // Replaces some lanes of such a struct.
 template <class State>
 INLINE void blend(State& to, Mask lanes, const State& from) {
+  if (!any(!lanes)) return void(to = from);
   Real* target = reinterpret_cast<Real*>(&to);
   const Real* source = reinterpret_cast<const Real*>(&from);
-  UNROLL for (u32 i = 0; i < sizeof(State) / sizeof(Real); ++i) target[i] = select(lanes, source[i], target[i]);
+  UNROLL for (u32 i = 0; i < sizeof(State) / sizeof(Real); ++i) target[i] =
+      select(lanes, source[i], target[i]);
 }
 
 // The inverse of `lane_bits`.
@@ -53,7 +55,8 @@ struct Band {
     for (int i = 0; i < size; i += WIDTH) {
       const Complex<Real> offset = offsets(job, lane_numbers() + i);
       const int index = index_of(first + i);
-      finish(job, last_inside[i / WIDTH], load(n + i), constant_of(job, offset), {patch->samples}, index);
+      finish(job, last_inside[i / WIDTH], load(n + i), constant_of(job, offset), {patch->samples},
+             index);
 #if INTERIOR
       if (cancelled(work)) return;
       store_cycles<Walker>(job, offset, wanted(lane_numbers() + i), {patch->samples}, index);

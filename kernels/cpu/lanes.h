@@ -5,7 +5,7 @@
 
 #define INLINE inline __attribute__((always_inline))
 #define INLINED __attribute__((always_inline))  // For a lambda.
-#define OUTLINED __attribute__((noinline))  // Too large to compile more than once.
+#define OUTLINED __attribute__((noinline))      // Too large to compile more than once.
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("nounroll")
 
@@ -252,15 +252,16 @@ INLINE void store(T* to, Lanes<T> value) {
 template <int length, class T>
 INLINE Lanes<T> load_rows(const T* from, int stride) {
   Lanes<T> result;
-  UNROLL for (int row = 0; row < WIDTH / length; ++row)
-    __builtin_memcpy(&result[row * length], from + row * stride, length * sizeof(T));
+  UNROLL for (int lane = 0; lane < WIDTH; lane += length)
+      __builtin_memcpy(&result[lane], from + lane / length * stride, length * sizeof(T));
   return result;
 }
 
 template <int length, class T>
 INLINE void store_rows(T* to, int stride, Lanes<T> value) {
-  UNROLL for (int row = 0; row < WIDTH / length; ++row)
-    __builtin_memcpy(to + row * stride, &value[row * length], length * sizeof(T));
+  constexpr int piece = PART < length ? PART : length;
+  UNROLL for (int lane = 0; lane < WIDTH; lane += piece) __builtin_memcpy(
+      to + lane / length * stride + lane % length, &value[lane], piece * sizeof(T));
 }
 
 template <class T>

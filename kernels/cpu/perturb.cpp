@@ -51,7 +51,8 @@ struct PacketWavefront {
 
   // Into one of the band's arrays.
   template <class State>
-  __attribute__((noinline)) void record(State* to, const Mask& lanes, const State& state, i64 steps) {
+  __attribute__((noinline)) void record(State* to, const Mask& lanes, const State& state,
+                                        i64 steps) {
     const Count n = first_n + steps;
     const u64 bits = vacate(lanes);
     if (is_in_place) {
@@ -102,7 +103,8 @@ struct PacketWavefront {
   __attribute__((noinline)) void drop_cycles(const Job& job, Packet& packet) {
 #if SINGLE && SEEKS_CYCLES
     const i64 n = oldest(packet.steps);
-    const Mask found = seek_cycles(job, wide_point(job, packet), n, first_part(job, job.c, true, offsets()), packet.live);
+    const Mask found = seek_cycles(job, wide_point(job, packet), n,
+                                   first_part(job, job.c, true, offsets()), packet.live);
     interior(found);
     drop(packet, found);
     search_at = packet.steps + (SEARCH_FACTOR - 1) * n;
@@ -131,8 +133,10 @@ struct PacketWavefront {
     for (int first = 0; first < BAND / SQUARE_AREA; first += WIDTH) {
       const Index corners = (lane_numbers() + first) * SQUARE_AREA;
       Expander expander;
-      expander.begin(job, middle_of(job, *band.patch, corners + band.first), band.wanted(corners), squares + first);
-      for (; expander.is_under_way() && !cancelled(work); tally += EXPANSION_COST) expander.advance(job, squares + first);
+      expander.begin(job, middle_of(job, *band.patch, corners + band.first), band.wanted(corners),
+                     squares + first);
+      for (; expander.is_under_way() && !cancelled(work); tally += EXPANSION_COST)
+        expander.advance(job, squares + first);
     }
   }
 
@@ -141,7 +145,7 @@ struct PacketWavefront {
     const Expansion& expansion = squares[first / SQUARE_AREA].start;
     const Complex<Real> offset = offsets();
     const Mask wanted = band.wanted(samples);
-    const Mask inside = wanted && (Mask(expansion.steps == PROVED_INTERIOR) || known_interior(job, constant_of(job, offset)));
+    const Mask inside = wanted && expansion.is_interior(job, offset);
     store(band.n + first, select(inside, Count(PROVED_INTERIOR), Count(RAN_OUT)));
     if (!any(wanted && !inside)) return;
     Packet packet = expansion.seed(job, samples, offset);

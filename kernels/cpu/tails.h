@@ -1,11 +1,11 @@
-// Runs a band's tails. Each vector of them goes on until most of its lanes are idle, and the rest are
-// packed into new ones.
+// Runs a band's tails. Each vector of them goes on until most of its lanes are idle, and the rest
+// are packed into new ones.
 #pragma once
 #include "cpu/queue.h"
 #include "tail.h"
 
 // `finish` repeats a last burst, so only an old tail takes long ones.
-constexpr int TAIL_BURST = 8, OLD_BURST = 48, OLD_TAIL = 256;
+constexpr int TAIL_BURST = SINGLE ? 12 : 8, OLD_BURST = 48, OLD_TAIL = 256;
 
 struct Tails {
   Tail handed_over[BAND / WIDTH];  // By sample.
@@ -79,7 +79,8 @@ struct Tails {
   }
 
   // Those that fail join the queue.
-  __attribute__((noinline)) void run(const Job& job, const Work* shared, Band& band, Queue& failures) {
+  __attribute__((noinline)) void run(const Job& job, const Work* shared, Band& band,
+                                     Queue& failures) {
     this->shared = shared, this->band = &band, this->failures = &failures;
     size = 0;
     for (int first = 0; first < BAND; first += WIDTH) run_in_place(job, first);

@@ -32,8 +32,9 @@ INLINE Stage offer_tail(const Job& job, Slot& slot, Packet& packet) {
   return sink.next;
 }
 
-INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset, const Expansion& expansion, int number) {
-  if (expansion.steps == PROVED_INTERIOR || known_interior(job, constant_of(job, offset))) return slot.settle(PROVED_INTERIOR);
+INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset, const Expansion& expansion,
+                   int number) {
+  if (expansion.is_interior(job, offset)) return slot.settle(PROVED_INTERIOR);
   if (expansion.steps > job.maxiter) return slot.settle(RAN_OUT);
   Packet packet = expansion.seed(job, number, offset);
   slot.tails = 0;
@@ -48,7 +49,9 @@ struct Advancing {
   Packet packet;
   i32 search_due, tails;
 
-  INLINE void load(const Slot& slot) { packet = slot.state, search_due = slot.search_due, tails = slot.tails; }
+  INLINE void load(const Slot& slot) {
+    packet = slot.state, search_due = slot.search_due, tails = slot.tails;
+  }
   INLINE void save(Slot& slot) const { slot.state = packet; }
 
   INLINE Stage resume(const Job& job, Slot& slot) {

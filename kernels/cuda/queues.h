@@ -25,8 +25,10 @@ struct Queue {
   u32* indexes;
 
   INLINE static Queue of(const Queues& queues, Stage stage, int pass, u32 part) {
-    const u32 in_pass = stage * queues.parts + (part & (queues.parts - 1)), all = STAGES * queues.parts;
-    return {queues.ends[pass * all + in_pass], queues.indexes + u64((pass & 1) * all + in_pass) * queues.capacity};
+    const u32 in_pass = stage * queues.parts + (part & (queues.parts - 1)),
+              all = STAGES * queues.parts;
+    return {queues.ends[pass * all + in_pass],
+            queues.indexes + u64((pass & 1) * all + in_pass) * queues.capacity};
   }
 
   // For when few samples are left. Each part gets a full warp of them before the next gets any.

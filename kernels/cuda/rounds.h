@@ -81,7 +81,8 @@ KERNEL expand_squares(const Job job, const Round round) {
     expander = slot.expander;
   } else {
     const SampleLocation location = SampleLocation::of(job, round, index);
-    expander.begin(job, middle_of(job, location.patch, location.number), location.wanted(), &slot.square);
+    expander.begin(job, middle_of(job, location.patch, location.number), location.wanted(),
+                   &slot.square);
   }
   for (bool has_time = true; has_time && expander.is_under_way(); has_time = !deadline.passed())
     expander.advance(job, &slot.square);
@@ -94,13 +95,15 @@ KERNEL expand_squares(const Job job, const Round round) {
 KERNEL seed_samples(const Job job, const Round round) {
   const u32 index = thread_column();
   const Control& control = *round.control;
-  if (control.phase != SEEDING || control.has_squares_left || index >= batch_samples(job, round)) return;
+  if (control.phase != SEEDING || control.has_squares_left || index >= batch_samples(job, round))
+    return;
   const SampleLocation location = SampleLocation::of(job, round, index);
   Slot& slot = slot_at(round, index);
   const Complex<Real> offset = slot.offset = location.offset(job);
   if (!location.wanted()) return void(slot.settle(RAN_OUT));
 #if PERTURBS
-  const Stage next = begin(job, slot, offset, SquareSlot::of_sample(round, index).square.start, location.number);
+  const Stage next =
+      begin(job, slot, offset, SquareSlot::of_sample(round, index).square.start, location.number);
 #else
   const Stage next = begin(job, slot, offset);
 #endif
@@ -120,7 +123,8 @@ INLINE void run_stage(const Job& job, const Round& round, int pass) {
   const Queue queue = Queue::of(round.queues, stage, pass, blockIdx.x);
   const u32 added = queue.ends.added;
   const auto pass_on = [&](u32 index, Stage next) INLINED {
-    if (stage == ADVANCING && next == IN_TAIL) return Queue::of(round.queues, next, pass, index / 32).add(index);
+    if (stage == ADVANCING && next == IN_TAIL)
+      return Queue::of(round.queues, next, pass, index / 32).add(index);
     const int next_pass = next > stage ? pass : pass + 1;
     Queue::packed(round.queues, next, next_pass).add(index);
     if (next_pass == PASSES) round.control->has_samples_left = true;
@@ -147,10 +151,14 @@ INLINE void run_stage(const Job& job, const Round& round, int pass) {
   while (queue.take(added, index)) pass_on(index, stage);
 }
 
-KERNEL advance_samples(const Job job, const Round round, i32 pass) { run_stage<Advancing>(job, round, pass); }
+KERNEL advance_samples(const Job job, const Round round, i32 pass) {
+  run_stage<Advancing>(job, round, pass);
+}
 
 #if PERTURBS
-KERNEL advance_tails(const Job job, const Round round, i32 pass) { run_stage<InTail>(job, round, pass); }
+KERNEL advance_tails(const Job job, const Round round, i32 pass) {
+  run_stage<InTail>(job, round, pass);
+}
 #endif
 
 #if SEEKS_CYCLES
@@ -162,7 +170,9 @@ struct Proving {
   INLINE Stage resume(const Job& job, Slot& slot) { return prove(job, slot); }
 };
 
-KERNEL prove_cycles(const Job job, const Round round, i32 pass) { run_stage<Proving>(job, round, pass); }
+KERNEL prove_cycles(const Job job, const Round round, i32 pass) {
+  run_stage<Proving>(job, round, pass);
+}
 #endif
 
 INLINE bool is_settled(const Control& control) {
@@ -172,10 +182,12 @@ INLINE bool is_settled(const Control& control) {
 KERNEL finish_samples(const Job job, const Round round) {
   const u32 index = thread_column();
   const Control& control = *round.control;
-  if (!is_settled(control) || control.phase == SEARCHING || index >= batch_samples(job, round)) return;
+  if (!is_settled(control) || control.phase == SEARCHING || index >= batch_samples(job, round))
+    return;
   const SampleLocation location = SampleLocation::of(job, round, index);
   const Slot& slot = slot_at(round, index);
-  finish(job, slot.last_inside, slot.n, constant_of(job, slot.offset), location.samples(), location.sample());
+  finish(job, slot.last_inside, slot.n, constant_of(job, slot.offset), location.samples(),
+         location.sample());
   if (INTERIOR) store_cycle({0, 0}, location.samples(), location.sample());
 }
 
@@ -243,6 +255,15 @@ KERNEL end_round(const Job job, const Round round) {
     control = {job.patch_count - first, first};
     return;
   }
-  const i32 phase = control.has_squares_left ? SEEDING : control.has_samples_left ? ITERATING : SEARCHING;
-  control = {job.patch_count - control.first_patch, control.first_patch, phase, control.rounds + 1, false, false, false, control.searched};
+  const i32 phase = control.has_squares_left   ? SEEDING
+                    : control.has_samples_left ? ITERATING
+                                               : SEARCHING;
+  control = {job.patch_count - control.first_patch,
+             control.first_patch,
+             phase,
+             control.rounds + 1,
+             false,
+             false,
+             false,
+             control.searched};
 }

@@ -35,13 +35,15 @@ constexpr i32 NO_SEARCH = 0x7fffffff;
 // For a sample at iteration number n, which may go so much further first.
 INLINE i32 next_search(const Job& job, i64 n, i64 further) {
   const i64 due = n + further;
-  return SEEKS_CYCLES && job.seeks_cycles && 2 * due < job.maxiter && due < NO_SEARCH ? due : NO_SEARCH;
+  return SEEKS_CYCLES && job.seeks_cycles && 2 * due < job.maxiter && due < NO_SEARCH ? due
+                                                                                      : NO_SEARCH;
 }
 
 template <class Slot>
 INLINE Stage prove(const Job& job, Slot& slot, Complex<WideReal> point, i64 n) {
 #if SEEKS_CYCLES
-  if (seek_cycles(job, point, n, first_part(job, job.c, true, slot.offset), true)) return slot.settle(PROVED_INTERIOR);
+  if (seek_cycles(job, point, n, first_part(job, job.c, true, slot.offset), true))
+    return slot.settle(PROVED_INTERIOR);
 #endif
   slot.search_due = next_search(job, n, (SEARCH_FACTOR - 1) * n);
   return ADVANCING;

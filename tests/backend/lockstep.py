@@ -44,7 +44,9 @@ class Work:
     """The part of `executed` that is."""
 
     def __add__(self, other):
-        return Work(*(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True)))
+        return Work(
+            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
     def __mul__(self, factor):
         return Work(*(value * factor for value in vars(self).values()))
@@ -78,7 +80,9 @@ class LockstepBackend(OpenClBackend):
 
     def take_counts(self):
         """By kernel, since the last call."""
-        counts = {name: self.read(it).view(np.int64).tolist() for name, it in self._counters.items()}
+        counts = {
+            name: self.read(it).view(np.int64).tolist() for name, it in self._counters.items()
+        }
         self._counters.clear()
         return {name: Work(*numbers) for name, numbers in counts.items() if numbers[0]}
 
@@ -139,7 +143,9 @@ class _WarpWriter(StatementWriter):
 
     def _body(self):
         blocks, open_loops = self._kernel.blocks, []
-        following = dict(zip((b.label for b in blocks), (b.label for b in blocks[1:]), strict=False))
+        following = dict(
+            zip((b.label for b in blocks), (b.label for b in blocks[1:]), strict=False)
+        )
         for label, loops in [*_in_order(blocks), (None, [])]:
             while open_loops != loops[: len(open_loops)]:
                 yield f"}} while (at_{open_loops.pop()});"

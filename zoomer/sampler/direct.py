@@ -182,7 +182,8 @@ def sample_field(engine: Engine, screen: Screen, maxiter: int) -> Field:
         np.subtract(count, plane("excess"), out=smooth, dtype=np.float64)
         smooth[count == 0] = np.nan
         if distance is not None:
-            length = np.hypot(plane("offset_x"), plane("offset_y"), dtype=np.float64)
+            x, y = (np.square(plane(name), dtype=np.float64) for name in ("offset_x", "offset_y"))
+            length = np.sqrt(x + y)
             distance[part] = length * (count > 0) / pixel
 
     # Beside the next strip's iteration, so that no core waits for it.
