@@ -5,7 +5,7 @@ import sys
 
 NAMES = (
     *("kernel", "startup", "maxiter", "colorings", "reuse_quality", "reuse_speed"),
-    *("gpu_ceiling", "lanes", "opencl", "long_orbits", "memory"),
+    *("precision", "gpu_work", "gpu_ceiling", "opencl", "long_orbits", "memory"),
     *("small_cards", "cluster", "explorer", "composer"),
 )
 

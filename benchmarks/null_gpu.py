@@ -23,7 +23,7 @@ PROPERTIES = {
     "totalGlobalMem": 24 << 30,
     "multiProcessorCount": 128,
 }
-SLOT_BYTES = 56
+RECORD_BYTES = {False: (64, 0, 0), True: (104, 256, 0)}  # By whether the program perturbs.
 
 
 def nothing(*_, **__):
@@ -44,7 +44,7 @@ class Array:
     """It reads as zero, which says that no work is left, unless it has an answer."""
 
     addresses = count(1 << 40, 1 << 33)
-    answer = 0
+    answer = (0, 0, 0)
     set = memset_async = copy_from_device_async = nothing
 
     def __init__(self, nbytes, _=None):
@@ -59,8 +59,8 @@ class Array:
 
     def get(self, stream=None, out=None, blocking=True):
         out = np.zeros(self.nbytes, np.uint8) if out is None else out
-        if self.nbytes in (4, 8):
-            out.view(np.int32)[0] = self.answer
+        if self.nbytes in (4, 8, 12):
+            out.view(np.int32)[:] = self.answer[: self.nbytes // 4]
         return out
 
 
@@ -76,11 +76,11 @@ class RawKernel:
     compile = nothing
 
     def __init__(self, code, name, options):
-        self.name = name
+        self.name, self.perturbs = name, "#define PERTURBS 1" in code
 
     def __call__(self, grid, block, args):
         if self.name in ("echo", "measure_slot", "measure_records"):
-            args[0].answer = args[1] if self.name == "echo" else SLOT_BYTES
+            args[0].answer = (args[1], 0, 0) if self.name == "echo" else RECORD_BYTES[self.perturbs]
 
 
 def install():

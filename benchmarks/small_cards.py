@@ -14,7 +14,7 @@ from zoomer.pixels import NV12
 from zoomer.render.renderer import Renderer
 
 GIGABYTES = 12, 6, 3.3, 2
-LANES, SLOT_BYTES = 28 * 64, 88
+LANES, RECORD_BYTES = 28 * 64, (104, 256, 0)
 
 
 def idle_card(memory: int) -> OpenClBackend:
@@ -22,7 +22,7 @@ def idle_card(memory: int) -> OpenClBackend:
     shape = {"is_gpu": True, "lanes": LANES, "memory": memory, "largest_buffer": memory // 4}
     backend = OpenClBackend(replace(find_device(0), **shape))
     backend._submit = backend._fill = backend.prepare = lambda *_: None
-    backend._record_sizes = lambda _: (SLOT_BYTES, 0)
+    backend._record_sizes = lambda _: RECORD_BYTES
     backend._submit_round = lambda *_: Arrival(lambda: True, lambda: np.zeros(4, np.uint8))
     backend.fetch = lambda buffer: lambda: np.empty(buffer.size, np.uint8)
     return backend

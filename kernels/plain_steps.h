@@ -113,7 +113,8 @@ INLINE void add_gain(Magnitude<Real>& gain, Real product, int steps) {
 // With a large c no skip holds, however small z is, and whatever underflows is lost beside c.
 INLINE bool is_below_floor(const Job& job, const Packet& packet, Complex<Real> z, const Step& at) {
   const Real least = packet.delta.c.e > job.large_c ? real(1) : real(0);
-  return all_below(fma(z.x, z.x, fma(z.y, z.y, least)), at.floor);
+  // Positive floats order as their bits do, and so the compiler chains this with other comparisons.
+  return !any(as_bits(fma(z.x, z.x, fma(z.y, z.y, least))) >= as_bits(at.floor));
 }
 
 // Whether a thread has nothing to decide that `run_and_rebase` would not.

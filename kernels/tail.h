@@ -27,7 +27,9 @@ INLINE Mask is_ready_for_tail(const Job& job, Real squared_z, Real log_spacing) 
 }
 
 // After which any tail goes back, or has run out. Its steps are counted in a float.
-INLINE real longest_tail(const Job& job) { return min(real(job.maxiter), real(1 << 23)); }
+INLINE real longest_tail(const Job& job) {
+  return min(real(job.maxiter), real(1 << (SINGLE ? 23 : 30)));
+}
 
 struct Tail {
   Point<Real> point;

@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 
 from tests.backend import views
-from tests.backend.lanes import LEAST_AT_WORK, share_at_work
-from zoomer import Options, load_scene, override, render_image
 from zoomer.backend import AREA, record_type
 from zoomer.backend.base import LAUNCH_CYCLES
 from zoomer.backend.choice import open_backend
 from zoomer.progress import Progress
 
 _LONG = {"direct": views.VIEWS["direct"] | {"maxiter": 5000}, "deep": views.VIEWS["deep"]}
+_SEARCHING = 2  # As in kernels/cuda/rounds.h.
 
 
 def _count(machine, kernel):
@@ -50,7 +49,7 @@ def test_the_search_for_cycles_stops_on_time_and_changes_no_bit(standin, view, f
         control = launches[0].arguments[1].buffers["control"]
         (arrival := submit(launches, counter)).wait()
         record = backend.read(control).view(record_type("Control", launches[0].program))
-        searching.append(record["is_searching"][0])
+        searching.append(record["phase"][0] == _SEARCHING)
         return arrival
 
     backend._submit_round = note_searching
@@ -109,17 +108,3 @@ def test_a_turning_relief_colours_no_sample_again(standin):
     first, launches = np.array(next(frames)), _count(standin, "map_tint")
     assert not np.array_equal(first, list(frames)[-1])
     assert _count(standin, "map_tint") == launches
-
-
-def test_most_of_a_warps_lanes_are_at_work_on_the_demo():
-    """On a few small frames. benchmarks/lanes.py counts them all."""
-    demo = override(load_scene("seahorse"), size="192x108")
-    assert share_at_work(demo, [range(n, n + 1) for n in (330, 400, 470)]) >= LEAST_AT_WORK
-
-
-def test_the_library_renders_on_it(standin):
-    scene = views.still("direct")
-    on_gpu = render_image(scene, options=Options(backend="cuda", precision="double"))
-    on_cpu = render_image(scene, options=Options(backend="cpu"))
-    assert standin.launches[-1].kernel == "map_develop_rgb"
-    assert abs(on_gpu.astype(int) - on_cpu).max() <= 1

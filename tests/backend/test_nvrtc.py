@@ -15,7 +15,6 @@ pytestmark = pytest.mark.toolchain
 
 _ROWS = variants.every_row if os.environ.get("ZOOMER_TEST_ALL_KERNELS") else variants.covering_rows
 _FLOAT64 = re.compile(r"^.*\.f64\b.*", re.MULTILINE)
-_COLORING = "color", "tint", "relight"
 
 
 def _cases():
@@ -46,14 +45,14 @@ def test_compiles_into_registers_alone_and_translates(program, architecture):
     if advance := compiled.kernels.get("advance_samples"):
         assert not re.search(r"^\s*call", advance, re.MULTILINE), "a callee would go unchecked"
         assert bool(_FLOAT64.search(advance)) != program["SINGLE"], _FLOAT64.findall(advance)[:5]
-    if program.name in _COLORING:
+    if program["SINGLE"]:
         assert not _FLOAT64.findall("".join(compiled.kernels.values()))
 
 
 @pytest.mark.parametrize("program", dict(_CASES), ids=variants.label)
 def test_what_clang_makes_of_it_translates_too(program):
     assert translate(ptx := compile_to_ptx(program)).count("\nKERNEL(") > 1
-    if program.name in _COLORING:
+    if program["SINGLE"]:
         assert not _FLOAT64.findall(ptx)
 
 

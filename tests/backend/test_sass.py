@@ -44,11 +44,19 @@ def loops_in(lines):
 def test_a_plain_float32_perturbation_step_takes_at_most_24(tmp_path):
     program = variants.variant("perturb", "mandelbrot", 2, "critical", SINGLE=1)
     loops = loops_in(disassemble(program, tmp_path)["advance_samples"])
-    # Each step loads one entry of the table. The loop's own upkeep is shared among its steps.
+    # Each step loads one entry of the table, and so does rebasing. The loop's own upkeep, with
+    # that, is shared among its steps.
     steps = 8
-    stepping = [loop for loop in loops if str(loop).count("LDG.E.128") == steps]
-    assert len(stepping) == 2  # With and without a look at the floors.
-    assert all(str(loop).count("LDG") == steps and len(loop) <= 24 * steps for loop in stepping)
+    stepping = min((loop for loop in loops if str(loop).count("LDG.E.128") >= steps), key=len)
+    assert str(stepping).count("LDG") <= steps + 1 and len(stepping) <= 24 * steps
+
+
+def test_a_float32_step_of_a_tail_takes_at_most_14_with_its_derivative(tmp_path):
+    program = variants.variant("perturb", "mandelbrot", 2, "critical", SINGLE=1, DISTANCE=1)
+    kernel = "\n".join(disassemble(program, tmp_path)["advance_tails"])
+    burst = max(re.split(r"BRA|\n\.L", kernel), key=lambda block: block.count("FFMA"))
+    steps = 16
+    assert burst.count("FFMA") >= 7 * steps and burst.count("\n") <= 14 * steps
 
 
 @pytest.mark.parametrize("kernel", ["map_resample_quincunx", "map_resample_full"])

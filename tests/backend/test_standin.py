@@ -135,21 +135,6 @@ def test_a_vote_that_a_lane_misses_is_caught(cupy):
         _voting(cupy, "if (threadIdx.x != value) __syncwarp();")
 
 
-def test_lanes_are_counted_as_in_lockstep():
-    """A quarter of the lanes take four steps, and the others none."""
-    loop = "for (int i = threadIdx.x % 4 ? 0 : value / 10; i; --i) *to = fma(1.0f, 2.0f, 3.0f);"
-    source = cuda_source(frame_program()).replace("*to = value;", loop)
-    with (
-        installed(Machine(counts_lanes=True)) as machine,
-        (cupy := sys.modules["cupy"]).cuda.Stream.null,
-    ):
-        answer = _array(cupy)
-        kernel = cupy.RawKernel(source.replace("echo", "advance_samples"), "advance_samples")
-        kernel((1, 1), (32, 1), (answer, np.int32(40)))
-        answer.get()
-    assert (machine.lanes_at_work, machine.lanes_in_all) == (32, 128)
-
-
 def test_a_pointer_to_freed_memory_is_caught(cupy):
     backend = open_backend("cuda")
     pixels = backend.allocate(3 * SIDE)

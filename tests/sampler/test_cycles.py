@@ -18,8 +18,8 @@ CASES = {
 }
 
 
-def planes(case, cpu, seeks_cycles):
-    renderer = Renderer(case.scene(), Options(), backend=cpu)
+def planes(case, backend, seeks_cycles, precision="double"):
+    renderer = Renderer(case.scene(), Options(precision=precision), backend=backend)
     renderer.painter.engine._seeks_cycles = seeks_cycles
     screen = Screen(renderer.plan[0], case.size, False)
     ((rows, blocks),) = sample_strips(renderer.painter.engine, screen, case.maxiter)
@@ -35,3 +35,15 @@ def test_no_count_changes_and_more_samples_are_proved(name, cpu):
     # Those that only the search has settled stay inside in exact arithmetic too.
     for y, x in np.argwhere(undecided[0] & ~undecided[1])[:3].tolist():
         assert CASES[name].exact(x, y)[0] == 0
+
+
+@pytest.mark.parametrize("name", ["bulbs in the neck", "a parabolic point", "a cusp"])
+def test_float32_proves_them_too_on_every_back_end(name, cpu, backend):
+    """On the CPU a packet's last bits depend on its lanes, so a chaotic count may change."""
+    case = CASES[name]
+    plain, sought = (planes(case, backend, seeks, "single") for seeks in (False, True))
+    undecided = [(it["count"] == 0) & (it["excess"] == 0) for it in (plain, sought)]
+    assert undecided[1].sum() < undecided[0].sum() / 2
+    proved = undecided[0] & ~undecided[1] & (sought["count"] == 0)
+    assert not planes(case, cpu, False)["count"][proved].any()
+    assert not backend.lanes_are_threads or np.array_equal(plain["count"], sought["count"])

@@ -15,9 +15,13 @@ def test_shallow(name, backend):
     assert check(SHALLOW[name], backend, "double").count.any()
 
 
-@pytest.mark.parametrize("name", ["whole set", "turned", "radius 2", "radius 1e80"])
+@pytest.mark.parametrize("name", ["whole set", "turned", "radius 2", "radius 1e80", "far outside"])
 def test_shallow_in_single(name, backend):
     check(SHALLOW[name], backend, "single")
+
+
+def test_a_view_too_wide_for_float32_takes_float64(cpu):
+    assert check(Case(("0", "0"), "1e60", 100), cpu, "single").count.all()
 
 
 @pytest.mark.parametrize("precision", ACCURACY)

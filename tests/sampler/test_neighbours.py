@@ -1,4 +1,4 @@
-"""On the CPU, neighbouring samples start from one series, and end by direct steps."""
+"""Neighbouring samples start from one expansion, and end by direct steps."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from tests.sampler.cases import (
     OTHER_VARIANTS,
     PERIOD_161,
     SEAHORSE,
+    SHIP,
     check,
     in_plane,
 )
@@ -19,6 +20,10 @@ from zoomer.backend.cpu import host_buffer
 from zoomer.sampler import engine
 
 SIZE = 640, 360
+MINI_SHIP = (
+    "-1.669660554753882557966244673771792843866",
+    "-0.000784456507355083069968772137293737675",
+)
 CASES = {
     "spirals": Case(SEAHORSE, "2e-11", 3000),
     "round a Misiurewicz point": Case(("0", "1"), "1e-90", 500),
@@ -29,27 +34,47 @@ CASES = {
     "cubic": OTHER_VARIANTS["deep cubic"],
     "start value": OTHER_VARIANTS["deep start value"],
     "needle at radius 2": DEEP["needle at radius 2"],
+    "ship": Case(MINI_SHIP, "1e-25", 2000, SHIP),
+    "tricorn": OTHER_VARIANTS["deep tricorn"],
 }
+# A device compiles its kernels anew for each formula and plane.
+_ON_DEVICES = "spirals", "doubled shapes", "a minibrot", "julia's critical point", "ship"
 
 
 def some_pixels():
-    """Scattered ones, the corners of the squares that share a series, and those at the centre."""
+    """Scattered ones, the corners of the squares that share an expansion, and those at the centre."""
     scattered = np.random.default_rng(0).integers(SIZE[::-1], size=(80, 2)).tolist()
     corners = [(y, x) for y in (0, 15, 175, 176, 191, 359) for x in (0, 63, 304, 319, 320, 335)]
     return [*scattered, *corners, *((y, x) for y in range(178, 182) for x in range(318, 322))]
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_a_large_picture_is_exact(name, cpu):
+def check_large(name, backend, precision):
     case, pixels = replace(CASES[name], size=SIZE), some_pixels()
-    wrong, excused = case.wrong_pixels(case.field(cpu).smooth, *ACCURACY["double"], pixels)
+    smooth = case.field(backend, precision).smooth
+    wrong, excused = case.wrong_pixels(smooth, *ACCURACY[precision], pixels)
     assert not wrong and excused <= len(pixels) // 8
 
 
-@pytest.mark.parametrize("name", ["round a Misiurewicz point", "doubled shapes", "julia"])
-def test_so_are_its_distances(name, cpu):
+@pytest.mark.parametrize("name", CASES)
+def test_a_large_picture_is_exact(name, cpu):
+    check_large(name, cpu, "double")
+
+
+@pytest.mark.parametrize("name", _ON_DEVICES)
+def test_it_is_in_float32_on_every_back_end(name, backend):
+    check_large(name, backend, "single")
+
+
+@pytest.mark.parametrize(
+    ("name", "precision"),
+    [
+        *((name, "double") for name in ("round a Misiurewicz point", "doubled shapes", "julia")),
+        *((name, "single") for name in ("doubled shapes", "ship")),
+    ],
+)
+def test_so_are_its_distances(name, precision, cpu):
     case = replace(CASES[name], size=SIZE)
-    distance = case.field(cpu, distance=True).distance
+    distance = case.field(cpu, precision, distance=True).distance
     clear = [(y, x) for y, x in some_pixels()[::3] if distance[y, x] > 1e-3]
     assert len(clear) > 20
     for y, x in clear:
@@ -83,7 +108,8 @@ def test_the_closer_the_samples_the_less_work_each_takes(cpu, monkeypatch):
     ],
     ids=["slow escape", "contraction", "interior"],
 )
-def test_samples_that_direct_steps_cannot_finish_are_done_again(case, cpu, monkeypatch):
+@pytest.mark.parametrize("precision", ACCURACY)
+def test_samples_that_direct_steps_cannot_finish_go_back(case, precision, backend, monkeypatch):
     monkeypatch.setattr(engine, "_FINEST_DIRECT", {False: 9, True: 9})
-    counts = check(case, cpu, "double").count
+    counts = check(case, backend, precision).count
     assert counts.max() > 8192 or 0 < np.count_nonzero(counts) < counts.size

@@ -44,12 +44,8 @@ class RawKernel:
             pointers = _Pointers(machine, module, queue.device)
             for parameter, data in zip(parameters, passed, strict=True):
                 pointers.check(parameter.type, np.frombuffer(data, np.uint8)[None], name)
-            report = module.launch(name, grid, block, passed, machine.cycles_a_look)
-            require(
-                not report.is_misused, f"not every lane of a warp of {name} took part in a vote"
-            )
-            machine.lanes_at_work += report.at_work
-            machine.lanes_in_all += report.in_all
+            all_voted = module.launch(name, grid, block, passed, machine.cycles_a_look)
+            require(all_voted, f"not every lane of a warp of {name} took part in a vote")
             machine.timeline.append(name)
 
         kept = tuple(arg.copy() for arg in args if not isinstance(arg, DeviceArray))
@@ -62,7 +58,7 @@ class RawKernel:
             raise FileNotFoundError(self._machine.cache_folder)
         if self._machine.compile_error:
             raise CompileException(self._machine.compile_error)
-        module = compiled(self._code, self._machine.counts_lanes)
+        module = compiled(self._code)
         require(self._name in module.kernels, f"there is no kernel {self._name}")
         return module
 

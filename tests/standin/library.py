@@ -31,14 +31,10 @@ class Dim(ctypes.Structure):
     _fields_ = (("x", ctypes.c_uint), ("y", ctypes.c_uint))
 
 
-class Report(ctypes.Structure):
-    _fields_ = tuple((name, ctypes.c_int64) for name in ("is_misused", "at_work", "in_all"))
-
-
 class Module:
-    def __init__(self, source, counts_lanes):
+    def __init__(self, source):
         kernels, structs = _declared(source)
-        whole = "#define COUNT_LANES\n" * counts_lanes + _PRELUDE + source + _glue(kernels, structs)
+        whole = _PRELUDE + source + _glue(kernels, structs)
         self._library = load_library(whole, "standin")
         told = defaultdict(list)
 
@@ -54,18 +50,17 @@ class Module:
         self.most_threads = int(re.search(r"constexpr int THREADS = (\d+);", source)[1])
 
     def launch(self, name, grid, block, arguments, cycles_a_look):
+        """Whether every lane of a warp took part in its votes."""
         copies = [ctypes.create_string_buffer(argument, len(argument)) for argument in arguments]
         pointers = (ctypes.c_void_p * len(copies))(*map(ctypes.addressof, copies))
-        report, launch = Report(), getattr(self._library, f"launch_{name}")
-        settings = cycles_a_look, name == "advance_samples"
+        launch = getattr(self._library, f"launch_{name}")
         with _ONE_LAUNCH:
-            launch(Dim(*grid), Dim(*block), pointers, *settings, ctypes.byref(report))
-        return report
+            return not launch(Dim(*grid), Dim(*block), pointers, cycles_a_look)
 
 
 @cache
-def compiled(source, counts_lanes=False):
-    return Module(source, counts_lanes)
+def compiled(source):
+    return Module(source)
 
 
 def _declared(source):
@@ -98,9 +93,8 @@ def _glue(kernels, structs):
         ]
     lines.append("}")
     lines += [
-        f"EXPORT void launch_{name}(Dim grid, Dim block, void** arguments, unsigned cycles, "
-        f"int counts, Report* report) "
-        f"{{ standin::launch<{name}>(grid, block, arguments, cycles, counts, report); }}"
+        f"EXPORT int launch_{name}(Dim grid, Dim block, void** arguments, unsigned cycles) "
+        f"{{ return standin::launch<{name}>(grid, block, arguments, cycles); }}"
         for name in kernels
     ]
     return "\n".join(lines) + "\n"

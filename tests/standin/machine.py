@@ -77,7 +77,6 @@ class Machine:
     """After how many launches the device fails for good, and with which status."""
     cycles_a_look: int = 1000
     """How far a thread's clock moves on each time that it is read."""
-    counts_lanes: bool = False
     cache_folder: Path | None = None
     """Compiling fails without it, as CuPy's does."""
 
@@ -86,9 +85,6 @@ class Machine:
     """The kernels that have run, and a "wait" wherever the host has waited."""
     contexts: set[int] = field(default_factory=set)
     """The devices that have ever been current. Each has memory taken from it for that."""
-    lanes_at_work: int = 0
-    lanes_in_all: int = 0
-    """In `advance_samples`, weighted by instructions, if `counts_lanes`."""
     used: int = 0
     peak: int = 0
     releases: int = 0

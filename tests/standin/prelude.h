@@ -21,20 +21,16 @@ static Dim gridDim, blockIdx, blockDim, threadIdx;
 
 #include "warps.h"
 
-// These stand for all instructions where lanes are counted: they are about half of a kernel's.
-#define COUNTED(Result, name, parameters, value) \
-  __forceinline__ Result name parameters { return standin::count_instruction(), value; }
-
-COUNTED(float, __fmaf_rn, (float a, float b, float c), __builtin_fmaf(a, b, c))
-COUNTED(double, __fma_rn, (double a, double b, double c), __builtin_fma(a, b, c))
-COUNTED(float, fminf, (float a, float b), a < b || b != b ? a : b)
-COUNTED(double, fmin, (double a, double b), a < b || b != b ? a : b)
-COUNTED(float, fmaxf, (float a, float b), a > b || b != b ? a : b)
-COUNTED(double, fmax, (double a, double b), a > b || b != b ? a : b)
-COUNTED(int, __float_as_int, (float a), __builtin_bit_cast(int, a))
-COUNTED(float, __int_as_float, (int a), __builtin_bit_cast(float, a))
-COUNTED(long long, __double_as_longlong, (double a), __builtin_bit_cast(long long, a))
-COUNTED(double, __longlong_as_double, (long long a), __builtin_bit_cast(double, a))
+inline float __fmaf_rn(float a, float b, float c) { return __builtin_fmaf(a, b, c); }
+inline double __fma_rn(double a, double b, double c) { return __builtin_fma(a, b, c); }
+inline float fminf(float a, float b) { return a < b || b != b ? a : b; }
+inline double fmin(double a, double b) { return a < b || b != b ? a : b; }
+inline float fmaxf(float a, float b) { return a > b || b != b ? a : b; }
+inline double fmax(double a, double b) { return a > b || b != b ? a : b; }
+inline int __float_as_int(float a) { return __builtin_bit_cast(int, a); }
+inline float __int_as_float(int a) { return __builtin_bit_cast(float, a); }
+inline long long __double_as_longlong(double a) { return __builtin_bit_cast(long long, a); }
+inline double __longlong_as_double(long long a) { return __builtin_bit_cast(double, a); }
 inline float fabsf(float a) { return __builtin_fabsf(a); }
 inline double fabs(double a) { return __builtin_fabs(a); }
 inline float __fsqrt_rn(float a) { return __builtin_sqrtf(a); }
@@ -47,11 +43,6 @@ inline bool __any_sync(unsigned, bool mine) { return standin::vote(mine); }
 // Each thread's time passes as it looks at the clock. It starts just before the clock wraps.
 static unsigned clocks[standin::MOST_THREADS], cycles_a_look;
 inline unsigned clock() { return (clocks[threadIdx.y * blockDim.x + threadIdx.x] += cycles_a_look) - 9000; }
-
-// What a launch tells the host.
-struct Report {
-  long long is_misused, lanes_at_work, lanes_in_all;
-};
 
 namespace standin {
 
@@ -91,16 +82,15 @@ struct FlushSubnormals {
 };
 
 // Blocks run last to first, since a GPU promises no order. Their threads take turns only if those
-// of the first block did synchronise.
+// of the first block did synchronise. Returns whether a warp-wide instruction was misused.
 template <auto kernel>
-void launch(Dim grid, Dim block, void** arguments, unsigned cycles, bool counts, Report* report) {
+int launch(Dim grid, Dim block, void** arguments, unsigned cycles) {
   [[maybe_unused]] FlushSubnormals flushing;
   static void** bound;
   bound = arguments;
   body = [] { bind(kernel, kernel, bound); };
-  gridDim = grid, blockDim = block, cycles_a_look = cycles, is_counting = counts;
+  gridDim = grid, blockDim = block, cycles_a_look = cycles;
   has_synchronised = is_misused = false;
-  lockstep.at_work = lockstep.in_all = 0;
   for (unsigned b = grid.x * grid.y; b--;) {
     blockIdx = {b % grid.x, b / grid.x};
     if (has_synchronised || b + 1 == grid.x * grid.y) {
@@ -111,7 +101,7 @@ void launch(Dim grid, Dim block, void** arguments, unsigned cycles, bool counts,
       for (threadIdx.x = 0; threadIdx.x < block.x; ++threadIdx.x) body();
     }
   }
-  *report = {is_misused, lockstep.at_work, lockstep.in_all};
+  return is_misused;
 }
 
 }  // namespace standin

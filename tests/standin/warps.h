@@ -1,5 +1,4 @@
 // A block's threads as coroutines, which take turns from one warp-wide instruction to the next.
-// With COUNT_LANES it also counts how many lanes would be at work if each warp ran in lockstep.
 
 namespace standin {
 
@@ -28,36 +27,6 @@ __attribute__((noinline)) inline void switch_to(void** from, void* to) {
 #endif
 }
 
-// In instructions. For each place in the code, a warp takes as long as its busiest lane.
-struct Lockstep {
-  static constexpr int SITES = 1 << 12;
-  const void* sites[SITES];
-  int own[SITES], most[SITES];
-  short used[SITES];
-  int used_count;
-  long long at_work, in_all;
-
-  void count(const void* site) {
-    int i = reinterpret_cast<__UINTPTR_TYPE__>(site) % SITES;
-    while (sites[i] && sites[i] != site) i = (i + 1) % SITES;
-    sites[i] = site;
-    if (!own[i]++ && !most[i]) used[used_count++] = i;
-  }
-
-  void end_lane() {
-    for (int k = 0; k < used_count; ++k) {
-      const int i = used[k];
-      at_work += own[i];
-      most[i] = own[i] > most[i] ? own[i] : most[i];
-      own[i] = 0;
-    }
-  }
-
-  void end_warp() {
-    for (; used_count; most[used[used_count]] = 0) in_all += WARP * most[used[--used_count]];
-  }
-};
-
 struct Thread {
   void* resume_at;
   bool has_ended, vote;
@@ -69,7 +38,6 @@ static void* scheduler;
 static void (*body)();
 static bool warp_votes[MOST_THREADS / WARP];
 static bool has_synchronised, is_misused;
-static Lockstep lockstep;
 
 inline void enter_thread() {
   body();
@@ -94,11 +62,9 @@ inline bool run_warp(int first, int count) {
     running = threads + i;
     threadIdx = {i % blockDim.x, i / blockDim.x};
     switch_to(&scheduler, running->resume_at);
-    lockstep.end_lane();
     going_on += !running->has_ended;
     any |= !running->has_ended && running->vote;
   }
-  lockstep.end_warp();
   running = nullptr;
   warp_votes[first / WARP] = any;
   is_misused |= going_on && going_on < WARP;
@@ -120,16 +86,5 @@ inline void run_block_in_turns() {
     }
   }
 }
-
-#ifdef COUNT_LANES
-static bool is_counting;
-// The attributes keep one call for each place in the source, as a GPU has one instruction.
-__attribute__((noinline, nomerge, convergent)) inline void count_instruction() {
-  if (is_counting) lockstep.count(__builtin_return_address(0));
-}
-#else
-[[maybe_unused]] static bool is_counting;
-inline void count_instruction() {}
-#endif
 
 }  // namespace standin

@@ -90,14 +90,12 @@ class Engine:
         self._anchors = Anchors(scene)
         self._references = references
         self._most_stretch = most_stretch_in_single(scene)
-        corner = max(scene.size) / min(scene.size) + 1
+        self._corner = corner = max(scene.size) / min(scene.size) + 1
         self._extent = 4 * max(
             magnitude(key.center) + corner * float(key.zoom) * stretch_of(key).factor
             for key in scene.keyframes
         )
-        self._shortcuts = Shortcuts(
-            references, progress, self._extent, single=single or backend.lanes_are_threads
-        )
+        self._shortcuts = Shortcuts(references, progress, self._extent, single=single)
 
     def grid(
         self,
@@ -117,8 +115,10 @@ class Engine:
         anchor = partial(self._references.anchor, system, self._anchors, place, depth, slack)
         spacing -= math.floor(2 * math.log2(stretch.factor) + 0.5)
         x, y = to_floats(place)
-        grid = Grid(system, (mpq(x), mpq(y)), None, exponent, stretch=stretch, single=self.single)
-        if self.single and stretch.factor > self._most_stretch:
+        # Further out, a first step could overflow float32.
+        single = self.single and is_near and depth <= math.log2(_FAR / self._corner)
+        grid = Grid(system, (mpq(x), mpq(y)), None, exponent, stretch=stretch, single=single)
+        if single and stretch.factor > self._most_stretch:
             if _resolves(grid, spacing):
                 return grid  # With no shortcut, which would be perturbation.
             grid = replace(grid, single=False)

@@ -25,14 +25,11 @@ _PLAIN_STEP = 5  # What one of perturbation costs, in direct steps.
 _FIRST_LIMIT, _LAST_LIMIT = 1 << 14, 1 << 22
 _RADIUS_BITS = 9  # From the trial's spacing to its radius.
 _PATCHES = 8
-_DIRECT_SIDE, _PERTURBED_SIDE = 4, 16  # A packet's samples, and those that share an expansion.
+_DIRECT_SIDE, _PERTURBED_SIDE = 4, 16  # A packet's samples, and a few squares of them.
 
 
 class Shortcuts:
-    """The answers for one scene.
-
-    A trial in float32 has neither expansions nor tails, so it also stands for a GPU.
-    """
+    """The answers for one scene and precision, on any back end."""
 
     def __init__(
         self, references: References, progress: Progress, extent: float, *, single: bool
