@@ -36,7 +36,12 @@ struct Jet {
   template <class F>
   INLINE static Jet of(F term) {
     Jet jet;
-    UNROLL for (int k = 0; k < TERMS; ++k) jet.terms[k] = term(k);
+    // In vectors so many terms lie in memory anyway, and a loop is far quicker to compile.
+    if constexpr (ANALYTIC || sizeof(V) == sizeof(real)) {
+      UNROLL for (int k = 0; k < TERMS; ++k) jet.terms[k] = term(k);
+    } else {
+      NO_UNROLL for (int k = 0; k < TERMS; ++k) jet.terms[k] = term(k);
+    }
     return jet;
   }
 
@@ -178,8 +183,12 @@ INLINE Jet<Real> folded(int fold, Complex<Real> z, const Jet<Real>& a, Real scal
 }
 
 // After a step from w, but for c. `scale` takes the jet to the unit of w.
-INLINE Jet<Real> jet_step(Rule rule, Complex<Real> w, const Jet<Real>& a, Real scale,
-                          Mask& smooth) {
+#if ANALYTIC
+INLINE
+#else
+OUTLINED
+#endif
+Jet<Real> jet_step(Rule rule, Complex<Real> w, const Jet<Real>& a, Real scale, Mask& smooth) {
   // The terms of the binomial, from the highest down.
   const Complex<Real> f = fold(rule.before, w);
   Complex<Real> factors[POWER], power = f;

@@ -36,7 +36,9 @@ struct Job {
   const Skip* skips;
   const i32* zeros;    // For each phase of a hybrid, where its critical orbit begins.
   const float* leads;  // For each phase: see `lead_of` in finish.h.
-  i64* tally;  // May be null. Perturbation on the CPU adds its work, in plain steps of one lane.
+  // May be null. Perturbation on the CPU adds its work, in plain steps of one lane, and to the next
+  // number the samples that lie in a known component.
+  i64* tally;
   i64 maxiter;
   Split start;  // The anchor's z[0] and c, one of which is its place in the plane.
   Split c;

@@ -3,9 +3,15 @@
 #pragma once
 #include "types.h"
 
-#define INLINE inline __attribute__((always_inline))
+// The compiler's options have it inline whatever it may. Left to that, it simplifies each function
+// first, which saves the largest program a third of its time to compile, and costs the others some.
+#ifdef INLINES_LATE
+#define INLINED
+#else
 #define INLINED __attribute__((always_inline))  // For a lambda.
-#define OUTLINED __attribute__((noinline))      // Too large to compile more than once.
+#endif
+#define INLINE inline INLINED
+#define OUTLINED __attribute__((noinline))  // Too large to compile more than once.
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("nounroll")
 

@@ -1,5 +1,6 @@
 // Perturbation on the CPU, as a wavefront scheduler. Neighbouring samples start in one packet.
 // Those that are rebased wait in a queue, which is sorted into full packets for the next round.
+#define INLINES_LATE
 #include "cpu/runtime.h"
 
 // Fixed: a sample's last bits depend on the others in its packet. Its squares fill one.
@@ -31,7 +32,7 @@ struct PacketWavefront {
   Queue* parked;  // For the next round.
   Tails tails;
   bool is_last_packet, takes_tails;
-  i64 tally;
+  i64 tally, known;
   i64 search_due[BAND];  // By sample: the iteration number at which to seek its cycle.
 
   // The packet under way.
@@ -147,6 +148,9 @@ struct PacketWavefront {
     const Mask wanted = band.wanted(samples);
     const Mask inside = wanted && expansion.is_interior(job, offset);
     store(band.n + first, select(inside, Count(PROVED_INTERIOR), Count(RAN_OUT)));
+    if (job.tally)
+      known +=
+          __builtin_popcountll(lane_bits(wanted && known_interior(job, constant_of(job, offset))));
     if (!any(wanted && !inside)) return;
     Packet packet = expansion.seed(job, samples, offset);
     packet.live = wanted && !inside;
@@ -193,7 +197,7 @@ struct PacketWavefront {
 
   void run(const Job& job, const Work* work) {
     this->job = &job;
-    tally = 0;
+    tally = known = 0;
     expand_squares(job, work);
     if (cancelled(work)) return;
     tails.work = 0;
@@ -208,8 +212,9 @@ struct PacketWavefront {
       takes_tails = parked->size && taken < MOST_TAILS;
       run_parked(job, work);
     }
-    if (job.tally)
-      __atomic_fetch_add(job.tally, (tally + tails.work / 2) * WIDTH, __ATOMIC_RELAXED);
+    if (!job.tally) return;
+    __atomic_fetch_add(job.tally, (tally + tails.work / 2) * WIDTH, __ATOMIC_RELAXED);
+    __atomic_fetch_add(job.tally + 1, known, __ATOMIC_RELAXED);
   }
 };
 

@@ -14,7 +14,7 @@ struct Ends {
 
 struct Queues {
   Ends* ends;    // By pass, stage and part. Zero at the start of a job.
-  u32* indexes;  // Of slots, in the same order. Every other pass has the same room.
+  u32* indexes;  // Of slots. Every other pass has the same room.
   u32 parts;     // A power of two.
   u32 capacity;  // Of a part.
 };
@@ -24,11 +24,14 @@ struct Queue {
   Ends& ends;
   u32* indexes;
 
+  // A part gets its own share of the samples, or as many that are dealt to it. Only tails come both
+  // ways at once, so they have twice the room, after that of the other stages.
   INLINE static Queue of(const Queues& queues, Stage stage, int pass, u32 part) {
-    const u32 in_pass = stage * queues.parts + (part & (queues.parts - 1)),
-              all = STAGES * queues.parts;
-    return {queues.ends[pass * all + in_pass],
-            queues.indexes + u64((pass & 1) * all + in_pass) * queues.capacity};
+    const u32 own = part & (queues.parts - 1), in_stage = (pass & 1) * queues.parts + own;
+    const u32 place = stage == IN_TAIL ? 4 * queues.parts + 2 * in_stage
+                                       : (stage == PROVING) * 2 * queues.parts + in_stage;
+    return {queues.ends[(pass * STAGES + stage) * queues.parts + own],
+            queues.indexes + u64(place) * queues.capacity};
   }
 
   // For when few samples are left. Each part gets a full warp of them before the next gets any.

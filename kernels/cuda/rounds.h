@@ -161,7 +161,6 @@ KERNEL advance_tails(const Job job, const Round round, i32 pass) {
 }
 #endif
 
-#if SEEKS_CYCLES
 struct Proving {
   static constexpr Stage stage = PROVING;
 
@@ -173,7 +172,6 @@ struct Proving {
 KERNEL prove_cycles(const Job job, const Round round, i32 pass) {
   run_stage<Proving>(job, round, pass);
 }
-#endif
 
 INLINE bool is_settled(const Control& control) {
   return !control.has_squares_left && !control.has_samples_left;

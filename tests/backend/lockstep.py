@@ -28,7 +28,7 @@ _THREADS_A_LANE = 8  # So an instruction takes this many cycles on a thread's cl
 _ONLY_MOVES = "ld", "st", "mov", "selp"
 _OF_32_LANES = """
 #pragma OPENCL EXTENSION cl_khr_int64_base_atomics : enable
-#define FOR_LANES for (uint left = mask, lane; lane = 31 - clz(left & -left), left; left &= left - 1)
+#define FOR_LANES for (uint m = mask, lane; lane = 31 - clz(m & -m), m; m &= m - 1)
 """
 
 

@@ -22,7 +22,7 @@ def _count(machine, kernel):
 def test_no_bit_depends_on_the_time_limit_or_the_batch(standin, view, precision):
     scene, backend = views.still(view, (70, 16), keyframes=[_LONG[view]]), open_backend("cuda")
     quick, few = views.field(scene, backend, precision), _count(standin, "advance_samples")
-    standin.cycles_a_look, backend.batch = LAUNCH_CYCLES // 3, 1
+    standin.cycles_a_look, backend.batch = 2 * LAUNCH_CYCLES, 1
     slow = views.field(scene, backend, precision)
     assert _count(standin, "advance_samples") > 10 * few
     assert np.array_equal(quick.smooth, slow.smooth, equal_nan=True)

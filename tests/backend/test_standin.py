@@ -39,9 +39,9 @@ def _echo(cupy):
 def _zeroed(name, program):
     record = record_type(name, program)
     zeros = np.zeros((), record)
-    return {
-        name: None if record[name] == np.uint64 else zeros[name].tolist() for name in record.names
-    }
+    members = {name: zeros[name].tolist() for name in record.names}
+    members |= {name: None for name in record.names if record[name] == np.uint64}
+    return members | {name: zeros[name].tobytes() for name in record.names if record[name].names}
 
 
 def _develop(backend, light, pixels):

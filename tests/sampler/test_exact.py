@@ -20,8 +20,8 @@ def test_shallow_in_single(name, backend):
     check(SHALLOW[name], backend, "single")
 
 
-def test_a_view_too_wide_for_float32_takes_float64(cpu):
-    assert check(Case(("0", "0"), "1e60", 100), cpu, "single").count.all()
+def test_a_view_too_far_out_for_float32_takes_float64(cpu):
+    assert check(Case(("1e60", "0"), "1", 100), cpu, "single").count.all()
 
 
 @pytest.mark.parametrize("precision", ACCURACY)

@@ -42,7 +42,7 @@ _ON_DEVICES = "spirals", "doubled shapes", "a minibrot", "julia's critical point
 
 
 def some_pixels():
-    """Scattered ones, the corners of the squares that share an expansion, and those at the centre."""
+    """Scattered ones, corners of the squares that share an expansion, and those at the centre."""
     scattered = np.random.default_rng(0).integers(SIZE[::-1], size=(80, 2)).tolist()
     corners = [(y, x) for y in (0, 15, 175, 176, 191, 359) for x in (0, 63, 304, 319, 320, 335)]
     return [*scattered, *corners, *((y, x) for y in range(178, 182) for x in range(318, 322))]
@@ -86,7 +86,7 @@ def test_so_are_its_distances(name, precision, cpu):
 
 
 def test_the_closer_the_samples_the_less_work_each_takes(cpu, monkeypatch):
-    work, pack_job = np.zeros(1, np.int64), engine.pack_job
+    work, pack_job = np.zeros(2, np.int64), engine.pack_job
     monkeypatch.setattr(
         engine, "pack_job", lambda *a, **k: pack_job(*a, **k, tally=host_buffer(work))
     )

@@ -62,7 +62,7 @@ class Backend(ABC):
     nvenc_device: int | None = None
     """The number by which NVENC knows the device."""
     has_double: bool = True
-    """Without it, float64 is emulated, which is quick enough only to seed and finish samples."""
+    """Without it, float64 is emulated, which is too slow to draw with."""
     for_double: "Backend | None" = None
     """What `auto` takes in its place for samples that need float64."""
     prefers_single: bool

@@ -24,6 +24,7 @@ _OPTIONS = (
     *("-std=c++17", "-O2", "-g0", "-ffp-contract=on", "-fno-strict-aliasing", "-fno-math-errno"),
     *("-fno-vectorize", "-fno-slp-vectorize", "-fno-exceptions", "-fno-rtti", "-Wno-psabi"),
     *("-fno-stack-protector", "-fno-sanitize=all", "-shared", "-fPIC", "-nostdlib"),
+    *("-mllvm", "-inline-threshold=1000000", "-fvisibility=hidden"),  # See cpu/lanes.h.
 )
 _SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 _SEAL_VERSION = 1

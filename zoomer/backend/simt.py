@@ -18,7 +18,7 @@ THREADS = 128
 
 TRIAL_PROGRAM = Program.of("frame", SINGLE=1, ALPHA=0)  # Every picture needs it anyway.
 
-_MEMORY_A_PATCH = 4 << 20  # A patch's slots take at most an eighth of this.
+_MEMORY_A_PATCH = 4 << 20  # A patch's slots and queues take about a sixth of this.
 _PICTURE_BLOCK = 32, THREADS // 32
 _MOST_ROWS = 65535  # Of a grid.
 
@@ -29,7 +29,7 @@ _ROWS_A_THREAD = {"tint": 4, "relight": 8, "frame": 4}
 _RESERVED_SHARE, _RESERVED_BYTES = 0.1, 512 << 20
 
 # As in kernels/cuda/queues.h and kernels/samples.h.
-_STAGES, _PASSES, _MOST_PARTS = 3, 2, 64
+_STAGES, _PASSES, _MOST_PARTS, _WARP = 3, 2, 64, 32
 _SQUARE_AREA = 64
 
 # An abandoned job runs on for this many rounds at most.
@@ -96,7 +96,7 @@ class SimtBackend(Backend):
         batch = min(job.patch_count, self.batch)
         slot_bytes, square_bytes, search_bytes = self._record_sizes(program)
         samples, squares = batch * AREA, batch * AREA // _SQUARE_AREA
-        resident = min(samples, self._resident)
+        resident, perturbs = min(samples, self._resident), bool(square_bytes)
         round_ = pack(
             "Round",
             program,
@@ -104,7 +104,7 @@ class SimtBackend(Backend):
             slots=self.allocate(samples * slot_bytes),
             squares=self.allocate(squares * square_bytes) if square_bytes else None,
             searches=self.zeros(resident * search_bytes) if search_bytes else None,
-            queues=self._queues_for(program, samples, resident // self._block),
+            queues=self._queues_for(program, samples, resident // self._block, tails=perturbs),
             batch=batch,
             cycles=LAUNCH_CYCLES,
         )
@@ -112,10 +112,10 @@ class SimtBackend(Backend):
         def launch(kernel: str, threads: int, block: int, *more: int) -> Launch:
             return Launch(program, kernel, (job, round_, *more), (threads, 1), (block, 1))
 
-        stages = ["advance_samples", *["advance_tails"] * bool(square_bytes)]
+        stages = ["advance_samples", *["advance_tails"] * perturbs]
         stages += ["prove_cycles"] * job.seeks_cycles
         launches = [
-            *[launch("expand_squares", squares, self._block)] * bool(square_bytes),
+            *[launch("expand_squares", squares, self._block)] * perturbs,
             launch("seed_samples", samples, THREADS),
             *(launch(name, resident, self._block, i) for i in range(_PASSES) for name in stages),
             launch("finish_samples", samples, THREADS),
@@ -142,15 +142,14 @@ class SimtBackend(Backend):
         if self._ask(TRIAL_PROGRAM, "echo", 20011)[0] != 20011:
             raise RuntimeError("it gave a wrong answer")
 
-    def _queues_for(self, program: Program, samples: int, blocks: int) -> Arguments:
+    def _queues_for(self, program: Program, samples: int, blocks: int, *, tails: bool) -> Arguments:
         parts = min(1 << blocks.bit_length() - 1, _MOST_PARTS)
-        # A part has its own share of the samples at most, and as many again that are dealt to it.
-        capacity, in_pass = 2 * (samples // parts + THREADS), _STAGES * parts
+        capacity, ends = samples // parts + _WARP, (_PASSES + 1) * _STAGES * parts
         return pack(
             "Queues",
             program,
-            ends=self.zeros((_PASSES + 1) * in_pass * record_type("Ends", program).itemsize),
-            indexes=self.allocate(2 * in_pass * capacity * 4),
+            ends=self.zeros(ends * record_type("Ends", program).itemsize),
+            indexes=self.allocate((8 if tails else 4) * parts * capacity * 4),
             parts=parts,
             capacity=capacity,
         )

@@ -53,13 +53,15 @@ class Shortcuts:
         exponent, limit = depth - _RADIUS_BITS, min(maxiter, _FIRST_LIMIT)
         if self._steps(Grid(system, anchor.place, None, exponent), limit).mean() < LEAST_STEPS:
             return False
-        work = np.zeros(1, np.int64)
+        tally = np.zeros(2, np.int64)
         steps = self._steps(
             Grid(system, anchor.place, anchor, exponent, single=self._single),
             maxiter,
-            host_buffer(work),
+            host_buffer(tally),
         )
-        return bool(work[0] * _PLAIN_STEP < steps.sum())
+        work, known = tally.tolist()  # Neither method takes a step in a known component.
+        slowest = steps[steps < maxiter].max(initial=0)
+        return bool(work * _PLAIN_STEP < steps.sum() - known * slowest)
 
     def _steps(self, grid: Grid, maxiter: int, tally: Buffer | None = None) -> NDArray[np.int64]:
         """Those that direct iteration takes. To prove a sample interior takes about as many as
