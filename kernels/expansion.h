@@ -79,6 +79,7 @@ struct Middles {
     if (JULIA || CRITICAL)
       middles.jet.m.set_slope(Linear<Real>::diagonal(radius.m)), middles.jet.e = radius.e;
     // Skips and rebasing go by the exponents, which have to hold for the whole square.
+    if (JULIA || CRITICAL) cover(middles.packet.delta.z, radius.e);
     if (!JULIA) cover(middles.packet.delta.c, radius.e);
     middles.packet.delta.gain.e = GAIN_MARGIN;
     return middles;
@@ -109,8 +110,11 @@ struct Middles {
 
   // By a skip, some plain steps or a scaled one. Lanes that cannot follow stop being live.
   INLINE void move(const Job& job) {
+    if (!skip(job) && !take_plain_steps(job)) take_scaled_step(job);
     cover(packet.delta.z, largest(select(packet.live, jet.e, Real(ZERO_EXPONENT))));
-    if (skip(job) || take_plain_steps(job)) return;
+  }
+
+  INLINE void take_scaled_step(const Job& job) {
     if (!is_at_zero(job, packet)) rebase(job, packet, reference_of(job, packet), *this);
     const Exact Z = reference_of(job, packet);
     const AlignedSum at = aligned_sum(Z, packet.delta.z);

@@ -189,6 +189,8 @@ INLINE
 OUTLINED
 #endif
 Jet<Real> jet_step(Rule rule, Complex<Real> w, const Jet<Real>& a, Real scale, Mask& smooth) {
+  // Where a square covers 0, the gain of its middle says nothing of its samples'.
+  smooth = smooth && largest_entry(w) > largest_entry(a) * scale;
   // The terms of the binomial, from the highest down.
   const Complex<Real> f = fold(rule.before, w);
   Complex<Real> factors[POWER], power = f;

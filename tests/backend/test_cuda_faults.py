@@ -126,7 +126,7 @@ def test_a_still_is_the_same_after_a_shrink(standin):
 
 
 def test_lattices_that_cannot_fit_lead_to_advice_that_works(standin):
-    standin.memory = 1_500_000
+    standin.memory = 1_700_000
     with pytest.raises(ZoomerError, match=r"Out of memory on CUDA.*--no-reuse"):
         list(views.frames(views.dive(), open_backend("cuda")))
     assert len(list(views.frames(views.dive(), open_backend("cuda"), reuse=False))) == 8

@@ -21,7 +21,7 @@ def test_shallow_in_single(name, backend):
 
 
 def test_a_view_too_far_out_for_float32_takes_float64(cpu):
-    assert check(Case(("1e60", "0"), "1", 100), cpu, "single").count.all()
+    assert check(Case(("1e6", "0"), "1", 100, {"escape_radius": 1e80}), cpu, "single").count.all()
 
 
 @pytest.mark.parametrize("precision", ACCURACY)

@@ -113,3 +113,10 @@ def test_samples_that_direct_steps_cannot_finish_go_back(case, precision, backen
     monkeypatch.setattr(engine, "_FINEST_DIRECT", {False: 9, True: 9})
     counts = check(case, backend, precision).count
     assert counts.max() > 8192 or 0 < np.count_nonzero(counts) < counts.size
+
+
+@pytest.mark.parametrize("precision", ACCURACY)
+@pytest.mark.parametrize("zoom", [0.33, 2])
+def test_a_square_is_not_interior_because_its_middle_is_a_nucleus(zoom, precision, backend):
+    counts = check(in_plane(PERIOD_161, 161, 0, zoom, 40, size=(8, 8)), backend, precision).count
+    assert 0 < np.count_nonzero(counts) < counts.size

@@ -136,7 +136,7 @@ class Prober:
         """If the view is so deep that a probe would need one."""
         if (grid := self._grid(view)).anchor:
             engine, reference = self._engine, self.references.at(grid.system, grid.anchor)
-            program = grid.program(engine.outputs, single=engine.single)
+            program = grid.program(engine.outputs)
             reference.tables(engine.backend, program, maxiter, self._progress)
 
     def probe(self, view: View, maxiter: int, samples: int = _SAMPLES) -> Probe:
