@@ -20,11 +20,12 @@ demo: .venv/has-$(or $(CUDA),base)
 	$(BIN)/zoomer render scenes/seahorse.yaml
 
 test: .venv/has-test $(if $(CUDA),.venv/has-$(CUDA))
-	$(BIN)/python -m $(PYTEST) -m "not toolchain"
+	$(BIN)/python -m $(PYTEST) -m "not toolchain and not many_variants"
 
-# The kernels under the compilers of NVIDIA, AMD and Intel, for other platforms, and under Oclgrind.
+# The kernels under the compilers of NVIDIA, AMD and Intel, for other platforms, and under Oclgrind;
+# and the tests that compile a kernel for each formula or colouring.
 test-toolchains: .venv/has-test .venv/has-nvrtc
-	$(BIN)/python -m $(PYTEST) -m toolchain
+	$(BIN)/python -m $(PYTEST) -m "toolchain or many_variants"
 
 lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff check

@@ -206,7 +206,7 @@ struct Expander {
 
   INLINE void begin(const Job& job, Complex<Real> offset, Mask wanted, Square* squares) {
     now = Middles::at(job, offset);
-    const real spacings = SQUARE_SIDE * real(0.62) * job.anisotropy;  // In its radius.
+    const real spacings = SQUARE_SIDE * real(0.62) * job.strictness;  // In its radius.
     squared_ratio = exp2((EXPANSION_ERROR - log2(spacings)) * (real(2) / JET_DEGREE));
     if (TEXTURED || !job.deferred) note(squares, wanted, now);
 #if TEXTURED

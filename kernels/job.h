@@ -46,8 +46,8 @@ struct Job {
   real right_y;
   real down_x;
   real down_y;
-  real stretch[4];  // The images of 1 and i, from the unsheared picture to the plane.
-  real anisotropy;  // Of `right` and `down`: the longest step between samples, over the shortest.
+  real stretch[4];     // The images of 1 and i, from the unsheared picture to the plane.
+  real strictness;     // Divides the errors that expansions and tails are allowed: see `pack_job`.
   real square_radius;  // From the middle of a square of samples to its furthest corner.
   real radius;         // The escape radius.
   float least_excess;  // count - smooth for a sample that lands on the escape circle.

@@ -18,7 +18,7 @@ constexpr real CHAOTIC_SPACING = 0x1p50, WIDEST_SPACING = 0x1p60;
 constexpr int MOST_TAILS = 3;
 
 INLINE real ready_spacing(const Job& job) {
-  return LEAST_SPACING + SPACING_MARGIN + exponent_of(job.anisotropy);
+  return LEAST_SPACING + SPACING_MARGIN + exponent_of(job.strictness);
 }
 
 // Below `tail_size`, long skips may be left.
@@ -122,7 +122,7 @@ INLINE TailBurst burst(const Job& job, Tail& tail, Mask live, int phase, int ste
   }
   extend_trail(ahead.point, steps);
 
-  const real young = pow2(LEAST_SPACING) * job.anisotropy;
+  const real young = pow2(LEAST_SPACING) * job.strictness;
   const Mask is_too_long =
       tail.taken >= real(LONGEST_TAIL) && (Mask(ANALYTIC) || least < CHAOTIC_SPACING);
   const Mask failed =

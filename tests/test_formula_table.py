@@ -30,6 +30,7 @@ class NewCase(Case):
 
 
 @pytest.mark.parametrize("view", [(("-0.4", "0.1"), "1.4", 60), (("-2", "0"), "1e-40", 300)])
+@pytest.mark.many_variants
 def test_its_pixels_are_exact(backend, view):
     case = NewCase(*view, {"formula": NAME})
     field = case.field(backend)

@@ -55,6 +55,7 @@ def exact_texture(case, x, y, trap):
 @pytest.mark.parametrize(
     ("name", "trap"), [*zip(TEXTURED, ["point", "ring", "point", "cross", "point"], strict=True)]
 )
+@pytest.mark.many_variants
 def test_stripes_and_traps(name, trap, backend):
     case = TEXTURED[name]
     count, *got = outputs(case, backend, ["count", "stripe", "trap"], mode="stripes", trap=trap)
@@ -101,6 +102,7 @@ INSIDE = {
 
 @pytest.mark.parametrize("precision", ["double", "single"])
 @pytest.mark.parametrize("name", INSIDE)
+@pytest.mark.many_variants
 def test_interior_periods_and_depths(name, precision, backend):
     case, longest = INSIDE[name]
     count, period, depth = outputs(
@@ -117,6 +119,7 @@ def test_interior_periods_and_depths(name, precision, backend):
 @pytest.mark.parametrize(
     "view", [(("0", "0"), "1.1"), (("1", "0"), "1e-30")], ids=["whole", "deep"]
 )
+@pytest.mark.many_variants
 def test_a_julia_sets_interior_has_its_distance_from_the_edge(view, backend):
     case = Case(*view, 500, {"julia": [0, 0]}, size=(24, 16))
     count, depth = outputs(case, backend, ["count", "depth"], interior_mode="distance")
@@ -229,6 +232,7 @@ def test_bloom_is_a_blur_of_the_picture_that_lightens_it(backend):
 
 
 @pytest.mark.parametrize("look", LOOKS)
+@pytest.mark.many_variants
 def test_a_videos_frames_have_the_look_of_its_stills(look):
     keyframes = [
         SEAHORSE | {"zoom": 8e-6, "maxiter": 2000},
@@ -244,6 +248,7 @@ def test_a_videos_frames_have_the_look_of_its_stills(look):
         assert abs(blocks).max() < 0.05 and abs(blocks.mean()) < 0.004
 
 
+@pytest.mark.many_variants
 def test_the_looks_are_all_unlike():
     scene = scene_from_data({"size": "96x54", "keyframes": [shipped_ending("deep-145")]})
     pictures = [

@@ -31,6 +31,7 @@ def test_deep(name, precision, backend):
 
 
 @pytest.mark.parametrize("name", OTHER_VARIANTS)
+@pytest.mark.many_variants
 def test_other_variants(name, cpu):
     assert len(np.unique(check(OTHER_VARIANTS[name], cpu, "double").count)) > 1
 

@@ -31,12 +31,14 @@ def test_no_formula_is_left_out():
 
 
 @pytest.mark.parametrize("name", VIEWS)
+@pytest.mark.many_variants
 def test_shallow_and_deep(name, cpu):
     for case in whole(VIEWS[name].fractal), VIEWS[name]:
         assert np.unique(check(case, cpu, "double").count).size > 4
 
 
 @pytest.mark.parametrize("name", ["perpendicular-celtic", "hybrid", "mixed powers"])
+@pytest.mark.many_variants
 def test_single_precision_on_every_back_end(name, backend):
     for case in whole(VIEWS[name].fractal), VIEWS[name]:
         check(case, backend, "single")

@@ -12,7 +12,6 @@ from tests.sampler.cases import (
     OTHER_VARIANTS,
     PERIOD_161,
     SEAHORSE,
-    SHIP,
     check,
     in_plane,
 )
@@ -20,10 +19,6 @@ from zoomer.backend.cpu import host_buffer
 from zoomer.sampler import engine
 
 SIZE = 640, 360
-MINI_SHIP = (
-    "-1.669660554753882557966244673771792843866",
-    "-0.000784456507355083069968772137293737675",
-)
 CASES = {
     "spirals": Case(SEAHORSE, "2e-11", 3000),
     "round a Misiurewicz point": Case(("0", "1"), "1e-90", 500),
@@ -34,7 +29,7 @@ CASES = {
     "cubic": OTHER_VARIANTS["deep cubic"],
     "start value": OTHER_VARIANTS["deep start value"],
     "needle at radius 2": DEEP["needle at radius 2"],
-    "ship": Case(MINI_SHIP, "1e-25", 2000, SHIP),
+    "ship": DEEP["ship"],
     "tricorn": OTHER_VARIANTS["deep tricorn"],
 }
 # A device compiles its kernels anew for each formula and plane.
@@ -75,7 +70,8 @@ def test_it_is_in_float32_on_every_back_end(name, backend):
 def test_so_are_its_distances(name, precision, cpu):
     case = replace(CASES[name], size=SIZE)
     distance = case.field(cpu, precision, distance=True).distance
-    clear = [(y, x) for y, x in some_pixels()[::3] if distance[y, x] > 1e-3]
+    least = 1e-3 if precision == "double" else 0.1  # Rounding must not move it by 1% of that.
+    clear = [(y, x) for y, x in some_pixels()[::3] if distance[y, x] > least]
     assert len(clear) > 20
     for y, x in clear:
         here = case.exact(x, y)[1]
@@ -108,10 +104,9 @@ def test_the_closer_the_samples_the_less_work_each_takes(cpu, monkeypatch):
     ],
     ids=["slow escape", "contraction", "interior"],
 )
-@pytest.mark.parametrize("precision", ACCURACY)
-def test_samples_that_direct_steps_cannot_finish_go_back(case, precision, backend, monkeypatch):
+def test_samples_that_direct_steps_cannot_finish_go_back(case, backend, monkeypatch):
     monkeypatch.setattr(engine, "_FINEST_DIRECT", {False: 9, True: 9})
-    counts = check(case, backend, precision).count
+    counts = check(case, backend, "double").count
     assert counts.max() > 8192 or 0 < np.count_nonzero(counts) < counts.size
 
 

@@ -33,6 +33,10 @@ _CLEARANCE_IN_SINGLE = -16
 # Beyond this every orbit escapes within a few steps, and there is no structure to resolve.
 _FAR = 1024
 
+# Float32 may move a sample by a share of its pixel. A smaller picture than this is still held to
+# the pixels of this one, which costs it little.
+_LEAST_SIDE = 128
+
 _WIDEST_SHORTCUT = -8  # log2 of a view's radius. In a wider one, c is too large for any skip.
 
 
@@ -166,6 +170,7 @@ class Engine:
             self._tables(grid, maxiter),
             maxiter=maxiter,
             seeks_cycles=self._seeks_cycles,
+            coarseness=max(1, _LEAST_SIDE / min(self.scene.size)) if grid.single else 1,
         )
         self.samples_iterated += int((patches.records["width"] * patches.records["height"]).sum())
         return backend.start(program, job)

@@ -121,9 +121,11 @@ def pack_job(
     *,
     maxiter: int,
     seeks_cycles: bool,
+    coarseness: float = 1,
     tally: Buffer | None = None,
 ) -> Arguments:
-    """The `Job` of kernels/job.h."""
+    """The `Job` of kernels/job.h. Errors are measured against the shortest step between samples,
+    divided by `coarseness`."""
     system, right, down = grid.system, complex(*grid.right), complex(*grid.down)
     start, c = (grid.origin, system.fixed) if system.is_julia else (system.fixed, grid.origin)
     has_proofs = system.is_analytic and system.is_critical and grid.exponent >= _FINEST_PROOF
@@ -139,7 +141,7 @@ def pack_job(
         inverse_log_power=math.log(2) / system.log_power,
         leads=backend.upload(_leads(system)) if program["MIXED_POWERS"] else None,
         stretch=grid.stretch.columns,
-        anisotropy=grid.stretch.factor**2,
+        strictness=(grid.stretch.factor * coarseness) ** 2,
         square_radius=(_SQUARE_SIDE - 1) / 2 * max(abs(right + down), abs(right - down)),
         handover=system.handover**2,
         start=pack("Split", program, **_split(*to_floats(start), program)),
