@@ -106,12 +106,3 @@ INLINE Single turns_towards(Single x, Single y) {
   const Single in_half = select(x < 0.0f, 0.5f - in_quadrant, in_quadrant);
   return select(y < 0.0f, 1.0f - in_half, in_half);
 }
-
-// Counts stay far below 2^52, which makes these exact, and cheap without AVX-512.
-INLINE Double count_to_double(Lanes<i64> count) {
-  return from_bits(count | as_bits(SHIFTER<double>)) - SHIFTER<double>;
-}
-
-INLINE Lanes<i64> double_to_count(Double count) {
-  return as_bits(count + SHIFTER<double>) ^ as_bits(SHIFTER<double>);
-}

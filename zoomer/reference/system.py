@@ -11,7 +11,7 @@ from zoomer.scene import Fractal, Point
 # The reals in `Skip.a` of kernels/skip.h: five complex coefficients, or one 2x2 matrix.
 _SERIES_ENTRIES, _MATRIX_ENTRIES = 10, 4
 
-# Float32 holds the 8th power of this radius. From there on `finish` works in float64.
+# Float32 holds the 8th power of this radius. It is FAR of kernels/finish.h.
 _LARGEST_HANDOVER = 4096.0
 
 
