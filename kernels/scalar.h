@@ -29,5 +29,6 @@ INLINE V widened_to(float a) {
 
 INLINE u64 lane_bits(bool mask) { return mask; }
 INLINE bool any(bool mask) { return mask; }
-INLINE bool any_below(real a, real bound) { return a < bound; }
+// For positive numbers, which order as their bits do. Such a test chains with those of floats.
+INLINE bool any_below(real a, real bound) { return as_bits(a) < as_bits(bound); }
 INLINE bool all_below(real a, real bound) { return a < bound; }

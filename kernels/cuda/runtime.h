@@ -24,10 +24,11 @@ struct Deadline {
 KERNEL echo(i32* to, i32 value) { *to = value; }
 
 // An entry point that calls kernel(job, column, row) over the rows from `top` up to `bottom`.
-#define MAPPED(kernel, Job)                                                              \
-  KERNEL map_##kernel(const Job job, i32 columns, i32 top, i32 bottom) {                 \
-    const int column = thread_column(), first = top + thread_row() * ROWS_A_THREAD;      \
-    if (column >= columns || first >= bottom) return;                                    \
-    const int end = ROWS_A_THREAD == 1 ? first + 1 : min(first + ROWS_A_THREAD, bottom); \
-    NO_UNROLL for (int row = first; row < end; ++row) kernel(job, column, row);          \
+#define MAPPED(kernel, Job)                                                         \
+  KERNEL map_##kernel(const Job job, i32 columns, i32 top, i32 bottom) {            \
+    const int column = thread_column(), first = top + thread_row() * ROWS_A_THREAD; \
+    if (column >= columns || first >= bottom) return;                               \
+    if (ROWS_A_THREAD == 1) return kernel(job, column, first);                      \
+    const int end = min(first + ROWS_A_THREAD, bottom);                             \
+    NO_UNROLL for (int row = first; row < end; ++row) kernel(job, column, row);     \
   }
