@@ -42,8 +42,13 @@ INLINE Complex<V> multiply_add(Matrix<V> a, Complex<V> b, Complex<V> c) {
 }
 
 template <class V>
+INLINE V doubled(V x) {
+  return x + x;
+}
+
+template <class V>
 INLINE Complex<V> square(Complex<V> a) {
-  return {fma(a.x, a.x, -(a.y * a.y)), (a.x + a.x) * a.y};
+  return {fma(a.x, a.x, -(a.y * a.y)), doubled(a.x) * a.y};
 }
 
 template <int n, class V>

@@ -80,7 +80,7 @@ INLINE void blend(const Label& label, int x, int y, Encoded& pixel) {
   const Single text =
       select(column == nearest_column, coverage * (label.text_opacity / 255), Single(0));
   const Single seen = (1.0f - plate) * (1.0f - text), under = pixel.alpha * seen;
-  pixel.color = pixel.color * under + Rgb{text, text, text};
+  pixel.color = pixel.color * under + Rgb::grey(text);
   if (ALPHA) {
     pixel.alpha = 1.0f - seen + under;
     pixel.color = pixel.color * (1.0f / max(pixel.alpha, Single(FAINTEST)));

@@ -11,6 +11,10 @@ struct Rgb {
   INLINE friend Rgb operator+(Rgb a, Rgb b) { return {a.r + b.r, a.g + b.g, a.b + b.b}; }
   INLINE friend Rgb operator*(Rgb a, Rgb b) { return {a.r * b.r, a.g * b.g, a.b * b.b}; }
   INLINE friend Rgb operator*(Rgb a, Single k) { return {a.r * k, a.g * k, a.b * k}; }
+  INLINE static Rgb grey(Single value) { return {value, value, value}; }
+  INLINE friend Rgb fma(Rgb a, Single k, Rgb b) {
+    return {fma(a.r, k, b.r), fma(a.g, k, b.g), fma(a.b, k, b.b)};
+  }
   INLINE friend Rgb mix(Rgb from, Rgb to, Single part) {
     return {mix(from.r, to.r, part), mix(from.g, to.g, part), mix(from.b, to.b, part)};
   }

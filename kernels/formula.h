@@ -83,7 +83,7 @@ INLINE Complex<V> step(Rule rule, Complex<V> z, Complex<V> c) {
   const Complex<V> f = fold(rule.before, z);
   if constexpr (POWER % 2 == 0 && !MIXED_POWERS) {
     const Complex<V> h = raise<POWER / 2>(f);
-    return {fma(h.x, h.x, fma(-h.y, h.y, c.x)), fma(h.x + h.x, h.y, c.y)};
+    return {fma(h.x, h.x, fma(-h.y, h.y, c.x)), fma(doubled(h.x), h.y, c.y)};
   } else {
     return multiply_add(power_of<1>(rule, f), f, c);
   }

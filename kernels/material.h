@@ -35,14 +35,14 @@ INLINE Rgb satin(const Material& material, Rgb root, Slope at) {
   UNROLL for (int i = 0; i < 3; ++i) sheen = sheen * sheen;
   sheen = min(sheen * (material.specular * at.relief), Single(1));
   const Single gain = diffuse * diffuse * (1.0f - sheen);
-  return root * (root * gain + Rgb{sheen, sheen, sheen});
+  return root * fma(root, gain, Rgb::grey(sheen));
 }
 
 // Towards white or black, by the angle of the counts' own gradient.
 INLINE Rgb slopes(Rgb root, Slope at) {
   const Single share = turns_towards(at.distance, abs(at.facing) * at.bevel) * (4 * at.relief);
   const Single target = select(at.facing > 0.0f, Single(1), Single(0));
-  const Rgb shaded = mix(root, {target, target, target}, share);
+  const Rgb shaded = mix(root, Rgb::grey(target), share);
   return shaded * shaded;
 }
 
@@ -59,12 +59,13 @@ INLINE Rgb pillows(const Material& material, Rgb root, Slope at) {
   const Single to_bevel = at.distance + at.bevel, to_crease = at.distance + at.crease;
   const Single inverse = 1.0f / (to_bevel * to_crease);
   const Single open = at.distance * to_bevel * inverse;
-  const Single steepness = to_crease * inverse * (at.bevel * material.bevel_tilt);
-  const Single tilt = (steepness + material.level_tilt) * open * at.relief;
+  const Single tilt = fma(to_crease * inverse, Single(at.bevel * material.bevel_tilt * at.relief),
+                          Single(material.level_tilt * at.relief)) *
+                      open;
 
   // The normal, along the way to the light, across it, and up.
   const Single along = -tilt * at.facing, squared = tilt * tilt;
-  const Single squared_across = squared - along * along;
+  const Single squared_across = fma(-along, along, squared);
   const Single up = fma(squared, fma(squared, Single(-0.25f), Single(-0.5f)), Single(1));
 
   const Single lambert = max(fma(along, Single(LIGHT_ACROSS / LIGHT_UP), up), Single(0));
@@ -74,14 +75,18 @@ INLINE Rgb pillows(const Material& material, Rgb root, Slope at) {
                       Single(1));
   if (material.backlight)
     body = fma(lobe(along + 0.6f, squared_across * 0.4f, 7), Single(material.backlight), body);
-  body = body * fma(open - 1.0f, Single(material.occlusion * at.relief), Single(1));
+  const float occlusion = material.occlusion * at.relief;
+  body = body * fma(open, Single(occlusion), Single(1 - occlusion));
 
   const Single soft = lobe(along - HALFWAY, squared_across, material.sharpness);
   const Single glint = soft * soft * material.specular;
   // Light that reaches the shade has been reflected before, which deepens its colour.
-  const Rgb color = root * root,
-            bounced = mix(color, {1, 1, 1}, min(fma(body, Single(0.6f), Single(0.4f)), Single(1)));
-  return color * bounced * body + mix({1, 1, 1}, root, material.metallic) * glint;
+  const Single direct = min(fma(body, Single(0.6f), Single(0.4f)), Single(1)) * body;
+  const Rgb color = root * root, light = fma(color, body - direct, Rgb::grey(direct));
+  const Rgb sheen =
+      fma(root, glint * material.metallic, Rgb::grey(glint * (1 - material.metallic)));
+  return {fma(color.r, light.r, sheen.r), fma(color.g, light.g, sheen.g),
+          fma(color.b, light.b, sheen.b)};
 }
 
 INLINE Rgb reflected(const Material& material, Rgb root, Slope at) {

@@ -123,9 +123,10 @@ INLINE bool goes_on_plainly(const Job& job, const Packet& packet) {
          !is_below_floor(job, packet, unscaled(packet.delta.z), job.steps[packet.m]);
 }
 
-// At least `most` steps, unless one cannot be plain. Each has its tests, and between them the lanes
-// are rebased: all together, or the loop ends. `each(rule, w)` hears of every step. Returns how
-// many there were, and leaves all but `point` in the packet.
+// Up to `most` plain steps. Each has its tests, and between them the lanes are rebased: all
+// together, or the loop ends. That forgoes the rest of the `unrolled` steps, so a warp's threads
+// all end together. `each(rule, w)` hears of every step. Returns how many there were, and leaves
+// all but `point` in the packet.
 template <int most, int unrolled, class Each>
 INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Each each) {
   const Complex<Real> c = unscaled(packet.delta.c);
@@ -137,7 +138,7 @@ INLINE int run_and_rebase(const Job& job, Packet& packet, Point<Real>& point, Ea
     return any(packet.live && squared > job.handover) |
            is_below_floor(job, packet, state.point.z, at);
   };
-  NO_UNROLL while (taken < most) {
+  NO_UNROLL for (int left = most; left; left -= unrolled) {
     const Step* const from = ALIGNED(job.steps) + packet.m;
     int count = 0;
     UNROLL for (; count < unrolled; ++count, phase = next_phase(phase)) {

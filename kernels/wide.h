@@ -13,21 +13,23 @@ struct Wide {
   INLINE friend Wide operator-(Wide a) { return {-a.high, -a.low}; }
   INLINE friend Wide operator-(Wide a, Wide b) { return a + -b; }
   INLINE friend Wide abs(Wide a) { return a.high < 0 ? -a : a; }
-  INLINE friend Wide fma(Wide a, Wide b, Wide c) { return a * b + c; }
+  INLINE friend Wide operator*(Wide a, Wide b) { return balanced(product(a, b)); }
+  INLINE friend Wide fma(Wide a, Wide b, Wide c) { return product(a, b) + c; }
+  INLINE friend Wide doubled(Wide a) { return {a.high + a.high, a.low + a.low}; }
 
   INLINE friend Wide operator+(Wide a, Wide b) {
     const float sum = a.high + b.high, of_b = sum - a.high;
-    return balanced(sum, (a.high - (sum - of_b)) + (b.high - of_b) + (a.low + b.low));
+    return balanced({sum, (a.high - (sum - of_b)) + (b.high - of_b) + (a.low + b.low)});
   }
 
-  INLINE friend Wide operator*(Wide a, Wide b) {
-    const float product = a.high * b.high, rest = fma(a.high, b.high, -product);
-    return balanced(product, fma(a.high, b.low, fma(a.low, b.high, rest)));
+  INLINE static Wide product(Wide a, Wide b) {
+    const float high = a.high * b.high, rest = fma(a.high, b.high, -high);
+    return {high, fma(a.high, b.low, fma(a.low, b.high, rest))};
   }
 
-  INLINE static Wide balanced(float high, float low) {
-    const float sum = high + low;
-    return {sum, low - (sum - high)};
+  INLINE static Wide balanced(Wide a) {
+    const float sum = a.high + a.low;
+    return {sum, a.low - (sum - a.high)};
   }
 };
 

@@ -111,7 +111,8 @@ KERNEL seed_samples(const Job job, const Round round) {
 }
 
 // Once a queue is empty, a warp's lanes fall idle one by one. After so many moves the rest leave
-// their samples for the next pass, which packs them into full warps and waits twice as long.
+// their samples for the next pass, which packs them into full warps. Each round waits twice as
+// long.
 constexpr int FIRST_PATIENCE = 4;
 
 // A fixed number of threads, each of which takes the next sample as soon as its own has left the
@@ -129,7 +130,7 @@ INLINE void run_stage(const Job& job, const Round& round, int pass) {
     Queue::packed(round.queues, next, next_pass).add(index);
     if (next_pass == PASSES) round.control->has_samples_left = true;
   };
-  int patience = FIRST_PATIENCE << min(round.control->rounds * PASSES + pass, 20);
+  int patience = FIRST_PATIENCE << min(round.control->rounds, 20);
   Sample sample;
   u32 index;
   bool is_busy = false, may_take = true;

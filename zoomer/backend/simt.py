@@ -23,7 +23,7 @@ _PICTURE_BLOCK = 32, THREADS // 32
 _MOST_ROWS = 65535  # Of a grid.
 
 # By program, where much of a thread's work is the same for every row.
-_ROWS_A_THREAD = {"tint": 4, "relight": 8, "frame": 4}
+_ROWS_A_THREAD = {"tint": 8, "relight": 8, "frame": 4}
 
 # What is left to the desktop, the driver and the encoder: a share, and at least this much.
 _RESERVED_SHARE, _RESERVED_BYTES = 0.1, 512 << 20
