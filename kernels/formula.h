@@ -109,13 +109,14 @@ INLINE Linear<V> derivative(Rule rule, Complex<V> z, Sides<V> sides) {
 #if ANALYTIC
   return a;
 #else
-  const auto column = [&](int bits, Complex<V> image, V side) INLINED {
-    image = times_fold_slope(bits, image, side);
+  Matrix<V> map{times_fold_slope(rule.before, a, sides.before.x),
+                times_fold_slope(rule.before >> Y_BITS, Complex<V>{-a.y, a.x}, sides.before.y)};
+  if (POWER == 2) map.x.x = doubled(z.x), map.y.x = -doubled(z.y);  // A square has no fold.
+  const auto folded = [&](Complex<V> image) INLINED {
     return Complex<V>{times_fold_slope(rule.after, image.x, sides.after.x),
                       times_fold_slope(rule.after >> Y_BITS, image.y, sides.after.y)};
   };
-  return {column(rule.before, a, sides.before.x),
-          column(rule.before >> Y_BITS, {-a.y, a.x}, sides.before.y)};
+  return {folded(map.x), folded(map.y)};
 #endif
 }
 

@@ -4,7 +4,7 @@
 
 // The loop ends after this many steps, which bounds a launch's time and the derivative's range.
 // A GPU's is shorter: until it ends, the warp's lanes that have left it stand idle.
-constexpr int MOST_PLAIN_STEPS = WIDTH == 1 ? 32 : SINGLE ? 64 : 128;
+constexpr int MOST_PLAIN_STEPS = WIDTH == 1 ? 48 : SINGLE ? 64 : 128;
 
 INLINE bool can_take_plain_steps(const Job& job, const Packet& packet) {
   if (packet.delta.z.e < TINY) return false;

@@ -5,7 +5,7 @@
 
 #define PERTURBS 1
 
-constexpr int TAIL_BURST = 16;
+constexpr int TAIL_BURST = 12;
 
 using Slot = SlotOf<Packet, Tail>;
 

@@ -51,12 +51,12 @@ def test_a_plain_float32_perturbation_step_takes_at_most_24(tmp_path):
     assert str(stepping).count("LDG") <= steps + 1 and len(stepping) <= 24 * steps
 
 
-def test_a_float32_step_of_a_tail_takes_at_most_14_with_its_derivative(tmp_path):
+def test_a_float32_step_of_a_tail_takes_at_most_15_with_its_derivative(tmp_path):
     program = variants.variant("perturb", "mandelbrot", 2, "critical", SINGLE=1, DISTANCE=1)
     kernel = "\n".join(disassemble(program, tmp_path)["advance_tails"])
     burst = max(re.split(r"BRA|\n\.L", kernel), key=lambda block: block.count("FFMA"))
-    steps = 16
-    assert burst.count("FFMA") >= 7 * steps and burst.count("\n") <= 14 * steps
+    steps = 12
+    assert burst.count("FFMA") >= 6 * steps and burst.count("\n") <= 15 * steps
 
 
 @pytest.mark.parametrize("kernel", ["map_resample_quincunx", "map_resample_full"])

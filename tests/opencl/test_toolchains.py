@@ -58,7 +58,7 @@ def test_amds_compiler_needs_no_scratch_memory(kernels, tmp_path):
 
 
 def test_amds_compiler_is_told_not_to_unroll_again(tmp_path):
-    source = opencl_source(_SAMPLE[1])
+    source = opencl_source(variants.variant("resample", samples=9))  # A loop of known length.
     told, free = (for_amd(it, tmp_path) for it in (source, source.replace(_NO_UNROLL, "")))
     assert told.count("\n\tv_") < 0.9 * free.count("\n\tv_")
 
