@@ -38,7 +38,7 @@ def deep(size: str) -> Views:
 
 def composed(seeds: list[int], size: str, folder: Path) -> Views:
     for seed in seeds:
-        zoomer("new", path := folder / f"seed-{seed}.yaml", "--seed", seed)
+        zoomer("new", "-o", path := folder / f"seed-{seed}.yaml", "--seed", seed)
         yield from along(path, 5, size)
 
 

@@ -3,8 +3,8 @@
 #define INLINES_LATE
 #include "cpu/runtime.h"
 
-// Fixed: a sample's last bits depend on the others in its packet. Its squares fill one.
-constexpr int BAND_ROWS = WIDTH > 16 ? WIDTH : 16, FEWEST_ROWS = BAND_ROWS;
+// Fixed: a sample's last bits depend on the others in its packet. Its squares fill whole ones.
+constexpr int BAND_ROWS = SINGLE ? 32 : 16, FEWEST_ROWS = BAND_ROWS;
 #include "cpu/tails.h"
 #include "cycles.h"
 #include "expansion.h"
