@@ -40,7 +40,9 @@ constexpr real LEAST_RESULT = SINGLE ? -100 : -900;
 
 // Plain steps are broken off only for a skip of so many. While a GPU's thread skips, the rest of
 // its warp waits, so it also prefers them to a short skip. Counted in lockstep, these cost least.
-constexpr int PACKET_STOP_STEPS = 12, THREAD_STOP_STEPS = 64, THREAD_SKIP_STEPS = 32;
+// Under a fold, steps cost more and skips less.
+constexpr int PACKET_STOP_STEPS = ANALYTIC && SINGLE ? 32 : 12;
+constexpr int THREAD_STOP_STEPS = ANALYTIC ? 64 : 24, THREAD_SKIP_STEPS = THREAD_STOP_STEPS / 2;
 
 // Values of |Z + z|^2 / |Z|^2 below which a sample leaves plain steps to be rebased. At a quarter,
 // |Z + z| < |z| is certain. Going on costs twice the bits by which Z + z falls short of Z: 10 at

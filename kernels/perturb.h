@@ -8,6 +8,7 @@
 // and it answers:
 //   wants_regrouping()   whether so many have left that the rest had better be parked
 //   wants_tails()        whether lanes may be handed over
+//   most_plain_steps(m)  how far to go from this index (never with one lane)
 //   offsets()            the lanes' samples, as `offset_in` gives them
 //   oldest(steps)        the highest iteration number among the lanes
 #pragma once

@@ -4,7 +4,7 @@
 
 // The loop ends after this many steps, which bounds a launch's time and the derivative's range.
 // A GPU's is shorter: until it ends, the warp's lanes that have left it stand idle.
-constexpr int MOST_PLAIN_STEPS = WIDTH == 1 ? 48 : SINGLE ? 64 : 128;
+constexpr int MOST_PLAIN_STEPS = WIDTH == 1 ? 32 : SINGLE ? 64 : 128;
 
 INLINE bool can_take_plain_steps(const Job& job, const Packet& packet) {
   if (packet.delta.z.e < TINY) return false;
@@ -233,7 +233,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
   Complex<Real> c = unscaled(packet.delta.c);
   const Real unit = unit_of_c(job, packet.delta);
   const Step* const start = job.steps + packet.m;
-  const Step* at = start;
+  const Step *at = start, *const end = start + sink.most_plain_steps(packet.m);
   const auto is_unresolved = [&](const Point<Real>& point) INLINED {
     const Real lacking = ready_spacing(job) - log_spacing(packet.delta);
 #if DISTANCE
@@ -245,13 +245,13 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
   for (bool more = true; more;) {
     const PlainState before = state;
     const Step* const from = at;
-    const int planned = job.runs[from - job.steps];
+    const int planned = min(i32(job.runs[from - job.steps]), i32(end - from));
     const int phase = phase_of(packet.steps + (from - start));
     int steps = planned;
     for (int safe; (safe = run(from, steps, phase, state, c, unit)) < steps; steps = safe)
       state = before;
     at += steps;
-    more = steps == planned && job.runs[at - job.steps] && at - start < MOST_PLAIN_STEPS;
+    more = steps == planned && job.runs[at - job.steps] && at < end;
     if (SINGLE) {  // Its range holds the product of one run only.
       add_gain(packet.delta.gain, state.product, steps);
       state.product = 1;

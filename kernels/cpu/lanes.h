@@ -25,6 +25,8 @@
   INLINE T from_bits(Layout<T>::Bits a) { return __builtin_bit_cast(T, a); }
 SCALAR_OPERATIONS(float)
 SCALAR_OPERATIONS(double)
+INLINE i32 min(i32 a, i32 b) { return a < b ? a : b; }
+INLINE i32 max(i32 a, i32 b) { return a > b ? a : b; }
 INLINE i64 max(i64 a, i64 b) { return a > b ? a : b; }
 INLINE int trailing_zeros(u64 bits) { return __builtin_ctzll(bits); }
 
@@ -258,8 +260,9 @@ INLINE void store(T* to, Lanes<T> value) {
 template <int length, class T>
 INLINE Lanes<T> load_rows(const T* from, int stride) {
   Lanes<T> result;
-  UNROLL for (int lane = 0; lane < WIDTH; lane += length)
-      __builtin_memcpy(&result[lane], from + lane / length * stride, length * sizeof(T));
+  constexpr int piece = PART < length ? PART : length;
+  UNROLL for (int lane = 0; lane < WIDTH; lane += piece) __builtin_memcpy(
+      &result[lane], from + lane / length * stride + lane % length, piece * sizeof(T));
   return result;
 }
 

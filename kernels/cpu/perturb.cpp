@@ -1,10 +1,11 @@
 // Perturbation on the CPU, as a wavefront scheduler. Neighbouring samples start in one packet.
-// Those that are rebased wait in a queue, which is sorted into full packets for the next round.
+// Those that are rebased or left behind wait in a queue, which is sorted into full packets for the
+// next round.
 #define INLINES_LATE
 #include "cpu/runtime.h"
 
 // Fixed: a sample's last bits depend on the others in its packet. Its squares fill whole ones.
-constexpr int BAND_ROWS = SINGLE ? 32 : 16, FEWEST_ROWS = BAND_ROWS;
+constexpr int BAND_ROWS = SINGLE ? 64 : 16, FEWEST_ROWS = BAND_ROWS;
 #include "cpu/tails.h"
 #include "cycles.h"
 #include "expansion.h"
@@ -12,8 +13,14 @@ constexpr int BAND_ROWS = SINGLE ? 32 : 16, FEWEST_ROWS = BAND_ROWS;
 
 // Regrouping takes time. It is allowed once a packet has done this many steps, or once its vacant
 // lanes have wasted as much as this many steps of a full one.
-constexpr int BUSY_STEPS = 96;
-constexpr int IDLE_STEPS = 24;
+constexpr int BUSY_STEPS = 256;
+constexpr int IDLE_STEPS = 48;
+
+// A packet that has done this many steps and lost half its lanes waits to meet others.
+constexpr int MEETING_STEPS = 16;
+
+// Fewer samples than this wait for another round, unless no packet would be fuller.
+constexpr int NEARLY_FULL = WIDTH * 3 / 4;
 
 // For the tally: what `advance` costs beyond the work that it reports, in plain steps.
 constexpr int DECISION_COST = 8;
@@ -31,7 +38,8 @@ struct PacketWavefront {
   Queue queues[2];
   Queue* parked;  // For the next round.
   Tails tails;
-  bool is_last_packet, takes_tails;
+  bool is_alone;  // Whether so few samples are left that regrouping would gain nothing.
+  bool takes_tails;
   i64 tally, known;
   i64 search_due[BAND];  // By sample: the iteration number at which to seek its cycle.
 
@@ -78,15 +86,26 @@ struct PacketWavefront {
     FOR_EACH_LANE(lane, lane_bits(lanes))
     tails.is_handed_over[samples[lane] / WIDTH] |= 1ull << samples[lane] % WIDTH;
   }
+  INLINE void wait_at(int m, Mask lanes, const Delta& delta, i64 steps) {
+    parked->add(*job, vacate(lanes), delta, first_n + steps, samples, phase_of(steps), m);
+  }
   INLINE void park(Mask lanes, Delta delta, i64 steps) {
-    parked->add(*job, vacate(lanes), delta, first_n + steps, samples, phase_of(steps));
+    wait_at(zero_index(*job, phase_of(steps)), lanes, delta, steps);
   }
   INLINE void interior(Mask lanes) {
     FOR_EACH_LANE(lane, vacate(lanes)) band.n[samples[lane]] = PROVED_INTERIOR;
   }
   INLINE int vacant() const { return WIDTH - __builtin_popcountll(occupied); }
   INLINE bool wants_regrouping() const {
-    return !is_last_packet && (worked > BUSY_STEPS || idle > IDLE_STEPS * WIDTH);
+    return !is_alone && (worked > BUSY_STEPS || idle > IDLE_STEPS * WIDTH);
+  }
+  // Only on the first orbit: where the others lie depends on how far that has been computed.
+  INLINE bool wants_meeting(int m) const {
+    if (is_alone || vacant() < WIDTH / 2 || worked <= MEETING_STEPS) return false;
+    return HYBRID ? m < job->zeros[1] : CRITICAL || m < job->first;
+  }
+  INLINE int most_plain_steps(int m) const {
+    return wants_meeting(m) ? min(next_meeting(m + 1) - m, MOST_PLAIN_STEPS) : MOST_PLAIN_STEPS;
   }
   // A tail that has failed has to get past the place first.
   INLINE bool wants_tails() const { return takes_tails && (is_in_place || worked >= TAIL_BURST); }
@@ -123,6 +142,8 @@ struct PacketWavefront {
       if (oldest(packet.steps) > job.maxiter) drop_exhausted(packet);
       if (seeks_cycles(job) && occupied && packet.steps >= search_at) drop_cycles(job, packet);
       if (!occupied) return;
+      if (wants_meeting(packet.m) && packet.m == next_meeting(packet.m) && !packet.replay.left)
+        return wait_at(packet.m, packet.live, packet.delta, packet.steps);
       const int done = advance(job, packet, *this);
       tally += done + DECISION_COST;
       worked += done;
@@ -160,27 +181,22 @@ struct PacketWavefront {
     run_packet(job, work, packet);
   }
 
-  // As many of the next samples as can share an exponent. Returns how many.
-  INLINE int resume_samples(const Job& job, const Work* work, const Queue& queue, int first) {
+  INLINE void resume_samples(const Job& job, const Work* work, const Queue& queue, int first,
+                             int count) {
     Parked lanes{{{0, 0}, ZERO_EXPONENT}};
-    const real leading = queue.log_size[queue.order[first]];
-    const int phase = HYBRID ? queue.states[queue.order[first]].phase : 0;
+    const LaneState& leader = queue.states[queue.order[first]];
+    const int phase = HYBRID ? leader.phase : 0;
     first_n = 0, search_at = 0;
-    int count = 0;
-    for (; count < WIDTH && first + count < queue.size; ++count) {
-      const int index = queue.order[first + count];
-      if (abs(queue.log_size[index] - leading) > BLOCK_RANGE / (2 * POWER)) break;
-      if (HYBRID && queue.states[index].phase != phase) break;
-      copy_lane(&lanes, count, queue.deltas, index);
-      first_n[count] = queue.states[index].n - phase;
-      samples[count] = queue.states[index].sample;
-      if (seeks_cycles(job)) search_at += search_due[samples[count]] - first_n[count];
+    for (int lane = 0; lane < count; ++lane) {
+      const int index = queue.order[first + lane];
+      copy_lane(&lanes, lane, queue.deltas, index);
+      first_n[lane] = queue.states[index].n - phase;
+      samples[lane] = queue.states[index].sample;
+      if (seeks_cycles(job)) search_at += search_due[samples[lane]] - first_n[lane];
     }
     search_at /= count;
-    Packet packet{lanes.delta(job), convert<real>(lane_numbers()) < real(count), phase,
-                  zero_index(job, phase)};
+    Packet packet{lanes.delta(job), convert<real>(lane_numbers()) < real(count), phase, leader.m};
     run_packet(job, work, packet);
-    return count;
   }
 
   void run_parked(const Job& job, const Work* work) {
@@ -190,8 +206,16 @@ struct PacketWavefront {
       leaving.sort();
       parked = queues + (parked == queues);
       parked->size = 0;
-      is_last_packet = leaving.size <= WIDTH;
-      for (int first = 0; first < leaving.size;) first += resume_samples(job, work, leaving, first);
+      is_alone = leaving.size <= 2;
+      const int enough = leaving.largest_packet(NEARLY_FULL);
+      for (int first = 0, count; first < leaving.size; first += count) {
+        count = leaving.packet_size(first);
+        if (count >= enough) {
+          resume_samples(job, work, leaving, first, count);
+        } else {
+          parked->add_from(leaving, first, count);
+        }
+      }
     }
   }
 
@@ -204,7 +228,7 @@ struct PacketWavefront {
     for (u64& bits : tails.is_handed_over) bits = 0;
     parked = queues;
     parked->size = 0;
-    is_in_place = true, is_last_packet = false, takes_tails = job.deferred;
+    is_in_place = true, is_alone = false, takes_tails = job.deferred;
     for (int first = 0; first < BAND; first += WIDTH) seed_samples(job, work, first);
     run_parked(job, work);
     for (int taken = 1; takes_tails && !cancelled(work); ++taken) {

@@ -1,4 +1,4 @@
-// Samples that wait at the start of the critical orbit, where any of one phase can form a packet.
+// Samples that wait for others at the same index of the reference, with which to form a packet.
 #pragma once
 #include "cpu/band.h"
 #include "packet.h"
@@ -6,9 +6,15 @@
 // What the scheduler knows of a sample that waits.
 struct LaneState {
   i64 n;  // Its iteration number.
-  int sample;
-  int phase;
+  i32 m;
+  u16 sample;
+  u8 phase;
+  u8 group;  // The same for all that can share a packet.
 };
+
+// Besides the start of a critical orbit, samples wait only at the powers of two from 16 on. With so
+// few places, many meet at each. This is the first from m on.
+INLINE int next_meeting(int m) { return 2u << (31 - __builtin_clz(max(m - 1, 15))); }
 
 // A Delta made of Reals alone, so that lanes can be moved one by one.
 struct Parked {
@@ -67,51 +73,79 @@ struct Queue {
   int size;
 
   __attribute__((noinline)) void add(const Job& job, u64 lanes, const Delta& delta, const Count& n,
-                                     const Index& samples, int phase) {
+                                     const Index& samples, int phase, int m) {
+    const u8 group = m == zero_index(job, phase) ? phase : RULES + trailing_zeros(m);
     const Parked waiting = Parked::from(job, delta);
     const Real squared = norm(waiting.z.m);
     const Real log_z = fma(exponent_of(squared) + mantissa_of(squared), Real(0.5), waiting.z.e);
     FOR_EACH_LANE(lane, lanes) {
       copy_lane(deltas, size, &waiting, lane);
       log_size[size] = log_z[lane];
-      states[size++] = {n[lane], samples[lane], phase};
+      states[size++] = {n[lane], m, u16(samples[lane]), u8(phase), group};
     }
   }
 
-  // By phase, and then by |z|: samples of like size take the same skips, and leave the reference at
+  // Of a queue that is sorted.
+  INLINE void add_from(const Queue& other, int first, int count) {
+    for (const u16* index = other.order + first; count--; ++index) {
+      copy_lane(deltas, size, other.deltas, *index);
+      log_size[size] = other.log_size[*index];
+      states[size++] = other.states[*index];
+    }
+  }
+
+  // Once it is sorted: how many from this one on can share an index and an exponent.
+  INLINE int packet_size(int first) const {
+    const int leader = order[first];
+    int count = 1;
+    for (; count < WIDTH && first + count < size; ++count) {
+      const int index = order[first + count];
+      if (states[index].group != states[leader].group) break;
+      if (abs(log_size[index] - log_size[leader]) > BLOCK_RANGE / (2 * POWER)) break;
+    }
+    return count;
+  }
+
+  INLINE int largest_packet(int at_most) const {
+    int largest = 0;
+    for (int first = 0, count; first < size && largest < at_most; first += count)
+      largest = max(largest, count = packet_size(first));
+    return min(largest, at_most);
+  }
+
+  // By group, and then by |z|: samples of like size take the same skips, and leave the reference at
   // the same time.
   void sort() {
-    u16 keys[BAND], by_low_byte[BAND];
+    u32 keys[BAND], differing = 0;
     for (int i = 0; i < size; ++i) {
       // The leading bits of a float order it finely near 0, and coarsely but rightly far from it.
-      keys[i] = u32(as_bits(float(max(real(32) - log_size[i], real(32))))) >> 12;
-      keys[i] -= u16(u32(as_bits(32.0f)) >> 12);
+      const u32 by_size = as_bits(float(max(real(32) - log_size[i], real(32)))) - as_bits(32.0f);
+      keys[i] = states[i].group << 16 | by_size >> 16;
+      differing |= keys[i] ^ keys[0];
       order[i] = i;
     }
-    if (size <= FEW) {
-      sort_by_insertion(keys);
-    } else {
-      sort_by_byte(keys, 0, order, by_low_byte);
-      sort_by_byte(keys, 8, by_low_byte, order);
+    if (size <= FEW) return sort_by_insertion(keys);
+    for (int shift = 0; differing >> shift; shift += 8) {
+      if (differing >> shift & 255) sort_by_byte(keys, shift);
     }
-    if (!HYBRID) return;
-    for (int i = 0; i < size; ++i) keys[i] = states[i].phase, by_low_byte[i] = order[i];
-    sort_by_byte(keys, 0, by_low_byte, order);
   }
 
-  static constexpr int FEW = 40;
+  static constexpr int FEW = 24;
 
-  INLINE void sort_by_insertion(const u16* keys) {
+  INLINE void sort_by_insertion(const u32* keys) {
     for (int i = 1, j; i < size; order[j] = i++) {
       for (j = i; j && keys[order[j - 1]] > keys[i]; --j) order[j] = order[j - 1];
     }
   }
 
-  INLINE void sort_by_byte(const u16* keys, int shift, const u16* from, u16* to) const {
-    u16 starts[257];
-    UNROLL for (u16& start : starts) start = 0;
-    for (int i = 0; i < size; ++i) ++starts[(keys[i] >> shift & 255) + 1];
-    for (int byte = 1, sum = 0; byte <= 256; ++byte) starts[byte] = sum += starts[byte];
-    for (int i = 0; i < size; ++i) to[starts[keys[from[i]] >> shift & 255]++] = from[i];
+  INLINE void sort_by_byte(const u32* keys, int shift) {
+    u16 starts[257] = {}, from[BAND];
+    int highest = 0;
+    for (int i = 0; i < size; ++i) {
+      const int byte = keys[i] >> shift & 255;
+      ++starts[byte + 1], highest = max(highest, byte), from[i] = order[i];
+    }
+    for (int byte = 1, sum = 0; byte <= highest; ++byte) starts[byte] = sum += starts[byte];
+    for (int i = 0; i < size; ++i) order[starts[keys[from[i]] >> shift & 255]++] = from[i];
   }
 };

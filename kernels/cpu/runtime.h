@@ -30,14 +30,21 @@ ___chkstk_ms:
   ret)");
 #endif
 
-// The compiler may call these for large structs.
+// The compiler calls these for any struct of over eight vectors, so they have to be quick.
 extern "C" __attribute__((no_builtin)) void* memcpy(void* to, const void* from, __SIZE_TYPE__ n) {
-  for (__SIZE_TYPE__ i = 0; i < n; ++i) static_cast<u8*>(to)[i] = static_cast<const u8*>(from)[i];
+  u8* target = static_cast<u8*>(to);
+  const u8* source = static_cast<const u8*>(from);
+  for (; n >= VECTOR_BYTES; n -= VECTOR_BYTES, target += VECTOR_BYTES, source += VECTOR_BYTES)
+    __builtin_memcpy_inline(target, source, VECTOR_BYTES);
+  NO_UNROLL while (n--)* target++ = *source++;
   return to;
 }
 
 extern "C" __attribute__((no_builtin)) void* memset(void* to, int value, __SIZE_TYPE__ n) {
-  for (__SIZE_TYPE__ i = 0; i < n; ++i) static_cast<u8*>(to)[i] = value;
+  u8* target = static_cast<u8*>(to);
+  for (; n >= VECTOR_BYTES; n -= VECTOR_BYTES, target += VECTOR_BYTES)
+    __builtin_memset_inline(target, value, VECTOR_BYTES);
+  NO_UNROLL while (n--)* target++ = value;
   return to;
 }
 

@@ -44,7 +44,8 @@ struct Tails {
   __attribute__((noinline)) void give_back(const Job& job, const Tail& tail, const Mask& lanes,
                                            const Index& numbers) {
     const Delta delta = tail.resumed(job, band->offsets(job, numbers), lanes);
-    failures->add(job, lane_bits(lanes), delta, gather(band->n, numbers), numbers, 0);
+    failures->add(job, lane_bits(lanes), delta, gather(band->n, numbers), numbers, 0,
+                  zero_index(job, 0));
     FOR_EACH_LANE(lane, lane_bits(lanes)) band->n[numbers[lane]] = RAN_OUT;
   }
 

@@ -3,7 +3,7 @@
 #pragma once
 #include "cuda/slot.h"
 
-constexpr int STAGES = SETTLED, PASSES = 2;
+constexpr int STAGES = SETTLED, PASSES = 4;
 
 // A queue has several parts, or all threads would contend for its ends. A block serves one.
 struct Ends {

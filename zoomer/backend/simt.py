@@ -29,7 +29,7 @@ _ROWS_A_THREAD = {"tint": 8, "relight": 8, "frame": 4}
 _RESERVED_SHARE, _RESERVED_BYTES = 0.1, 512 << 20
 
 # As in kernels/cuda/queues.h and kernels/samples.h.
-_STAGES, _PASSES, _MOST_PARTS, _WARP = 3, 2, 64, 32
+_STAGES, _PASSES, _MOST_PARTS, _WARP = 3, 4, 64, 32
 _SQUARE_AREA = 64
 
 # An abandoned job runs on for this many rounds at most.
