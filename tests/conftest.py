@@ -41,6 +41,11 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("backend", names, indirect=True)
 
 
+def pytest_collection_modifyitems(items):
+    """Oclgrind takes minutes. If it came last, the other workers would stand idle meanwhile."""
+    items.sort(key=lambda item: "oclgrind" not in item.name)
+
+
 def _is_parametrized(metafunc, name):
     return any(name in mark.args[0] for mark in metafunc.definition.iter_markers("parametrize"))
 

@@ -9,7 +9,8 @@ from zoomer.backend.base import LAUNCH_CYCLES
 from zoomer.backend.choice import open_backend
 from zoomer.progress import Progress
 
-_LONG = {"direct": views.VIEWS["direct"] | {"maxiter": 5000}, "deep": views.VIEWS["deep"]}
+_NECK = {"center": [-0.75, 0.01], "zoom": 0.005, "maxiter": 20_000}
+_LONG = {"direct": _NECK, "deep": views.VIEWS["deep"]}
 _SEARCHING = 2  # As in kernels/cuda/rounds.h.
 
 

@@ -115,3 +115,18 @@ def test_samples_that_direct_steps_cannot_finish_go_back(case, backend, monkeypa
 def test_a_square_is_not_interior_because_its_middle_is_a_nucleus(zoom, precision, backend):
     counts = check(in_plane(PERIOD_161, 161, 0, zoom, 40, size=(8, 8)), backend, precision).count
     assert 0 < np.count_nonzero(counts) < counts.size
+
+
+@pytest.mark.parametrize("precision", ACCURACY)
+def test_the_slowest_samples_are_exact_after_meeting_in_new_packets(precision, cpu, monkeypatch):
+    """Beside a bulb, a few samples of each packet follow the reference long after the rest."""
+    case = Case(("-0.799095452223812901", "0.181049400996488467"), "2.5e-6", 5000, size=(192, 128))
+    direct = case.field(cpu, "double", distance=True)
+    counts = np.where(direct.distance > 0.02, direct.count, 0)  # Any nearer ones are chaotic.
+    slowest = np.argsort(counts, axis=None)[-600::10]
+    pixels = np.transpose(np.unravel_index(slowest, counts.shape)).tolist()
+    monkeypatch.setattr(engine, "_FINEST_DIRECT", {False: 9, True: 9})
+    smooth = case.field(cpu, precision).smooth
+    wrong, excused = case.wrong_pixels(smooth, *ACCURACY[precision], pixels)
+    assert counts.flat[slowest].min() > 500
+    assert not wrong and excused <= len(pixels) // 8
