@@ -14,6 +14,9 @@
 // That adds about a fifth to the time of a long orbit that escapes after all.
 constexpr int FIRST_SEARCH = 768, FIRST_PERTURBED_SEARCH = 512, SEARCH_FACTOR = 3;
 
+// A thread does not look at the clock during a search, so its periods are limited, and their sum.
+constexpr int LONGEST_PERIOD = WIDTH == 1 ? 1 << 11 : 1 << 14;
+
 #if SEEKS_CYCLES
 // A point some steps on, and its derivative by the first.
 struct Image {
@@ -66,18 +69,17 @@ INLINE Mask has_attracting_cycle(Complex<WideReal> z, Image image, Complex<WideR
 
 // Tries each period at which the orbit from its point n comes back twice as close as before, unless
 // its neighbours have drawn apart on the way. Gives those of the lanes that are interior.
-INLINE Mask seek_cycles(const Job& job, Complex<WideReal> z, i64 n, Complex<Real> first_of_c,
-                        Mask lanes) {
-  // A thread does not look at the clock in here, so its periods are limited, and so is their sum.
-  constexpr int LONGEST = WIDTH == 1 ? 1 << 11 : 1 << 14;
-  const int longest = n / 16 < LONGEST ? n / 16 : LONGEST;
+INLINE Mask attracted_lanes(const Job& job, Complex<WideReal> z, i64 n, Complex<Real> first_of_c,
+                            Mask lanes) {
+  const int longest = n / 16 < LONGEST_PERIOD ? n / 16 : LONGEST_PERIOD;
   const Complex<Real> point = rounded(z);
   Complex<WideReal> c = widened(first_of_c);
   if (SINGLE) c = c + widened(Complex<Real>{job.c.x, job.c.y});
   Mask found(false);
   Image image{z, {1, 0}};
   Real closest = 1;
-  NO_UNROLL for (int period = 1, tried = 0; period <= longest && tried < 2 * LONGEST; ++period) {
+  NO_UNROLL for (int period = 1, tried = 0; period <= longest && tried < 2 * LONGEST_PERIOD;
+                 ++period) {
     image = image.next(c);
     const Real gap = norm(rounded(image.z) - point);
     if (!any(gap < closest)) continue;

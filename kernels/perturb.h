@@ -63,12 +63,13 @@ INLINE void hand_over_ready(const Job& job, Packet& packet, Sink& sink) {
   if (pow2(2 * min(packet.delta.z.e + 6, real(0))) < min(job.tail_size, real(1))) return;
   const Point<Real> point = plain(packet.delta);
   const Real squared = norm(point.z), spacing = log_spacing(packet.delta);
-  if (!any(packet.live && is_ready_for_tail(job, squared, spacing))) return;
-  Mask ready = packet.live && is_ready_for_tail(job, squared * real(64), spacing + real(3));
+  // Below `tail_size`, long skips may be left.
+  const real needed = ready_spacing(job, packet);
+  if (!any(packet.live && squared >= job.tail_size && spacing >= needed)) return;
+  Mask ready = packet.live && squared * real(64) >= job.tail_size && spacing >= needed - 3;
   const Complex<Real> w = spread<Real>(unscaled(scaled_from(reference_of(job, packet)))) + point.z;
   if (!any(ready = ready && norm(w) <= job.handover)) return;
-  Tail tail =
-      Tail::from(job, packet.delta, finishing_point(packet.delta, point, w), sink.offsets());
+  Tail tail = Tail::from(job, packet, finishing_point(packet.delta, point, w), sink.offsets());
   const int phase = phase_of(packet.steps), rest = phase ? RULES - phase : 0;
   if (rest) ready = burst(job, tail, ready, phase, rest).moved;
   if (!any(ready)) return;

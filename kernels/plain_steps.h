@@ -235,7 +235,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
   const Step* const start = job.steps + packet.m;
   const Step *at = start, *const end = start + sink.most_plain_steps(packet.m);
   const auto is_unresolved = [&](const Point<Real>& point) INLINED {
-    const Real lacking = ready_spacing(job) - log_spacing(packet.delta);
+    const Real lacking = ready_spacing(job, packet) - log_spacing(packet.delta);
 #if DISTANCE
     return norm(point.d) < pow2(min(lacking, Real(-TINY)));
 #else

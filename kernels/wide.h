@@ -38,6 +38,7 @@ constexpr real WIDE_ROUNDING = 0x1p-45;  // Of an operation.
 
 INLINE Wide widened(float a) { return a; }
 INLINE float rounded(Wide a) { return a.high; }
+INLINE float rest_of(Wide a) { return a.low; }
 #else
 using Wide = double;
 using WideReal = Double;
@@ -45,6 +46,7 @@ constexpr real WIDE_ROUNDING = 0x1p-53;
 
 INLINE Double widened(Real a) { return convert<double>(a); }
 INLINE Real rounded(Double a) { return convert<real>(a); }
+INLINE Real rest_of(Double a) { return rounded(a - widened(rounded(a))); }
 #endif
 
 INLINE Wide wide_from(real high, real low) { return Wide(high) + Wide(low); }

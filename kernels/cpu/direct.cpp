@@ -91,7 +91,7 @@ struct DirectWavefront {
       const Mask lanes = convert<real>(lane_numbers()) < real(size - i);
       const Index numbers = select(lanes, convert<i32>(load(sample + i)), Index(0));
       const Complex<Real> c = first_part(job, job.c, true, band.offsets(job, numbers));
-      FOR_EACH_LANE(lane, lane_bits(seek_cycles(job, widened(orbit.point.z), n, c, lanes))) {
+      FOR_EACH_LANE(lane, lane_bits(attracted_lanes(job, widened(orbit.point.z), n, c, lanes))) {
         band.n[sample[i + lane]] = PROVED_INTERIOR;
         holes[hole_count++] = i + lane;
       }

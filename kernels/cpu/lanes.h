@@ -15,6 +15,13 @@
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("nounroll")
 
+// Whether `fma` rounds only once.
+#if defined(__FMA__) || defined(__aarch64__)
+#define HAS_FMA 1
+#else
+#define HAS_FMA 0
+#endif
+
 #define SCALAR_OPERATIONS(T)                                                  \
   INLINE T fma(T a, T b, T c) { return a * b + c; }                           \
   INLINE T min(T a, T b) { return a < b ? a : b; }                            \

@@ -123,8 +123,8 @@ struct PacketWavefront {
   __attribute__((noinline)) void drop_cycles(const Job& job, Packet& packet) {
 #if SINGLE && SEEKS_CYCLES
     const i64 n = oldest(packet.steps);
-    const Mask found = seek_cycles(job, wide_point(job, packet), n,
-                                   first_part(job, job.c, true, offsets()), packet.live);
+    const Mask found = attracted_lanes(job, wide_point(job, packet), n,
+                                       first_part(job, job.c, true, offsets()), packet.live);
     interior(found);
     drop(packet, found);
     search_at = packet.steps + (SEARCH_FACTOR - 1) * n;
@@ -162,13 +162,12 @@ struct PacketWavefront {
     }
   }
 
-  INLINE void seed_samples(const Job& job, const Work* work, int first) {
+  INLINE void seed_samples(const Job& job, const Work* work, int first, Mask wanted) {
     samples = lane_numbers() + first;
     const Expansion& expansion = squares[first / SQUARE_AREA].start;
     const Complex<Real> offset = offsets();
-    const Mask wanted = band.wanted(samples);
     const Mask inside = wanted && expansion.is_interior(job, offset);
-    store(band.n + first, select(inside, Count(PROVED_INTERIOR), Count(RAN_OUT)));
+    store(band.n + first, select(inside, Count(PROVED_INTERIOR), load(band.n + first)));
     if (job.tally)
       known +=
           __builtin_popcountll(lane_bits(wanted && known_interior(job, constant_of(job, offset))));
@@ -199,7 +198,17 @@ struct PacketWavefront {
     run_packet(job, work, packet);
   }
 
-  void run_parked(const Job& job, const Work* work) {
+  __attribute__((noinline)) void start_samples(const Job& job, const Work* work) {
+    is_in_place = true, is_alone = false;
+    for (int first = 0; first < BAND; first += WIDTH) {
+      u64& lanes = tails.starts_again[first / WIDTH];
+      if (lanes) seed_samples(job, work, first, mask_of(lanes));
+      lanes = 0;
+    }
+    run_parked(job, work);
+  }
+
+  __attribute__((noinline)) void run_parked(const Job& job, const Work* work) {
     is_in_place = false;
     while (parked->size && !cancelled(work)) {
       Queue& leaving = *parked;
@@ -225,17 +234,21 @@ struct PacketWavefront {
     expand_squares(job, work);
     if (cancelled(work)) return;
     tails.work = 0;
-    for (u64& bits : tails.is_handed_over) bits = 0;
+    for (int first = 0; first < BAND; first += WIDTH) {
+      tails.is_handed_over[first / WIDTH] = 0;
+      tails.starts_again[first / WIDTH] = lane_bits(band.wanted(lane_numbers() + first));
+      store(band.n + first, Count(RAN_OUT));
+    }
     parked = queues;
     parked->size = 0;
-    is_in_place = true, is_alone = false, takes_tails = job.deferred;
-    for (int first = 0; first < BAND; first += WIDTH) seed_samples(job, work, first);
-    run_parked(job, work);
+    takes_tails = job.deferred;
+    start_samples(job, work);
     for (int taken = 1; takes_tails && !cancelled(work); ++taken) {
       tails.run(job, work, band, *parked);
       takes_tails = parked->size && taken < MOST_TAILS;
       run_parked(job, work);
     }
+    if (PAIRS) start_samples(job, work);
     if (!job.tally) return;
     __atomic_fetch_add(job.tally, (tally + tails.work / 2) * WIDTH, __ATOMIC_RELAXED);
     __atomic_fetch_add(job.tally + 1, known, __ATOMIC_RELAXED);

@@ -3,6 +3,7 @@
 #include "direct_walker.h"
 
 #define PERTURBS 0
+#define PAIRS 0
 
 constexpr int BURST_STEPS = 16;
 
@@ -12,7 +13,7 @@ struct State {
   i64 checkpoint_due;
 };
 
-using Slot = SlotOf<State, State>;
+using Slot = SlotOf<State>;
 
 INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset) {
   const Orbit orbit = seed_orbit(job, offset);

@@ -34,6 +34,7 @@ INLINE int trailing_zeros(u64 bits) { return __ffsll(bits) - 1; }
 #include "scalar.h"
 
 #define ONE_LANE
+#define HAS_FMA 1
 constexpr int WIDTH = 1;
 
 template <class T>

@@ -5,11 +5,17 @@
 
 #define PERTURBS 1
 
-constexpr int TAIL_BURST = 12;
+constexpr int TAIL_BURST = 12, PAIRED_BURST = 12;
 
-using Slot = SlotOf<Packet, Tail>;
+// While a tail is in pairs, the packet is an earlier one, from which the sample can start again.
+struct Slot : SlotOf<Packet> {
+  Tail tail;
+  i32 failures;  // Of its tails.
+  bool is_proving_tail;
+};
 
 struct ThreadSink {
+  const Job& job;
   Slot& slot;
   Stage next = ADVANCING;
 
@@ -17,7 +23,7 @@ struct ThreadSink {
   INLINE void interior(Mask) { next = slot.settle(PROVED_INTERIOR); }
   INLINE void park(Mask, Delta, i64) {}
   INLINE void hand_over(Mask, const Tail& tail, i64 steps) {
-    slot.n = steps, slot.tail = tail, next = IN_TAIL;
+    slot.n = steps, slot.tail = tail, next = tail.needs_pairs(job) ? IN_PAIRS : IN_TAIL;
   }
   INLINE bool wants_regrouping() const { return false; }
   INLINE bool wants_tails() const { return false; }  // See `offer_tail`.
@@ -27,7 +33,7 @@ struct ThreadSink {
 
 // After a move rather than before it, or the thread would stand idle during that of its warp.
 INLINE Stage offer_tail(const Job& job, Slot& slot, Packet& packet) {
-  ThreadSink sink{slot};
+  ThreadSink sink{job, slot};
   if (job.deferred) hand_over_ready(job, packet, sink);
   return sink.next;
 }
@@ -37,32 +43,34 @@ INLINE Stage begin(const Job& job, Slot& slot, Complex<Real> offset, const Expan
   if (expansion.is_interior(job, offset)) return slot.settle(PROVED_INTERIOR);
   if (expansion.steps > job.maxiter) return slot.settle(RAN_OUT);
   Packet packet = expansion.seed(job, number, offset);
-  slot.tails = 0;
+  slot.failures = 0;
   slot.search_due = next_search(job, packet.steps, FIRST_PERTURBED_SEARCH);
-  if (offer_tail(job, slot, packet) == IN_TAIL) return IN_TAIL;
-  slot.state = packet;
-  return ADVANCING;
+  const Stage next = offer_tail(job, slot, packet);
+  if (next != IN_TAIL) slot.state = packet;
+  return next;
 }
 
 struct Advancing {
   static constexpr Stage stage = ADVANCING;
   Packet packet;
-  i32 search_due, tails;
+  i32 search_due, failures;
 
   INLINE void load(const Slot& slot) {
-    packet = slot.state, search_due = slot.search_due, tails = slot.tails;
+    packet = slot.state, search_due = slot.search_due, failures = slot.failures;
   }
   INLINE void save(Slot& slot) const { slot.state = packet; }
 
   INLINE Stage resume(const Job& job, Slot& slot) {
-    ThreadSink sink{slot};
+    ThreadSink sink{job, slot};
     packet.live = true;
     advance(job, packet, sink);
     if (!packet.live) return sink.next;
     if (packet.steps > job.maxiter) return slot.settle(RAN_OUT);
-    if (tails < MOST_TAILS && offer_tail(job, slot, packet) == IN_TAIL) return IN_TAIL;
+    const Stage next = failures < MOST_TAILS ? offer_tail(job, slot, packet) : ADVANCING;
+    if (next != ADVANCING) return next;
     if (!SEEKS_CYCLES || search_due == NO_SEARCH || packet.steps < search_due) return ADVANCING;
     save(slot);
+    slot.is_proving_tail = false;
     return PROVING;
   }
 };
@@ -75,18 +83,54 @@ struct InTail {
   INLINE void save(Slot& slot) const { slot.tail = tail; }
 
   INLINE Stage resume(const Job& job, Slot& slot) {
-    const auto [moved, failed] = burst(job, tail, true, 0, whole_cycles(TAIL_BURST));
-    if (moved && tail.taken < longest_tail(job)) return IN_TAIL;
+    const TailBurst result = burst(job, tail, true, 0, whole_cycles(TAIL_BURST));
+    if (result.moved && tail.taken < longest_tail(job)) return IN_TAIL;
+    const Stage next = leave(job, slot, result);
+    if (!PAIRS || next == SETTLED) return next;
+    save(slot);
+    return IN_PAIRS;
+  }
+
+  INLINE Stage leave(const Job& job, Slot& slot, TailBurst result) const {
     const i64 n = slot.n + i32(tail.taken);
     if (n > job.maxiter) return slot.settle(RAN_OUT);
-    if (!moved && !failed) return slot.escape(n, tail.point);
-    slot.state = {tail.resumed(job, slot.offset, true), true, n, zero_index(job, 0)};
-    ++slot.tails;
+    if (!result.moved && !result.failed) return slot.escape(n, tail.point);
+    if (tail.can_go_back(job)) {
+      slot.state = {tail.resumed(job, slot.offset, true), true, n, zero_index(job, 0)};
+      ++slot.failures;
+    } else {
+      slot.failures = MOST_TAILS;
+    }
     return ADVANCING;
   }
 };
 
+#if PAIRS
+struct InPairs : InTail {
+  static constexpr Stage stage = IN_PAIRS;
+  bool may_part;  // Otherwise single floats have failed so often that it stays in pairs.
+
+  INLINE void load(const Slot& slot) { tail = slot.tail, may_part = slot.failures < MOST_TAILS; }
+
+  INLINE Stage resume(const Job& job, Slot& slot) {
+    const TailBurst result = paired_burst(job, tail, true, PAIRED_BURST);
+    const bool parts = may_part && !tail.needs_pairs(job);
+    if (result.moved && tail.taken < tail.search_due && !parts) return IN_PAIRS;
+    if (!result.moved || tail.taken >= longest_tail(job)) return leave(job, slot, result);
+    save(slot);
+    slot.is_proving_tail = true;
+    return parts ? IN_TAIL : PROVING;
+  }
+};
+#endif
+
 INLINE Stage prove(const Job& job, Slot& slot) {
+#if PAIRS
+  if (slot.is_proving_tail) {
+    const bool is_interior = slot.tail.seek_cycles(job, slot.n + i32(slot.tail.taken), true);
+    return is_interior ? slot.settle(PROVED_INTERIOR) : IN_PAIRS;
+  }
+#endif
   const Packet& packet = slot.state;
   return prove(job, slot, wide_point(job, packet), packet.steps);
 }

@@ -28,8 +28,8 @@ struct Queue {
   // ways at once, so they have twice the room, after that of the other stages.
   INLINE static Queue of(const Queues& queues, Stage stage, int pass, u32 part) {
     const u32 own = part & (queues.parts - 1), in_stage = (pass & 1) * queues.parts + own;
-    const u32 place = stage == IN_TAIL ? 4 * queues.parts + 2 * in_stage
-                                       : (stage == PROVING) * 2 * queues.parts + in_stage;
+    const u32 place = is_tail(stage) ? (stage == IN_TAIL ? 4 : 8) * queues.parts + 2 * in_stage
+                                     : (stage == PROVING) * 2 * queues.parts + in_stage;
     return {queues.ends[(pass * STAGES + stage) * queues.parts + own],
             queues.indexes + u64(place) * queues.capacity};
   }

@@ -1,10 +1,10 @@
 // Iteration in rounds of bounded time, between which each sample waits in device memory. All that
 // one round hands to the next stays on the device, so the host can queue rounds without waiting.
 //
-// The including program has defined PERTURBS, a Slot, and:
+// The including program has defined PERTURBS, PAIRS, a Slot, and:
 //   Stage begin(job, slot, offset, ...)   gives a sample its first state
 //   Stage prove(job, slot)                seeks its cycle
-//   Advancing, and InTail if it PERTURBS: a sample in a thread's registers, with
+//   Advancing; InTail if it PERTURBS; InPairs with PAIRS: a sample in a thread's registers, with
 //     load(slot), save(slot)
 //     Stage resume(job, slot)             a few dozen more steps; if it leaves, the slot has it
 #pragma once
@@ -124,7 +124,7 @@ INLINE void run_stage(const Job& job, const Round& round, int pass) {
   const Queue queue = Queue::of(round.queues, stage, pass, blockIdx.x);
   const u32 added = queue.ends.added;
   const auto pass_on = [&](u32 index, Stage next) INLINED {
-    if (stage == ADVANCING && next == IN_TAIL)
+    if (stage < IN_TAIL && next > stage && is_tail(next))
       return Queue::of(round.queues, next, pass, index / 32).add(index);
     const int next_pass = next > stage ? pass : pass + 1;
     Queue::packed(round.queues, next, next_pass).add(index);
@@ -159,6 +159,12 @@ KERNEL advance_samples(const Job job, const Round round, i32 pass) {
 #if PERTURBS
 KERNEL advance_tails(const Job job, const Round round, i32 pass) {
   run_stage<InTail>(job, round, pass);
+}
+#endif
+
+#if PAIRS
+KERNEL advance_pairs(const Job job, const Round round, i32 pass) {
+  run_stage<InPairs>(job, round, pass);
 }
 #endif
 
@@ -237,6 +243,7 @@ KERNEL search_cycles(const Job job, const Round round) {
 KERNEL measure_records(i32* bytes) {
   bytes[0] = sizeof(Slot);
   bytes[1] = bytes[2] = 0;
+  bytes[3] = PAIRS;
 #if PERTURBS
   bytes[1] = sizeof(SquareSlot);
 #endif

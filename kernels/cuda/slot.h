@@ -5,17 +5,17 @@
 #include "interior.h"
 
 // What a sample needs next. Each stage has a kernel, so the threads of a warp all do the same.
-enum Stage { ADVANCING, IN_TAIL, PROVING, SETTLED };
+enum Stage { ADVANCING, IN_PAIRS, IN_TAIL, PROVING, SETTLED };
 
-template <class State, class Tail>
+INLINE bool is_tail(Stage stage) { return stage == IN_PAIRS || stage == IN_TAIL; }
+
+template <class State>
 struct SlotOf {
   i64 n;  // That of `last_inside`, as `finish` takes it; or that at which the tail began.
   Complex<real> offset;
-  i32 tails;       // That it has begun.
   i32 search_due;  // The iteration number from which it next seeks a cycle.
   union {
     State state;
-    Tail tail;
     Point<Real> last_inside;
   };
 
@@ -42,7 +42,7 @@ INLINE i32 next_search(const Job& job, i64 n, i64 further) {
 template <class Slot>
 INLINE Stage prove(const Job& job, Slot& slot, Complex<WideReal> point, i64 n) {
 #if SEEKS_CYCLES
-  if (seek_cycles(job, point, n, first_part(job, job.c, true, slot.offset), true))
+  if (attracted_lanes(job, point, n, first_part(job, job.c, true, slot.offset), true))
     return slot.settle(PROVED_INTERIOR);
 #endif
   slot.search_due = next_search(job, n, (SEARCH_FACTOR - 1) * n);

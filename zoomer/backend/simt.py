@@ -29,7 +29,7 @@ _ROWS_A_THREAD = {"tint": 8, "relight": 8, "frame": 4}
 _RESERVED_SHARE, _RESERVED_BYTES = 0.1, 512 << 20
 
 # As in kernels/cuda/queues.h and kernels/samples.h.
-_STAGES, _PASSES, _MOST_PARTS, _WARP = 3, 4, 64, 32
+_STAGES, _PASSES, _MOST_PARTS, _WARP = 4, 4, 64, 32
 _SQUARE_AREA = 64
 
 # An abandoned job runs on for this many rounds at most.
@@ -94,9 +94,10 @@ class SimtBackend(Backend):
 
     def start(self, program: Program, job: Arguments) -> Iteration:
         batch = min(job.patch_count, self.batch)
-        slot_bytes, square_bytes, search_bytes = self._record_sizes(program)
+        slot_bytes, square_bytes, search_bytes, has_pairs = self._record_sizes(program)
         samples, squares = batch * AREA, batch * AREA // _SQUARE_AREA
         resident, perturbs = min(samples, self._resident), bool(square_bytes)
+        tails = ["advance_pairs"] * has_pairs + ["advance_tails"] * perturbs
         round_ = pack(
             "Round",
             program,
@@ -104,7 +105,7 @@ class SimtBackend(Backend):
             slots=self.allocate(samples * slot_bytes),
             squares=self.allocate(squares * square_bytes) if square_bytes else None,
             searches=self.zeros(resident * search_bytes) if search_bytes else None,
-            queues=self._queues_for(program, samples, resident // self._block, tails=perturbs),
+            queues=self._queues_for(program, samples, resident // self._block, len(tails)),
             batch=batch,
             cycles=LAUNCH_CYCLES,
         )
@@ -112,8 +113,7 @@ class SimtBackend(Backend):
         def launch(kernel: str, threads: int, block: int, *more: int) -> Launch:
             return Launch(program, kernel, (job, round_, *more), (threads, 1), (block, 1))
 
-        stages = ["advance_samples", *["advance_tails"] * perturbs]
-        stages += ["prove_cycles"] * job.seeks_cycles
+        stages = ["advance_samples", *tails, *["prove_cycles"] * job.seeks_cycles]
         launches = [
             *[launch("expand_squares", squares, self._block)] * perturbs,
             launch("seed_samples", samples, THREADS),
@@ -142,26 +142,27 @@ class SimtBackend(Backend):
         if self._ask(TRIAL_PROGRAM, "echo", 20011)[0] != 20011:
             raise RuntimeError("it gave a wrong answer")
 
-    def _queues_for(self, program: Program, samples: int, blocks: int, *, tails: bool) -> Arguments:
+    def _queues_for(self, program: Program, samples: int, blocks: int, tails: int) -> Arguments:
         parts = min(1 << blocks.bit_length() - 1, _MOST_PARTS)
         capacity, ends = samples // parts + _WARP, (_PASSES + 1) * _STAGES * parts
         return pack(
             "Queues",
             program,
             ends=self.zeros(ends * record_type("Ends", program).itemsize),
-            indexes=self.allocate((8 if tails else 4) * parts * capacity * 4),
+            indexes=self.allocate((4 + 4 * tails) * parts * capacity * 4),
             parts=parts,
             capacity=capacity,
         )
 
     def _record_sizes(self, program: Program) -> list[int]:
-        """Of a Slot, a Square and a Search, which only the compiler knows."""
+        """Of a Slot, a Square and a Search, which only the compiler knows; and whether tails
+        have a stage in pairs of floats."""
         if program not in self._sizes:
             self._sizes[program] = self._ask(program, "measure_records")
         return self._sizes[program]
 
     def _ask(self, program: Program, kernel: str, *arguments: int) -> list[int]:
-        answer = self.allocate(3 * 4)
+        answer = self.allocate(4 * 4)
         self._submit(Launch(program, kernel, (answer, *arguments)))
         numbers: list[int] = self.read(answer).view(np.int32).tolist()
         return numbers

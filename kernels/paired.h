@@ -1,0 +1,51 @@
+// Direct steps of z^2 + c in pairs of floats, good to about 2^-45. The high parts lie on a grid, on
+// which their sums are exact, and a fused product tells what rounding to it has left out. That
+// takes a third of the operations of a step in Wides. docs/mathematics.md has the formulas.
+#pragma once
+#include "job.h"
+#include "point.h"
+
+// Other orbits have no way to be found interior, and a texture's trail is followed in single
+// floats.
+#define PAIRS (SINGLE && HAS_FMA && ANALYTIC && POWER == 2 && (CRITICAL || JULIA) && !TEXTURED)
+
+#if PAIRS
+struct Paired {
+  Complex<Real> high, low;
+
+  // The nearest floats, and what they leave.
+  INLINE Paired balanced() const {
+    const Complex<Real> sum = high + low;
+    return {sum, low - (sum - high)};
+  }
+};
+
+struct PairedOrbit {
+  Complex<Real> bias;  // A sum with it is rounded to the grid.
+  Paired z, c;
+
+  INLINE PairedOrbit(const Job& job, Paired start, Complex<Real> first_of_c) {
+    // The grid has to hold c, and every point that does not escape at once.
+    const real size = JULIA ? exponent_of(max(max(abs(job.c.x), abs(job.c.y)), real(1))) : 0;
+    bias = {12 * pow2(size), 12 * pow2(size)};
+    z = on_grid(start), c = on_grid({{job.c.x, job.c.y}, first_of_c});
+  }
+
+  INLINE Paired on_grid(Paired a) const {
+    const Complex<Real> high = (a.high + a.low + bias) - bias;
+    return {high, (a.high - high) + a.low};
+  }
+
+  // The low part follows the high one's orbit by perturbation. Returns the step's derivative.
+  INLINE Complex<Real> step() {
+    const Complex<Real> biased = c.high + bias, twice = z.high + z.high, secant = twice + z.low;
+    const Real sum = z.high.x + z.high.y, difference = z.high.x - z.high.y;
+    const auto square_plus = [&](Complex<Real> a) INLINED {
+      return Complex<Real>{fma(sum, difference, a.x), fma(twice.x, z.high.y, a.y)};
+    };
+    const Complex<Real> next = square_plus(biased), slope = secant + z.low;
+    z = {next - bias, multiply_add(secant, z.low, square_plus(biased - next) + c.low)};
+    return slope;
+  }
+};
+#endif
