@@ -38,10 +38,11 @@ struct PairedOrbit {
 
   // The low part follows the high one's orbit by perturbation. Returns the step's derivative.
   INLINE Complex<Real> step() {
-    const Complex<Real> biased = c.high + bias, twice = z.high + z.high, secant = twice + z.low;
-    const Real sum = z.high.x + z.high.y, difference = z.high.x - z.high.y;
+    const Real x = z.high.x, y = z.high.y;
+    const Real sum = x + y, difference = x - y, twice_x = x + x;
+    const Complex<Real> biased = c.high + bias, secant{twice_x + z.low.x, fma(y, Real(2), z.low.y)};
     const auto square_plus = [&](Complex<Real> a) INLINED {
-      return Complex<Real>{fma(sum, difference, a.x), fma(twice.x, z.high.y, a.y)};
+      return Complex<Real>{fma(sum, difference, a.x), fma(twice_x, y, a.y)};
     };
     const Complex<Real> next = square_plus(biased), slope = secant + z.low;
     z = {next - bias, multiply_add(secant, z.low, square_plus(biased - next) + c.low)};
