@@ -5,7 +5,7 @@
 
 #define PERTURBS 1
 
-constexpr int TAIL_BURST = 12, PAIRED_BURST = 12;
+constexpr int TAIL_BURST = 12;
 
 // While a tail is in pairs, the packet is an earlier one, from which the sample can start again.
 struct Slot : SlotOf<Packet> {
@@ -75,6 +75,20 @@ struct Advancing {
   }
 };
 
+// Of a tail that has escaped, failed or run out.
+INLINE Stage end_tail(const Job& job, Slot& slot, const Tail& tail, TailBurst last) {
+  const i64 n = slot.n + i32(tail.taken);
+  if (n > job.maxiter) return slot.settle(RAN_OUT);
+  if (!last.moved && !last.failed) return slot.escape(n, tail.point);
+  if (tail.can_go_back(job)) {
+    slot.state = {tail.resumed(job, slot.offset, true), true, n, zero_index(job, 0)};
+    ++slot.failures;
+  } else {
+    slot.failures = MOST_TAILS;
+  }
+  return ADVANCING;
+}
+
 struct InTail {
   static constexpr Stage stage = IN_TAIL;
   Tail tail;
@@ -85,41 +99,30 @@ struct InTail {
   INLINE Stage resume(const Job& job, Slot& slot) {
     const TailBurst result = burst(job, tail, true, 0, whole_cycles(TAIL_BURST));
     if (result.moved && tail.taken < longest_tail(job)) return IN_TAIL;
-    const Stage next = leave(job, slot, result);
+    const Stage next = end_tail(job, slot, tail, result);
     if (!PAIRS || next == SETTLED) return next;
     save(slot);
     return IN_PAIRS;
   }
-
-  INLINE Stage leave(const Job& job, Slot& slot, TailBurst result) const {
-    const i64 n = slot.n + i32(tail.taken);
-    if (n > job.maxiter) return slot.settle(RAN_OUT);
-    if (!result.moved && !result.failed) return slot.escape(n, tail.point);
-    if (tail.can_go_back(job)) {
-      slot.state = {tail.resumed(job, slot.offset, true), true, n, zero_index(job, 0)};
-      ++slot.failures;
-    } else {
-      slot.failures = MOST_TAILS;
-    }
-    return ADVANCING;
-  }
 };
 
 #if PAIRS
-struct InPairs : InTail {
+struct InPairs {
   static constexpr Stage stage = IN_PAIRS;
-  bool may_part;  // Otherwise single floats have failed so often that it stays in pairs.
+  Tail tail;
+  i32 failures;
 
-  INLINE void load(const Slot& slot) { tail = slot.tail, may_part = slot.failures < MOST_TAILS; }
+  INLINE void load(const Slot& slot) { tail = slot.tail, failures = slot.failures; }
+  INLINE void save(Slot& slot) const { slot.tail = tail; }
 
   INLINE Stage resume(const Job& job, Slot& slot) {
-    const TailBurst result = paired_burst(job, tail, true, PAIRED_BURST);
-    const bool parts = may_part && !tail.needs_pairs(job);
-    if (result.moved && tail.taken < tail.search_due && !parts) return IN_PAIRS;
-    if (!result.moved || tail.taken >= longest_tail(job)) return leave(job, slot, result);
+    const TailBurst result = paired_burst(job, tail, true, TAIL_BURST);
+    const bool stays = failures >= MOST_TAILS || tail.needs_pairs(job);
+    if (result.moved && tail.taken < tail.search_due && stays) return IN_PAIRS;
+    if (!result.moved || tail.taken >= longest_tail(job)) return end_tail(job, slot, tail, result);
     save(slot);
     slot.is_proving_tail = true;
-    return parts ? IN_TAIL : PROVING;
+    return stays ? PROVING : IN_TAIL;
   }
 };
 #endif
