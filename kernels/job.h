@@ -55,7 +55,7 @@ struct Job {
   real handover;  // The squared radius past which `finish` takes over.
   real exponent;
   real dip;          // In bits, how far an escaping orbit's derivative may fall below its peak.
-  real tail_size;    // The |z|^2 from which direct steps are quicker: see tail.h.
+  real tail_size;    // The |z|^2 below which long skips may be left: see tail.h.
   float large_c;     // The exponent above which a thread's c rules out its skips.
   i32 deferred;      // Whether an orbit past `handover` stays there, so that tests may be left out.
   i32 seeks_cycles;  // See cycles.h.

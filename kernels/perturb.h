@@ -60,13 +60,12 @@ INLINE void retire_interior(const Job& job, Packet& packet, Sink& sink) {
 // phase 0, so in a hybrid they first complete a cycle.
 template <class Sink>
 INLINE void hand_over_ready(const Job& job, Packet& packet, Sink& sink) {
-  if (pow2(2 * min(packet.delta.z.e + 6, real(0))) < min(job.tail_size, real(1))) return;
+  if (pow2(2 * min(packet.delta.z.e + 6, real(0))) < min(tail_size(job), real(1))) return;
   const Point<Real> point = plain(packet.delta);
   const Real squared = norm(point.z), spacing = log_spacing(packet.delta);
-  // Below `tail_size`, long skips may be left.
   const real needed = ready_spacing(job, packet);
-  if (!any(packet.live && squared >= job.tail_size && spacing >= needed)) return;
-  Mask ready = packet.live && squared * real(64) >= job.tail_size && spacing >= needed - 3;
+  if (!any(packet.live && squared >= tail_size(job) && spacing >= needed)) return;
+  Mask ready = packet.live && squared * real(64) >= tail_size(job) && spacing >= needed - 3;
   const Complex<Real> w = spread<Real>(unscaled(scaled_from(reference_of(job, packet)))) + point.z;
   if (!any(ready = ready && norm(w) <= job.handover)) return;
   Tail tail = Tail::from(job, packet, finishing_point(packet.delta, point, w), sink.offsets());

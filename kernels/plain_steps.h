@@ -273,7 +273,7 @@ INLINE int take_plain_steps(const Job& job, Packet& packet, Sink& sink) {
 
     const Real size = norm(state.point.z);
     // Lanes that are ready for a tail ride along for nothing, until the others are.
-    if (sink.wants_tails() && !all_below(size, job.tail_size) &&
+    if (sink.wants_tails() && !all_below(size, tail_size(job)) &&
         !(SINGLE && any(packet.live && is_unresolved(state.point))))
       break;
     if (all_below(size, at->floor)) break;

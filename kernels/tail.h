@@ -26,6 +26,12 @@ constexpr int LONGEST_IN_WIDE_VIEW = 64 * LONGEST_PERIOD;
 // A sample that has come back so often stays.
 constexpr int MOST_TAILS = 3;
 
+// The |z|^2 from which tails begin. Below 2^-14, too many samples would pass too near 0 for single
+// floats, and pairs cost more than a packet's plain steps. They cost less than a thread's.
+INLINE real tail_size(const Job& job) {
+  return PAIRS && WIDTH == 1 ? job.tail_size : max(job.tail_size, real(0x1p-14));
+}
+
 // Points of the reference that are iterated again are too coarse to begin a pair from.
 INLINE real ready_spacing(const Job& job, const Packet& packet) {
   const real least = PAIRS && !packet.replay.left ? LEAST_PAIRED_SPACING : LEAST_SPACING;

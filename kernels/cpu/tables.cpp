@@ -11,7 +11,7 @@ INLINE int block_length(i64 n, bool is_sparse) {
 // before. It is kept, for samples to iterate on from, but skips pass over it.
 constexpr int CLOSEST_CUTS = 48;
 
-constexpr float LEAST_TAIL = -7;  // log2 of z.
+constexpr float LEAST_TAIL = -14;  // log2 of z. See `tail_size` in tail.h.
 
 // What one chunk of an orbit hands to the next.
 struct BuildState {
@@ -75,7 +75,7 @@ struct TableWriter {
   }
 
   // A sample whose z is of that size would come back to index 0 too far out for a skip that is
-  // worth its cost. Below LEAST_TAIL, too many would then pass too near 0 for direct steps.
+  // worth its cost.
   INLINE void measure_tail_size(const Series& leaf) {
     constexpr int WORTHWHILE_STEPS = 128;
     const Cut& before = tree.top();
