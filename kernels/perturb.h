@@ -65,7 +65,8 @@ INLINE void hand_over_ready(const Job& job, Packet& packet, Sink& sink) {
   const Real squared = norm(point.z), spacing = log_spacing(packet.delta);
   const real needed = ready_spacing(job, packet);
   if (!any(packet.live && squared >= tail_size(job) && spacing >= needed)) return;
-  Mask ready = packet.live && squared * real(64) >= tail_size(job) && spacing >= needed - 3;
+  Mask ready =
+      packet.live && squared * real(64) >= tail_size(job) && spacing > needed - SPACING_MARGIN;
   const Complex<Real> w = spread<Real>(unscaled(scaled_from(reference_of(job, packet)))) + point.z;
   if (!any(ready = ready && norm(w) <= job.handover)) return;
   Tail tail = Tail::from(job, packet, finishing_point(packet.delta, point, w), sink.offsets());

@@ -11,7 +11,7 @@
 
 // log2 of the squared spacing that a young tail has to keep. Rounding errors add up, so that rises
 // by as much again with every AGEING steps. A tail begins with a margin, or it would not last.
-constexpr real LEAST_SPACING = SINGLE ? -26 : -66, SPACING_MARGIN = 4;
+constexpr real LEAST_SPACING = SINGLE ? -24 : -66, SPACING_MARGIN = SINGLE ? 2 : 4;
 constexpr real LEAST_PAIRED_SPACING = -60;
 constexpr real AGEING = 16;
 
