@@ -23,7 +23,7 @@ PROPERTIES = {
     "totalGlobalMem": 24 << 30,
     "multiProcessorCount": 128,
 }
-RECORD_BYTES = {False: (64, 0, 0), True: (104, 256, 0)}  # By whether the program perturbs.
+RECORD_BYTES = {False: (72, 0, 0, 0), True: (160, 256, 0, 1)}  # By whether the program perturbs.
 
 
 def nothing(*_, **__):
@@ -44,7 +44,7 @@ class Array:
     """It reads as zero, which says that no work is left, unless it has an answer."""
 
     addresses = count(1 << 40, 1 << 33)
-    answer = (0, 0, 0)
+    answer = (0, 0, 0, 0)
     set = memset_async = copy_from_device_async = nothing
 
     def __init__(self, nbytes, _=None):
@@ -80,7 +80,7 @@ class RawKernel:
 
     def __call__(self, grid, block, args):
         if self.name in ("echo", "measure_slot", "measure_records"):
-            args[0].answer = (args[1], 0, 0) if self.name == "echo" else RECORD_BYTES[self.perturbs]
+            args[0].answer = (args[1],) * 4 if self.name == "echo" else RECORD_BYTES[self.perturbs]
 
 
 def install():

@@ -14,7 +14,7 @@ from zoomer.pixels import NV12
 from zoomer.render.renderer import Renderer
 
 GIGABYTES = 12, 6, 3.3, 2
-LANES, RECORD_BYTES = 28 * 64, (104, 256, 0)
+LANES, RECORD_BYTES = 28 * 64, (160, 256, 0, 1)
 
 
 def idle_card(memory: int) -> OpenClBackend:

@@ -9,8 +9,6 @@ from zoomer.backend.base import LAUNCH_CYCLES
 from zoomer.backend.choice import open_backend
 from zoomer.progress import Progress
 
-_NECK = {"center": [-0.75, 0.01], "zoom": 0.005, "maxiter": 20_000}
-_LONG = {"direct": _NECK, "deep": views.VIEWS["deep"]}
 _SEARCHING = 2  # As in kernels/cuda/rounds.h.
 
 
@@ -19,9 +17,9 @@ def _count(machine, kernel):
 
 
 @pytest.mark.parametrize("precision", ["single", "double"])
-@pytest.mark.parametrize("view", _LONG)
+@pytest.mark.parametrize("view", views.LONG)
 def test_no_bit_depends_on_the_time_limit_or_the_batch(standin, view, precision):
-    scene, backend = views.still(view, (70, 16), keyframes=[_LONG[view]]), open_backend("cuda")
+    scene, backend = views.still(view, (70, 16), keyframes=[views.LONG[view]]), open_backend("cuda")
     quick, few = views.field(scene, backend, precision), _count(standin, "advance_samples")
     standin.cycles_a_look, backend.batch = 2 * LAUNCH_CYCLES, 1
     slow = views.field(scene, backend, precision)
@@ -68,7 +66,7 @@ def test_a_round_moves_on_even_if_its_time_is_up_at_once(standin):
 def test_the_host_waits_for_a_round_only_with_the_next_one_queued(standin):
     backend, progress, ahead = open_backend("cuda"), Progress(), []
     standin.cycles_a_look = LAUNCH_CYCLES // 8
-    scene = views.still("direct", keyframes=[_LONG["direct"]])
+    scene = views.still("direct", keyframes=[views.LONG["direct"]])
 
     def note_rounds_ahead():
         if ran := standin.timeline.count("advance_samples"):

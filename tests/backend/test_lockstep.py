@@ -58,6 +58,6 @@ def test_the_demo_keeps_most_lanes_at_work_and_takes_no_float64(opencl_device):
     for frames in (range(n, n + 1) for n in (330, 400, 470)):
         assert np.array_equal(next(counted.frames(frames)), next(plain.frames(frames)))
     kernels = counting.take_counts()
-    stepping = kernels["advance_samples"] + kernels["advance_tails"]
+    stepping = kernels["advance_samples"] + kernels["advance_pairs"] + kernels["advance_tails"]
     assert stepping.at_work >= 0.65 and sum(kernels.values(), Work()).at_work >= 0.75
     assert not any(work.in_float64 for work in kernels.values())

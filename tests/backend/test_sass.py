@@ -51,12 +51,13 @@ def test_a_plain_float32_perturbation_step_takes_at_most_24(tmp_path):
     assert str(stepping).count("LDG") <= steps + 1 and len(stepping) <= 24 * steps
 
 
-def test_a_float32_step_of_a_tail_takes_at_most_15_with_its_derivative(tmp_path):
+@pytest.mark.parametrize(("name", "most"), [("advance_tails", 15), ("advance_pairs", 31)])
+def test_a_float32_step_of_a_tail_with_its_derivative_takes_at_most(tmp_path, name, most):
     program = variants.variant("perturb", "mandelbrot", 2, "critical", SINGLE=1, DISTANCE=1)
-    kernel = "\n".join(disassemble(program, tmp_path)["advance_tails"])
+    kernel = "\n".join(disassemble(program, tmp_path)[name])
     burst = max(re.split(r"BRA|\n\.L", kernel), key=lambda block: block.count("FFMA"))
     steps = 12
-    assert burst.count("FFMA") >= 6 * steps and burst.count("\n") <= 15 * steps
+    assert burst.count("FFMA") >= 6 * steps and burst.count("\n") <= most * steps
 
 
 @pytest.mark.parametrize("kernel", ["map_resample_quincunx", "map_resample_full"])

@@ -14,6 +14,12 @@ VIEWS = {
     "deep": {"center": _SEAHORSE, "zoom": "1e-13", "maxiter": 6000},
 }
 
+# Their samples take many rounds.
+LONG = {
+    "direct": {"center": [-0.75, 0.01], "zoom": 0.005, "maxiter": 20_000},
+    "deep": VIEWS["deep"],
+}
+
 
 def still(view, size=(150, 70), **keys):
     return scene_from_data({"size": list(size), "samples": 1, "keyframes": [VIEWS[view]], **keys})

@@ -66,13 +66,14 @@ def test_blocks_as_on_a_gpu_give_the_same_bits(opencl_device, monkeypatch):
     assert np.array_equal(views.picture(scene, backend), expected)
 
 
-@pytest.mark.parametrize("view", ["direct", "deep"])
+@pytest.mark.parametrize("view", views.LONG)
 def test_a_faster_clock_makes_more_rounds_and_changes_no_bit(opencl_device, monkeypatch, view):
-    scene, rounds, submit = views.still(view, (70, 16)), [], OpenClBackend._submit_round
+    scene = views.still(view, (70, 16), keyframes=[views.LONG[view]])
+    rounds, submit = [], OpenClBackend._submit_round
     monkeypatch.setattr(OpenClBackend, "_submit_round", lambda *a: rounds.append(1) or submit(*a))
     monkeypatch.setattr(clock, "_MOST_SLOWDOWN", 1)
     expected, few = views.field(scene, OpenClBackend(opencl_device)), len(rounds)
-    monkeypatch.setattr(clock, "_LEAST_RATE", 1 << 15)
+    monkeypatch.setattr(clock, "_LEAST_RATE", clock._MOST_RATE)
     hurried = views.field(scene, OpenClBackend(opencl_device))
     assert len(rounds) > 10 * few
     assert np.array_equal(hurried.smooth, expected.smooth, equal_nan=True)

@@ -44,7 +44,7 @@ class Module:
             told[owner.decode()].append(Member(name.decode(), kind, offset, size))
 
         self._library.describe_all(_TELL(tell))
-        self.kernels = {name: told[name] for name in kernels}
+        self.kernels = {name: told[name] for name in kernels if name in told}
         self.sizes = {name: told[name][0].size for name in structs}
         self.structs = {name: told[name][1:] for name in structs}
         self.most_threads = int(re.search(r"constexpr int THREADS = (\d+);", source)[1])
@@ -64,7 +64,8 @@ def compiled(source):
 
 
 def _declared(source):
-    """The kernels' names, and the members of every struct that their parameters lead to."""
+    """The condition on which each kernel exists, and the members of every struct that their
+    parameters lead to."""
     source = re.sub(r"//.*", "", source)
     for macro in re.findall(r"^#define (\w+) 0$", source, re.MULTILINE):
         source = re.sub(rf"#if {macro}\n[^#]*#endif\n", "", source)
@@ -78,12 +79,18 @@ def _declared(source):
             if name in bodies and name not in structs:
                 structs[name] = re.findall(r"(\w+)(?:\[\w+\])?;", bodies[name])
                 texts.append(bodies[name])
-    return list(kernels), structs
+    conditions = dict.fromkeys(kernels, "1")
+    for macro, body in re.findall(r"#if (\w+)\n([^#]*)#endif", source):
+        conditions |= dict.fromkeys(re.findall(r"^KERNEL (\w+)", body, re.MULTILINE), macro)
+    return conditions, structs
 
 
 def _glue(kernels, structs):
     lines = ["using namespace zoomer;", "EXPORT void describe_all(standin::Tell tell) {"]
-    lines += [f'standin::describe(tell, "{name}", {name});' for name in kernels]
+    lines += [
+        f'#if {condition}\nstandin::describe(tell, "{name}", {name});\n#endif'
+        for name, condition in kernels.items()
+    ]
     for name, members in structs.items():
         lines.append(f'standin::tell_of<{name}>(tell, "{name}", "");')
         lines += [
@@ -93,8 +100,9 @@ def _glue(kernels, structs):
         ]
     lines.append("}")
     lines += [
+        f"#if {condition}\n"
         f"EXPORT int launch_{name}(Dim grid, Dim block, void** arguments, unsigned cycles) "
-        f"{{ return standin::launch<{name}>(grid, block, arguments, cycles); }}"
-        for name in kernels
+        f"{{ return standin::launch<{name}>(grid, block, arguments, cycles); }}\n#endif"
+        for name, condition in kernels.items()
     ]
     return "\n".join(lines) + "\n"

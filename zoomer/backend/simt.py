@@ -18,7 +18,7 @@ THREADS = 128
 
 TRIAL_PROGRAM = Program.of("frame", SINGLE=1, ALPHA=0)  # Every picture needs it anyway.
 
-_MEMORY_A_PATCH = 4 << 20  # A patch's slots and queues take about a sixth of this.
+_MEMORY_A_PATCH = 4 << 20  # A patch's slots and queues take about a fifth of this.
 _PICTURE_BLOCK = 32, THREADS // 32
 _MOST_ROWS = 65535  # Of a grid.
 
