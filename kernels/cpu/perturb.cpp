@@ -201,7 +201,7 @@ struct PacketWavefront {
   __attribute__((noinline)) void start_samples(const Job& job, const Work* work) {
     is_in_place = true, is_alone = false;
     for (int first = 0; first < BAND; first += WIDTH) {
-      u64& lanes = tails.starts_again[first / WIDTH];
+      u64& lanes = tails.is_to_start[first / WIDTH];
       if (lanes) seed_samples(job, work, first, mask_of(lanes));
       lanes = 0;
     }
@@ -236,7 +236,7 @@ struct PacketWavefront {
     tails.work = 0;
     for (int first = 0; first < BAND; first += WIDTH) {
       tails.is_handed_over[first / WIDTH] = 0;
-      tails.starts_again[first / WIDTH] = lane_bits(band.wanted(lane_numbers() + first));
+      tails.is_to_start[first / WIDTH] = lane_bits(band.wanted(lane_numbers() + first));
       store(band.n + first, Count(RAN_OUT));
     }
     parked = queues;

@@ -10,7 +10,7 @@ constexpr int TAIL_BURST = SINGLE ? 12 : 8, OLD_BURST = 48, OLD_TAIL = 256;
 struct Tails {
   Tail handed_over[BAND / WIDTH];  // By sample.
   u64 is_handed_over[BAND / WIDTH];
-  u64 starts_again[BAND / WIDTH];
+  u64 is_to_start[BAND / WIDTH];  // From its expansion: at first, or again.
   Tail waiting[BAND / WIDTH];
   u16 samples[BAND];
   int size;
@@ -67,7 +67,7 @@ struct Tails {
     const Mask unsettled = lanes && !is_above(n, job.maxiter);
     const Mask resumes = unsettled && tail.can_go_back(job);
     FOR_EACH_LANE(lane, lane_bits(unsettled && !resumes))
-    starts_again[numbers[lane] / WIDTH] |= 1ull << numbers[lane] % WIDTH;
+    is_to_start[numbers[lane] / WIDTH] |= 1ull << numbers[lane] % WIDTH;
     const Delta delta = tail.resumed(job, band->offsets(job, numbers), resumes);
     failures->add(job, lane_bits(resumes), delta, n, numbers, 0, zero_index(job, 0));
     FOR_EACH_LANE(lane, lane_bits(lanes)) band->n[numbers[lane]] = RAN_OUT;
