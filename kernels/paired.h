@@ -5,8 +5,8 @@
 #include "job.h"
 #include "point.h"
 
-// Other orbits have no way to be found interior, and a texture's trail is followed in single
-// floats.
+// With a start value, an interior sample would run on unnoticed. A texture's trail is followed
+// again in single floats, which would lose it.
 #define PAIRS (SINGLE && HAS_FMA && ANALYTIC && POWER == 2 && (CRITICAL || JULIA) && !TEXTURED)
 
 #if PAIRS

@@ -41,7 +41,7 @@ INLINE real ready_spacing(const Job& job, const Packet& packet) {
 // Whether pairs resolve c itself, and so every sample however its orbit contracts. Interior ones
 // then have to be proved so.
 INLINE bool is_wide_view(const Job& job) {
-  return PAIRS && job.seeks_cycles &&
+  return PAIRS && SEEKS_CYCLES &&
          2 * job.exponent >= LEAST_PAIRED_SPACING + exponent_of(job.strictness);
 }
 
