@@ -22,7 +22,7 @@ INLINE Orbit seed_orbit(const Job& job, Complex<Real> offset) {
   orbit.c = constant_of(job, offset);
   orbit.checkpoint = orbit.point.z;
 #if DISTANCE
-  orbit.point.d = Linear<Real>::diagonal(JULIA ? pow2(job.exponent) : 0);
+  orbit.point.d = Linear<Real>::diagonal(JULIA ? job.unit : 0);
 #endif
   begin_trail(orbit.point);
   return orbit;
@@ -32,7 +32,7 @@ INLINE Orbit seed_orbit(const Job& job, Complex<Real> offset) {
 // cycles, so it has to look at every point of an orbit that may come back.
 INLINE Burst burst(const Job& job, Orbit& orbit, int steps) {
   constexpr int GROUP = HYBRID ? RULES : 4;
-  const Real unit = pow2(job.exponent);
+  const Real unit = job.unit;
   Point<Real> point = orbit.point;
   Mask has_left(false);
   for (int i = HYBRID ? 0 : steps % GROUP; i; --i)

@@ -212,8 +212,8 @@ struct Expander {
 #if TEXTURED
     noted_at = 0;
 #endif
-    const Mask inside = wanted && known_interior(job, constant_of(job, offset),
-                                                 job.square_radius * pow2(job.exponent));
+    const Mask inside =
+        wanted && known_interior(job, constant_of(job, offset), job.square_radius * job.unit);
     Sink{squares}.interior(inside);
     // An orbit that may come back from its escape could do so unseen.
     drop(now.packet, !wanted || inside || Mask(!job.deferred));

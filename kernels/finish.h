@@ -32,7 +32,7 @@ struct Escape {
 INLINE Escape iterate_to_escape(const Job& job, Point<Real> from, Real status, Real first,
                                 Complex<Real> c) {
   const real radius = min(job.radius, FAR), squared = radius * radius;
-  const Real unit = pow2(job.exponent);
+  const Real unit = job.unit;
   // Lanes that have escaped run on and overflow harmlessly, so that no step waits for a test.
   Point<Real> ahead = from;
   Escape at{from, 0, (norm(from.z) <= squared && status > real(0)) || status == real(0)};

@@ -54,11 +54,13 @@ struct Job {
   float inverse_log_power;
   real handover;  // The squared radius past which `finish` takes over.
   real exponent;
+  real unit;         // 2^exponent, or 0 where that is no normal number.
   real dip;          // In bits, how far an escaping orbit's derivative may fall below its peak.
   real tail_size;    // The |z|^2 below which long skips may be left: see tail.h.
   float large_c;     // The exponent above which a thread's c rules out its skips.
   i32 deferred;      // Whether an orbit past `handover` stays there, so that tests may be left out.
   i32 seeks_cycles;  // See cycles.h.
+  i32 is_wide;       // See `is_wide_view` in tail.h.
   i32 patch_count;
   i32 first;  // Where in the tables the samples' orbits begin. The critical orbit of phase 0 begins
               // at 0.
@@ -85,7 +87,7 @@ INLINE Mask is_wanted(const Patch& patch, Index number) {
 // The first part of a point, which the offset moves if it is the anchor's place.
 INLINE Complex<Real> first_part(const Job& job, Split point, bool is_place, Complex<Real> offset) {
   const Complex<Real> from = first_part(point);
-  const Real unit = pow2(job.exponent);
+  const Real unit = job.unit;
   return is_place ? Complex<Real>{fma(offset.x, unit, from.x), fma(offset.y, unit, from.y)} : from;
 }
 

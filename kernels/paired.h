@@ -22,30 +22,31 @@ struct Paired {
 
 struct PairedOrbit {
   Complex<Real> bias;  // A sum with it is rounded to the grid.
-  Paired z, c;
+  Paired z;
+  Paired c;  // Its high part includes the bias.
 
+  // From a balanced pair.
   INLINE PairedOrbit(const Job& job, Paired start, Complex<Real> first_of_c) {
     // The grid has to hold c, and every point that does not escape at once.
     const real size = JULIA ? exponent_of(max(max(abs(job.c.x), abs(job.c.y)), real(1))) : 0;
     bias = {12 * pow2(size), 12 * pow2(size)};
-    z = on_grid(start), c = on_grid({{job.c.x, job.c.y}, first_of_c});
-  }
-
-  INLINE Paired on_grid(Paired a) const {
-    const Complex<Real> high = (a.high + a.low + bias) - bias;
-    return {high, (a.high - high) + a.low};
+    z.high = (start.high + bias) - bias;
+    z.low = (start.high - z.high) + start.low;
+    const Complex<Real> rest_of_c{job.c.x, job.c.y};
+    c.high = (rest_of_c + first_of_c) + bias;
+    c.low = (rest_of_c - (c.high - bias)) + first_of_c;
   }
 
   // The low part follows the high one's orbit by perturbation. Returns the step's derivative.
   INLINE Complex<Real> step() {
     const Real x = z.high.x, y = z.high.y;
     const Real sum = x + y, difference = x - y, twice_x = x + x;
-    const Complex<Real> biased = c.high + bias, secant{twice_x + z.low.x, fma(y, Real(2), z.low.y)};
+    const Complex<Real> secant{twice_x + z.low.x, fma(y, Real(2), z.low.y)};
     const auto square_plus = [&](Complex<Real> a) INLINED {
       return Complex<Real>{fma(sum, difference, a.x), fma(twice_x, y, a.y)};
     };
-    const Complex<Real> next = square_plus(biased), slope = secant + z.low;
-    z = {next - bias, multiply_add(secant, z.low, square_plus(biased - next) + c.low)};
+    const Complex<Real> next = square_plus(c.high), slope = secant + z.low;
+    z = {next - bias, multiply_add(secant, z.low, square_plus(c.high - next) + c.low)};
     return slope;
   }
 };

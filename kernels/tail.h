@@ -40,10 +40,7 @@ INLINE real ready_spacing(const Job& job, const Packet& packet) {
 
 // Whether pairs resolve c itself, and so every sample however its orbit contracts. Interior ones
 // then have to be proved so.
-INLINE bool is_wide_view(const Job& job) {
-  return PAIRS && SEEKS_CYCLES &&
-         2 * job.exponent >= LEAST_PAIRED_SPACING + exponent_of(job.strictness);
-}
+INLINE bool is_wide_view(const Job& job) { return PAIRS && SEEKS_CYCLES && job.is_wide; }
 
 // After which any tail goes back, or has run out. Its steps are counted in a float.
 INLINE real longest_tail(const Job& job) {
@@ -90,9 +87,8 @@ struct Tail {
   }
 
   INLINE Mask needs_pairs(const Job& job) const {
-    const real young = pow2(LEAST_SPACING) * job.strictness;
-    const Real enough = fma(taken, Real(young * 4 / AGEING), Real(young * pow2(SPACING_MARGIN)));
-    return Mask(PAIRS) && squared_spacing() < enough;
+    const real young = pow2(LEAST_SPACING + SPACING_MARGIN) * job.strictness;
+    return Mask(PAIRS) && squared_spacing() < fma(taken, Real(young / AGEING), Real(young));
   }
 
 #if PAIRS
@@ -179,7 +175,6 @@ INLINE TailBurst end_burst(const Job& job, Tail& tail, const Tail& ahead, Mask l
 
 // Some steps without a test: a multiple of those that are unseen.
 INLINE TailBurst burst(const Job& job, Tail& tail, Mask live, int phase, int steps) {
-  const Real unit = pow2(job.exponent);
   Tail ahead = tail;
   Real least = WIDEST_SPACING;
   repeat(steps / UNSEEN_STEPS, [&]() INLINED {
@@ -187,7 +182,7 @@ INLINE TailBurst burst(const Job& job, Tail& tail, Mask live, int phase, int ste
     [[maybe_unused]] Real product = norm(ahead.point.z);
     UNROLL for (int i = 0; i < UNSEEN_STEPS; ++i) {
       if (i) product = product * norm(ahead.point.z);
-      ahead.point = next_point(rule, ahead.point, tail.c, unit);
+      ahead.point = next_point(rule, ahead.point, tail.c, Real(job.unit));
       ahead.point.z = plus_rest(job.c, ahead.point.z);
     }
 #if DISTANCE
@@ -209,14 +204,13 @@ INLINE TailBurst burst(const Job& job, Tail& tail, Mask live, int phase, int ste
 
 #if PAIRS
 INLINE TailBurst paired_burst(const Job& job, Tail& tail, Mask live, int steps) {
-  [[maybe_unused]] const Real unit = pow2(job.exponent);
   PairedOrbit orbit(job, {tail.point.z, tail.low}, tail.c);
   Tail ahead = tail;
   Real least = WIDEST_SPACING;
   repeat(steps / UNSEEN_PAIRED_STEPS, [&]() INLINED {
 #if DISTANCE
     UNROLL for (int i = 0; i < UNSEEN_PAIRED_STEPS; ++i)
-        differentiate(ahead.point, orbit.step(), unit);
+        differentiate(ahead.point, orbit.step(), Real(job.unit));
     least = min(norm(ahead.point.d), least);
 #else
     UNROLL for (int i = 0; i < UNSEEN_PAIRED_STEPS; ++i) ahead.spacing =

@@ -17,6 +17,7 @@ from zoomer.scene import Point
 Vector = tuple[float, float]
 
 _FINEST_PROOF = -40  # log2 of the spacing down to which kernels/cycles.h resolves a sample.
+_FINEST_PAIRED = -30  # And down to which kernels/paired.h does by itself.
 _SQUARE_SIDE = 8  # As in kernels/samples.h.
 
 # `Patch` of kernels/job.h, whatever the precision.
@@ -129,6 +130,8 @@ def pack_job(
     system, right, down = grid.system, complex(*grid.right), complex(*grid.down)
     start, c = (grid.origin, system.fixed) if system.is_julia else (system.fixed, grid.origin)
     has_proofs = system.is_analytic and system.is_critical and grid.exponent >= _FINEST_PROOF
+    fineness = grid.stretch.factor * coarseness
+    is_normal = grid.exponent >= np.finfo(np.float32 if program["SINGLE"] else np.float64).minexp
     job = pack(
         "Job",
         program,
@@ -136,12 +139,13 @@ def pack_job(
         patch_count=len(patches),
         maxiter=maxiter,
         exponent=grid.exponent,
+        unit=math.ldexp(1, grid.exponent) if is_normal else 0,
         radius=system.escape_radius,
         least_excess=math.log(max(math.log2(system.escape_radius), 1e-30)) / system.log_power,
         inverse_log_power=math.log(2) / system.log_power,
         leads=backend.upload(_leads(system)) if program["MIXED_POWERS"] else None,
         stretch=grid.stretch.columns,
-        strictness=(grid.stretch.factor * coarseness) ** 2,
+        strictness=fineness**2,
         square_radius=(_SQUARE_SIDE - 1) / 2 * max(abs(right + down), abs(right - down)),
         handover=system.handover**2,
         start=pack("Split", program, **_split(*to_floats(start), program)),
@@ -151,6 +155,7 @@ def pack_job(
         down_x=down.real,
         down_y=down.imag,
         seeks_cycles=seeks_cycles and tables.deferred and has_proofs,
+        is_wide=grid.exponent >= _FINEST_PAIRED + math.log2(fineness),
         tally=tally,
         **vars(tables),
     )
