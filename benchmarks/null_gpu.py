@@ -59,7 +59,7 @@ class Array:
 
     def get(self, stream=None, out=None, blocking=True):
         out = np.zeros(self.nbytes, np.uint8) if out is None else out
-        if self.nbytes in (4, 8, 12):
+        if self.nbytes in (4, 8, 12, 16):
             out.view(np.int32)[:] = self.answer[: self.nbytes // 4]
         return out
 
