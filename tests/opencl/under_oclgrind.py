@@ -11,6 +11,15 @@ from zoomer.doctor.checks import checks
 
 ARENAS = 48
 
+# Trying so many arenas in turn would be most of what Oclgrind has to interpret. The tag keeps its
+# place in the address, since Oclgrind cannot switch on 24 bits.
+_RESOLVE_BY_SWITCH = r"""
+#define ARENA_CASE(n) \
+  case (ulong)ARENA_TAG(n) << 40: real += (size_t)arena##n - ARENA_START(n); break;
+#define resolve(address) \
+  ({ ulong real = address; switch (real & ~0ul << 40) { FOR_EACH_ARENA(ARENA_CASE) } real; })
+"""
+
 
 def separate_buffers():
     heap.ARENAS, heap._ALIGNMENT = ARENAS, 1
@@ -26,7 +35,8 @@ def separate_buffers():
     def with_more_arenas(program):
         every = " ".join(f"apply({number})" for number in range(ARENAS))
         source, count = re.subn(r"apply\(0\) .* apply\(7\)", every, source_of(program))
-        assert count == 1
+        source, resolvers = re.subn(r"#define resolve\(.*", lambda _: _RESOLVE_BY_SWITCH, source)
+        assert count == resolvers == 1
         return source
 
     programs.opencl_source = with_more_arenas
