@@ -142,6 +142,7 @@ def triangle(turns):
     return 1 - abs(2 * (turns % 1) - 1)
 
 
+@pytest.mark.many_variants
 def test_distance_shifts_the_palette_by_its_logarithm(backend):
     style = GREYS | {"cycle": 1e9, "distance_shift": 0.1}
     got = picture(NEAR_I, backend, pixel_format=RGB48, **style)[..., 0] / 65535

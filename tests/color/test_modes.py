@@ -197,6 +197,7 @@ def exact_stripe(case, x, y):
 
 
 @pytest.mark.parametrize("zoom", ["0.1", "1e-40"])
+@pytest.mark.many_variants
 def test_stripes(zoom, backend):
     case = replace(NEAR_I, zoom=zoom, size=(12, 8))
     style = GREYS | {"mode": "stripes", "cycle": 1e9, "offset": 0.25}

@@ -87,6 +87,7 @@ def test_every_back_end(precision, backend, cpu):
     "color", [{"relief": 1}, {"outline": 3}, {"mode": "stripes", "stripes": 1}], ids=str
 )
 @pytest.mark.parametrize("stretch", [1, 1.25])
+@pytest.mark.many_variants
 def test_colourings_with_further_outputs(color, stretch, cpu):
     path = [DEEP | {"light": 10}, {"zoom": "4e-331", "rotation": 50, "light": 90}]
     path[1] |= {"stretch": stretch, "stretch_angle": 20}

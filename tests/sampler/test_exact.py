@@ -112,6 +112,7 @@ def test_a_count_equal_to_maxiter_escapes(zoom, backend):
         (DEEP["ship"], "double"),
     ],
 )
+@pytest.mark.many_variants
 def test_the_distance_follows_from_the_exact_counts_slope(case, precision, backend):
     field = case.field(backend, precision, distance=True)
     for y, x in zip(*np.nonzero(field.distance > 1e-3), strict=True):

@@ -59,6 +59,7 @@ def test_single_precision_on_every_back_end(name, backend):
     ],
     ids=lambda case: f"{case.fractal} at {case.zoom}",
 )
+@pytest.mark.many_variants
 def test_other_powers_planes_and_depths(case, cpu):
     assert np.unique(check(case, cpu, "double").count).size > 1
 
@@ -74,6 +75,7 @@ def test_a_stretched_view(zoom, stretch, precision, backend):
 @pytest.mark.parametrize(
     "case", [VIEWS["mixed powers"], VIEWS["buffalo"]], ids=["mixed", "buffalo"]
 )
+@pytest.mark.many_variants
 def test_distances_are_in_the_pixels_of_a_stretched_view(case, cpu):
     field = case.field(cpu, distance=True)
     log_power = np.log([power for _, power in oracle.steps_of(case.fractal)]).mean()

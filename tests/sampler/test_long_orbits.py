@@ -91,6 +91,7 @@ def test_points_that_are_not_kept_are_iterated_again(name, precision, backend, s
 
 
 @pytest.mark.parametrize("name", [name for name in OTHER_VARIANTS if "deep" in name])
+@pytest.mark.many_variants
 def test_the_same_for_other_formulas(name, cpu, spans):
     assert check(OTHER_VARIANTS[name], cpu, "double").count.any()
 
@@ -128,6 +129,7 @@ def test_a_julia_set_in_a_minibrots_plane(precision, cpu):
         ("small", -0.12 + 0.75j, "9e-12", "double"),
     ],
 )
+@pytest.mark.many_variants
 def test_a_julia_sets_inside_outlasts_a_caught_reference(minibrot, place, zoom, precision, backend):
     near, period, fractal = MINIBROTS[minibrot]
     julia = {"julia": in_plane(near, period, place, 1e-9, 1, fractal).center}
