@@ -13,6 +13,10 @@ constexpr real EXPANSION_ERROR = SINGLE ? -12 : -16;
 // verdict.
 constexpr real GAIN_MARGIN = 4;
 
+// A jet takes a period by a skip and a step. In a minibrot's plane, float64 packets take it for
+// less, so the expansion ends after this many in a row.
+constexpr int MOST_JET_PERIODS = 8;
+
 INLINE Magnitude<real> square_radius(const Job& job) {
   return {mantissa_of(job.square_radius), exponent_of(job.square_radius) + job.exponent};
 }
@@ -72,6 +76,9 @@ struct Expansion {
 struct Middles {
   Packet packet;
   Scaled<Jet<Real>> jet;
+#if !SINGLE
+  int periods;  // In a row, in a minibrot's plane.
+#endif
 
   INLINE static Middles at(const Job& job, Complex<Real> offset) {
     const Magnitude<real> radius = square_radius(job);
@@ -108,6 +115,13 @@ struct Middles {
   INLINE bool wants_regrouping() const { return false; }
   INLINE void park(Mask, Delta, i64) {}
 
+  // Whether samples here would take their periods in a minibrot's plane.
+  INLINE bool has_period_map(const Job& job) const {
+    if (!is_at_zero(job, packet)) return false;
+    const int index = skip_from_zero(job, packet);
+    return index >= 0 && is_in_plane(job, job.skips[index], packet.delta);
+  }
+
   // By a skip, some plain steps or a scaled one. Lanes that cannot follow stop being live.
   INLINE void move(const Job& job) {
     if (!skip(job) && !take_plain_steps(job)) take_scaled_step(job);
@@ -116,6 +130,10 @@ struct Middles {
 
   INLINE void take_scaled_step(const Job& job) {
     if (!is_at_zero(job, packet)) rebase(job, packet, reference_of(job, packet), *this);
+#if !SINGLE
+    periods = WIDTH > 1 && has_period_map(job) ? periods + 1 : 0;
+    if (periods > MOST_JET_PERIODS) packet.live = Mask(false);
+#endif
     const Exact Z = reference_of(job, packet);
     const AlignedSum at = aligned_sum(Z, packet.delta.z);
     const Rule rule = rule_of(packet);

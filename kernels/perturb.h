@@ -140,6 +140,13 @@ INLINE void park_small_lanes(const Job& job, Packet& packet, int skip, Sink& sin
   drop(packet, waiting);
 }
 
+// The longest that will hold after the first step of a critical orbit, or -1.
+INLINE int skip_from_zero(const Job& job, const Packet& packet) {
+  const float z_size = packet.delta.z.e, c_size = packet.delta.c.e;
+  const Reach size{max(rule_of(packet).power * (z_size + 1), c_size) + 1, c_size};
+  return longest_skip(job, job.exact[packet.m + 1], size);
+}
+
 // What there is to decide at the start of a critical orbit. Returns the periods taken.
 template <class Sink>
 INLINE int start_from_zero(const Job& job, Packet& packet, Sink& sink) {
@@ -148,9 +155,7 @@ INLINE int start_from_zero(const Job& job, Packet& packet, Sink& sink) {
     drop(packet, packet.live);
     return 0;
   }
-  const float z_size = packet.delta.z.e, c_size = packet.delta.c.e;
-  const Reach size{max(rule_of(packet).power * (z_size + 1), c_size) + 1, c_size};
-  const int index = longest_skip(job, job.exact[packet.m + 1], size);
+  const int index = skip_from_zero(job, packet);
   if (WIDTH > 1) park_small_lanes(job, packet, index, sink);
   if (index < 0 || !is_in_plane(job, job.skips[index], packet.delta)) return 0;
   PeriodMap map = period_map(job, packet, index);
