@@ -1,6 +1,7 @@
 // The layers of a colouring that change with the zoom or the light. docs/color.md describes each.
 #pragma once
 #include "film/film.h"
+#include "math/complex.h"
 
 enum Reflection { SATIN, PILLOWS, SLOPES };
 
@@ -104,9 +105,9 @@ INLINE Rgb covered(Rgb light, Single alpha) {
 // All that a sample has for the lighting. It stays the same from frame to frame.
 struct Surface {
   Rgb root;
-  Single direction;   // From the set, in turns; negative if it is not known.
-  Single distance;    // From the set; negative in the interior.
-  Single wavelength;  // log2 of the length over which the palette turns once.
+  Complex<Single> direction;  // From the set, of length 1; or 0 if it is not known.
+  Single distance;            // From the set; negative in the interior.
+  Single wavelength;          // log2 of the length over which the palette turns once.
 };
 
 // Lengths are in the unit of a Surface's.
@@ -120,7 +121,7 @@ struct Lighting {
   float outline;
   float outline_opacity;
   float relief;
-  float light;  // Its direction in the plane, in turns.
+  float light[2];  // Its direction in the plane, of length 1.
   float bevel;
   float crease;
   Material material;
@@ -152,8 +153,7 @@ INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
 
   Rgb color = root * root;
   if (lighting.relief > 0) {
-    const Single facing =
-        select(surface.direction < 0.0f, Single(0), cosine(surface.direction - lighting.light));
+    const Single facing = dot(surface.direction, {lighting.light[0], lighting.light[1]});
     const Slope slope{facing, distance, lighting.bevel, lighting.crease, lighting.relief};
     const Rgb shaded = reflected(lighting.material, root, slope);
     color = lighting.glow >= 0 ? mix(shaded, color, near) : shaded;  // What glows has no shade.
@@ -166,6 +166,7 @@ INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
     color = mix(Rgb::of(lighting.outline_color), color, open);
     alpha = mix(Single(lighting.outline_color[3]), alpha, open);
   }
+  if (WIDTH > 1 && !any(inside)) return {color, alpha};
   return {select(inside, surface.root * surface.root, color),
           select(inside, Single(lighting.interior_alpha), alpha)};
 }

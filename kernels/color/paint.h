@@ -61,8 +61,8 @@ INLINE void restretch(const float* map, Single& x, Single& y) {
 
 // Stripes are grooves that run towards the set: they turn the slope aside, and darken it.
 INLINE void engrave(Surface& surface, Single stripe, float depth) {
-  const Single turned = fma(stripe, Single(0.3f * depth), surface.direction);
-  surface.direction = select(surface.direction < 0.0f, surface.direction, turned - floor(turned));
+  const Single turn = stripe * (0.3f * depth);
+  surface.direction = surface.direction * Complex<Single>{cosine(turn), cosine(turn - 0.25f)};
   surface.root =
       surface.root * min(fma(stripe, Single(0.7f * depth), Single(1 - 0.15f * depth)), Single(1));
 }
@@ -79,17 +79,19 @@ INLINE Rgb interior_root(const Shading& shading, Rgb flat, Single period, Single
 
 // `unit` is the samples' unit of length in that of the lighting.
 INLINE Surface surface_of(const Shading& shading, SampleBlock samples, int index, float unit) {
-  Surface surface{{}, -1, 1, 0};
+  Surface surface{{}, {0, 0}, 1, 0};
   if (DISTANCE) {
     Single x = load(samples.offset_x() + index), y = load(samples.offset_y() + index);
     if (shading.has_residual) restretch(shading.residual, x, y);
-    surface.distance = sqrt(fma(x, x, y * y)) * unit;
-    surface.direction = select(surface.distance < NO_DISTANCE, Single(-1), turns_towards(x, y));
+    const Single length = sqrt(fma(x, x, y * y));
+    surface.distance = length * unit;
+    surface.direction =
+        Complex<Single>{x, y} * select(surface.distance < NO_DISTANCE, Single(0), 1.0f / length);
   }
   const Single nearness = shading.distance_unit / (surface.distance + NO_DISTANCE);
   const PalettePlace place = place_on(shading.palette, samples, index, nearness);
   const auto inside = place.along < 0.0f;
-  const Single home = FADES ? gather(shading.palette.homes, place.knot) - shading.exponent : 0;
+  const Single home = FADES ? place.home - shading.exponent : 0;
   if (FADES) surface.wavelength = wavelength_of(shading, place, surface.distance, home);
 
   const Single stripe = STRIPES ? load(samples.stripe() + index) : Single(0);

@@ -22,11 +22,12 @@ enum Transfer { LINEAR, SQRT, LOG, CBRT, FOURTH_ROOT, LOG_LOG, ATAN };
 constexpr int SQRT_BITS = 6, CBRT_BITS = 8, FOURTH_ROOT_BITS = 7;
 
 struct Palette {
-  const float* colors;    // `entries` reds and the interior's, then greens, then blues.
-  const float* knots;     // Rising counts that bound bands or quantiles: a power of two of them.
-  const i64* fine_knots;  // The same, in units of 2^-knot_bits.
-  const float* homes;     // For each knot, log2 of the zoom at which its count fills the view.
-  const i64* logarithms;  // For `log2_of`.
+  const float* colors;     // A Quad for each of the `entries`, and for the interior.
+  const float* knots;      // Rising counts that bound bands or quantiles.
+  const i64* fine_knots;   // The same, in units of 2^-knot_bits.
+  const float* intervals;  // For each knot, the Quad of an Interval.
+  const i32* knot_ranges;  // For each bucket of counts: see `knots_below`.
+  const i64* logarithms;   // For `log2_of`.
   i64 maxiter;
   i64 single_up_to;  // The highest count whose place on the palette float32 resolves.
   i64 rate;          // Turns for each unit of a Measure, modulo 1, in units of 2^-64.
@@ -36,20 +37,31 @@ struct Palette {
   float ramp_end;
   i32 entries;
   i32 knot_count;
+  i32 last_bucket;
   i32 knot_bits;
   float ripple;
 };
 
 struct PalettePlace {
   Single along;  // From 0 to 1; negative for the interior.
-  Index knot;    // The next above the count.
   Single knot_width;
+  Single home;
+};
+
+// From the knot before to a knot.
+struct Interval {
+  Single low, width;
+  Single home;  // log2 of the zoom at which its counts fill the view.
+
+  INLINE static Interval below(const Palette& palette, Index knot) {
+    const Quad<Single> row = gather_quads(palette.intervals, knot);
+    return {row.of[0], row.of[1], row.of[2]};
+  }
 };
 
 INLINE Rgb color_at(const Palette& palette, Index entry) {
-  const int length = palette.entries + 1;
-  return {gather(palette.colors, entry), gather(palette.colors + length, entry),
-          gather(palette.colors + 2 * length, entry)};
+  const Quad<Single> color = gather_quads(palette.colors, entry);
+  return {color.of[0], color.of[1], color.of[2]};
 }
 
 INLINE Index entry_at(const Palette& palette, Single along) {
@@ -111,19 +123,23 @@ INLINE Single nearness_turns(const Palette& palette, Single nearness, Single by_
   return MODE == NEARNESS ? turns : select(turns > 1 / MOST, by_count, turns);
 }
 
-// How many knots lie below x, leaving out the last.
+// Counts from 1 on fall into buckets by the leading bits of their float: so many after the point.
+constexpr int BUCKET_BITS = 11;
+
+// How many knots lie below x, leaving out the last. `count` is x as a float. Its bucket gives the
+// least and the most that this can be, in 16 bits each, and most buckets hold no knot.
 template <class V>
-INLINE Index knots_below(const Element<V>* knots, int knot_count, V x) {
-  Index below = 0;
-  const auto halve = [&](int half) INLINED {
-    below = select(gather(knots + (half - 1), below) < x, below + half, below);
-  };
-  // A fitted curve has at least so many, and their steps are written out.
-  constexpr int MANY = 256;
-  const bool has_many = MODE == EQUALISED && knot_count >= MANY;
-  NO_UNROLL for (int half = knot_count >> 1; half >= (has_many ? MANY : 1); half >>= 1) halve(half);
-  if (has_many) UNROLL for (int half = MANY / 2; half; half /= 2) halve(half);
-  return below;
+INLINE Index knots_below(const Palette& palette, const Element<V>* knots, V x, Single count) {
+  const Index bucket = (as_bits(max(count, Single(1))) - as_bits(1.0f)) >> (23 - BUCKET_BITS);
+  const Index range = gather(palette.knot_ranges, min(bucket, Index(palette.last_bucket)));
+  Index least = range & 0xffff, most = range >> 16 & 0xffff;
+  NO_UNROLL while (any(least < most)) {
+    const Index middle = (least + most) >> 1;
+    const auto is_below = gather(knots, middle) < x;
+    least = select(is_below, min(middle + 1, most), least);
+    most = select(is_below, most, middle);
+  }
+  return least;
 }
 
 // Deep views often span a sliver of the palette. Rocking to and fro along it, by waves in the count
@@ -143,7 +159,7 @@ struct LowCount {
   INLINE Single smooth() const { return count - excess; }
 
   INLINE Index band(const Palette& palette) const {
-    return knots_below(palette.knots, palette.knot_count, count);
+    return knots_below(palette, palette.knots, count, count);
   }
 
   INLINE Single ripple_phase() const {
@@ -153,10 +169,10 @@ struct LowCount {
   }
 
   INLINE Single quantile(const Palette& palette, PalettePlace& place) const {
-    place.knot = max(knots_below(palette.knots, palette.knot_count, smooth()), Index(1));
-    const Single low = gather(palette.knots, place.knot - 1);
-    place.knot_width = gather(palette.knots, place.knot) - low;
-    return convert<float>(place.knot - 1) + clamp((smooth() - low) / place.knot_width, 0, 1);
+    const Index knot = max(knots_below(palette, palette.knots, smooth(), smooth()), Index(1));
+    const Interval interval = Interval::below(palette, knot);
+    place.knot_width = interval.width, place.home = interval.home;
+    return convert<float>(knot - 1) + clamp((smooth() - interval.low) / interval.width, 0, 1);
   }
 
   INLINE Single turns(const Palette& palette, PalettePlace& place) const {
@@ -176,7 +192,7 @@ struct HighCount {
   INLINE Single smooth() const { return rounded(count) - excess; }
 
   INLINE Index band(const Palette& palette) const {
-    return knots_below(palette.fine_knots, palette.knot_count, count);
+    return knots_below(palette, palette.fine_knots, count, rounded(count));
   }
 
   INLINE Single ripple_phase() const {
@@ -189,12 +205,14 @@ struct HighCount {
     const Index fine_excess = convert<i32>(clamp(excess, -127, 127) * float(1 << bits));
     const Whole fine = (count << bits) - convert<i64>(fine_excess);
     const auto overflows = count > 1ll << (62 - bits);  // These lie beyond the last knot.
-    place.knot = select(overflows, Index(last), max(knots_below(knots, last + 1, fine), Index(1)));
-    const Whole low = gather(knots, place.knot - 1);
-    const Single width = max(rounded(gather(knots, place.knot) - low), Single(1));
+    const Index below = knots_below(palette, knots, fine, smooth());
+    const Index knot = select(overflows, Index(last), max(below, Index(1)));
+    const Whole low = gather(knots, knot - 1);
+    const Single width = max(rounded(gather(knots, knot) - low), Single(1));
     place.knot_width = width * pow2(float(-bits));
+    if (FADES) place.home = Interval::below(palette, knot).home;
     const Single share = clamp(rounded(fine - low) / width, 0, 1);
-    return {convert<i64>(place.knot - 1), select(overflows, Single(1), share)};
+    return {convert<i64>(knot - 1), select(overflows, Single(1), share)};
   }
 
   // Less some whole turns.
@@ -235,8 +253,9 @@ INLINE PalettePlace place_on(const Palette& palette, SampleBlock samples, int in
   if (!has_high || any(count > 0 && !is_high)) place = exterior_place(palette, low, nearness);
   if (has_high) {
     const PalettePlace high = exterior_place(palette, HighCount{count, excess}, nearness);
-    place = {select(is_high, high.along, place.along), select(is_high, high.knot, place.knot),
-             select(is_high, high.knot_width, place.knot_width)};
+    place = {select(is_high, high.along, place.along),
+             select(is_high, high.knot_width, place.knot_width),
+             select(is_high, high.home, place.home)};
   }
   place.along = select(count > 0 && count <= palette.maxiter, place.along, Single(-1));
   return place;

@@ -44,6 +44,7 @@ struct Band {
   }
 
   INLINE Mask wanted(Index samples) const { return is_wanted(*patch, samples + first); }
+  INLINE Mask proved(Index samples) const { return is_in_proved_block(*patch, samples + first); }
 
   void begin(const Patch* of, int first_row, int rows) {
     patch = of;
@@ -64,10 +65,9 @@ struct Band {
   }
 };
 
-// The body of an entry point. `Method::run` decides every wanted sample of its band.
-template <class Method>
-INLINE void iterate_bands(const Job& job, Work* work, Method& method) {
-  [[maybe_unused]] FlushSubnormals flushing;
+// `Method::run` decides the wanted samples of its band, and `after` is called once that has ended.
+template <class Method, class After>
+INLINE void iterate_bands(const Job& job, Work* work, Method& method, After after) {
   // A large band keeps more lanes busy, but a small job needs small ones to keep all cores busy.
   const int rows = job.patch_count < 16 * work->threads ? FEWEST_ROWS : BAND_ROWS,
             bands = SIDE / rows;
@@ -76,5 +76,6 @@ INLINE void iterate_bands(const Job& job, Work* work, Method& method) {
     method.band.begin(job.patches + piece / bands, piece % bands * rows, rows);
     method.run(job, work);
     method.band.end(job, work);
+    after();
   }
 }

@@ -25,7 +25,7 @@ struct DirectWavefront {
   INLINE void run_in_place(const Job& job, int first) {
     const Index samples = lane_numbers() + first;
     Orbit orbit = seed_orbit(job, band.offsets(job, samples));
-    const Mask interior = known_interior(job, orbit.c);
+    const Mask interior = band.proved(samples) || known_interior(job, orbit.c);
     Mask live = band.wanted(samples) && !interior;
     Index reached = select(interior, Index(PROVED_INTERIOR), Index(RAN_OUT));
     Point<Real>& last_inside = band.last_inside[first / WIDTH] = orbit.point;
@@ -124,5 +124,6 @@ struct DirectWavefront {
 
 EXPORT i64 workspace_bytes() { return sizeof(DirectWavefront); }
 EXPORT void iterate(const Job* job, Work* work, DirectWavefront* wavefront) {
-  iterate_bands(*job, work, *wavefront);
+  [[maybe_unused]] FlushSubnormals flushing;
+  iterate_bands(*job, work, *wavefront, [] {});
 }

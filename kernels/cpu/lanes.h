@@ -253,6 +253,8 @@ INLINE Lanes<T> load(const T* from) {
   return result;
 }
 
+INLINE void prefetch(const void* address) { __builtin_prefetch(address); }
+
 // Every other word. It also reads the one after the last.
 INLINE Lanes<i32> load_alternate(const i32* from) {
   return convert<i32>(load(reinterpret_cast<const i64*>(from)));
@@ -280,14 +282,73 @@ INLINE void store_rows(T* to, int stride, Lanes<T> value) {
       to + lane / length * stride + lane % length, &value[lane], piece * sizeof(T));
 }
 
+// Lanes that are read one by one. Through memory, that is quicker than taking registers apart.
+struct Spilled {
+  Lanes<i32> lanes;
+
+  INLINE Spilled(Lanes<i32> value) : lanes(value) { asm("" : "+m"(lanes)); }
+  INLINE u32 operator[](int lane) const { return lanes[lane]; }
+};
+
 template <class T>
-INLINE Lanes<T> gather(const T* table, Lanes<i32> index) {
+INLINE Lanes<T> gather(const T* table, Spilled index) {
   Lanes<T> result;
-  UNROLL for (int lane = 0; lane < WIDTH; ++lane) {
-    result.part[lane / PART][lane % PART] = table[u32(index.part[lane / PART][lane % PART])];
+  UNROLL for (int lane = 0; lane < WIDTH; ++lane) result.part[lane / PART][lane % PART] =
+      table[index[lane]];
+  return result;
+}
+
+#if SINGLE
+template <class T, T... i>
+struct Sequence {};
+
+template <int p, int q, class V, int... i>
+INLINE V pick(V a, V b, Sequence<int, i...>) {
+  return __builtin_shufflevector(a, b, (i / 4 * 4 + (i % 2 ? q : p) + i / 2 % 2 * PART)...);
+}
+
+// In each four lanes: elements p and q of a, and then those of b.
+template <int p, int q, class V>
+INLINE V pick(V a, V b) {
+  return pick<p, q>(a, b, __make_integer_seq<Sequence, int, PART>());
+}
+
+template <class V, int... i>
+INLINE auto interleave(V a, V b, Sequence<int, i...>) {
+  return __builtin_shufflevector(a, b, (i / 2 + i % 2 * PART)...);
+}
+
+// Words of 64 bits, from their halves.
+INLINE Lanes<i64> joined(Lanes<i32> low, Lanes<i32> high) {
+  constexpr __make_integer_seq<Sequence, int, 2 * PART> all;
+  EACH_PART(Lanes<i64>, Part<i64>(interleave(low.part[i], high.part[i], all)));
+}
+
+// Transposes each four lanes of four vectors.
+template <class V>
+INLINE void transpose(V (&rows)[4]) {
+  const V left = pick<0, 1>(rows[0], rows[1]), right = pick<0, 1>(rows[2], rows[3]);
+  const V far_left = pick<2, 3>(rows[0], rows[1]), far_right = pick<2, 3>(rows[2], rows[3]);
+  rows[0] = pick<0, 2>(left, right), rows[1] = pick<1, 3>(left, right);
+  rows[2] = pick<0, 2>(far_left, far_right), rows[3] = pick<1, 3>(far_left, far_right);
+}
+
+// Rows of four floats. Each is one load, so all four cost little more than one.
+INLINE Quad<Lanes<float>> gather_quads(const float* table, Lanes<i32> row) {
+  const Spilled first(row * 4);
+  Quad<Lanes<float>> result;
+  UNROLL for (int part = 0; part < INTERLEAVE; ++part) {
+    Part<float> rows[4];
+    UNROLL for (int lane = 0; lane < PART; ++lane) {
+      __builtin_memcpy(reinterpret_cast<float*>(rows + lane % 4) + lane / 4 * 4,
+                       table + first[part * PART + lane], 4 * sizeof(float));
+    }
+    transpose(rows);
+    UNROLL for (int i = 0; i < 4; ++i) result.of[i].part[part] = rows[i];
   }
   return result;
 }
+#endif
 
 // Writes the first `lanes` lanes, `stride` elements apart.
 template <class T, class From>

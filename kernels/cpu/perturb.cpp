@@ -157,7 +157,7 @@ struct PacketWavefront {
       const Index corners = (lane_numbers() + first) * SQUARE_AREA;
       Expander expander;
       expander.begin(job, middle_of(job, *band.patch, corners + band.first), band.wanted(corners),
-                     squares + first);
+                     band.proved(corners), squares + first);
       for (; expander.is_under_way() && !cancelled(work); tally += EXPANSION_COST)
         expander.advance(job, squares + first);
     }
@@ -259,5 +259,9 @@ struct PacketWavefront {
 
 EXPORT i64 workspace_bytes() { return sizeof(PacketWavefront); }
 EXPORT void iterate(const Job* job, Work* work, PacketWavefront* wavefront) {
-  iterate_bands(*job, work, *wavefront);
+  [[maybe_unused]] FlushSubnormals flushing;
+  Stragglers& stragglers = wavefront->tails.stragglers;
+  stragglers.begin();
+  iterate_bands(*job, work, *wavefront, [&] { stragglers.admit(*job, work); });
+  stragglers.run_all(*job, work);
 }

@@ -2,10 +2,10 @@
 // are packed into new ones.
 #pragma once
 #include "cpu/queue.h"
-#include "perturb/tail.h"
+#include "cpu/stragglers.h"
 
 // `finish` repeats a last burst, so only an old tail takes long ones.
-constexpr int TAIL_BURST = SINGLE ? 12 : 8, OLD_BURST = 48, OLD_TAIL = 256;
+constexpr int TAIL_BURST = RESAMPLED ? 16 : SINGLE ? 12 : 8, OLD_BURST = 48, OLD_TAIL = 256;
 
 struct Tails {
   Tail handed_over[BAND / WIDTH];  // By sample.
@@ -19,6 +19,7 @@ struct Tails {
   const Work* shared;
   Band* band;
   Queue* failures;
+  Stragglers stragglers;
 
   INLINE TailBurst move(const Job& job, Tail& tail, Mask live, int steps) {
 #if PAIRS
@@ -127,13 +128,27 @@ struct Tails {
     }
   }
 
+  INLINE void leave_stragglers(const Job& job) {
+#if PAIRS
+    if (size > WIDTH || !Stragglers::are(job, waiting[0], size)) return;
+    for (; size; --size) {
+      const int sample = samples[size - 1];
+      stragglers.add(waiting[0], size - 1, {band->patch, band->first + sample, band->n[sample]});
+      band->n[sample] = RAN_OUT;
+    }
+#endif
+  }
+
   // Those that fail join the queue.
   __attribute__((noinline)) void run(const Job& job, const Work* shared, Band& band,
                                      Queue& failures) {
     this->shared = shared, this->band = &band, this->failures = &failures;
     size = 0;
     for (int first = 0; first < BAND; first += WIDTH) run_in_place(job, first);
-    while (size && !cancelled(shared)) run_waiting(job);
+    while (size && !cancelled(shared)) {
+      run_waiting(job);
+      leave_stragglers(job);
+    }
     for (u64& bits : is_handed_over) bits = 0;
   }
 };

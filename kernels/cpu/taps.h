@@ -17,16 +17,6 @@ INLINE V load_vector(const T* from) {
   return vector;
 }
 
-// In each four lanes: elements p and q of a, and then those of b.
-template <int p, int q, class V>
-INLINE V pick(V a, V b) {
-  if constexpr (WIDTH == 4) {
-    return __builtin_shufflevector(a, b, p, q, p + 4, q + 4);
-  } else {
-    return __builtin_shufflevector(a, b, p, q, p + 8, q + 8, p + 4, q + 4, p + 12, q + 12);
-  }
-}
-
 #if KEEPS_HIGHLIGHTS
 // The channels of a pixel, as two partial sums of short floats.
 struct TexelSum {
@@ -104,22 +94,9 @@ INLINE Rgba collect_texel_sums(SumOf sum_of) {
                       __builtin_shufflevector(first, second, 4, 5, 6, 7, 8, 9, 10, 11);
     __builtin_memcpy(rows + i, &both, sizeof rows[i]);
   }
-  const auto left = pick<0, 1>(rows[0], rows[1]), right = pick<0, 1>(rows[2], rows[3]);
-  const auto far_left = pick<2, 3>(rows[0], rows[1]), far_right = pick<2, 3>(rows[2], rows[3]);
+  transpose(rows);
   const auto light = [](Sums sums) {
     EACH_PART(Single, __builtin_convertvector(sums + BIAS_TOTAL, Part<float>));
   };
-  return {{light(pick<0, 2>(left, right)), light(pick<1, 3>(left, right)),
-           light(pick<0, 2>(far_left, far_right))},
-          light(pick<1, 3>(far_left, far_right))};
+  return {{light(rows[0]), light(rows[1]), light(rows[2])}, light(rows[3])};
 }
-
-// Lanes that are read one by one. Through memory, that is quicker than taking registers apart.
-struct Spilled {
-  Index lanes;
-
-  INLINE Spilled(Index value) : lanes(value) { asm("" : "+m"(lanes)); }
-  INLINE u32 operator[](int lane) const { return lanes[lane]; }
-};
-
-INLINE void prefetch(const void* address) { __builtin_prefetch(address); }

@@ -61,6 +61,8 @@ INLINE T load(const T* from) {
   return *from;
 }
 
+INLINE void prefetch(const void*) {}
+
 INLINE i32 load_alternate(const i32* from) { return *from; }
 
 template <class T>
@@ -81,6 +83,12 @@ INLINE void store_rows(T* to, int, T value) {
 template <class T>
 INLINE T gather(const T* table, i32 index) {
   return table[index];
+}
+
+INLINE i64 joined(i32 low, i32 high) { return u32(low) | i64(high) << 32; }
+
+INLINE Quad<float> gather_quads(const float* table, i32 row) {
+  return reinterpret_cast<const Quad<float>*>(table)[row];
 }
 
 template <class T, class From>

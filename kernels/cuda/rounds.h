@@ -54,6 +54,7 @@ struct SampleLocation {
   INLINE SampleBlock samples() const { return {patch.samples}; }
   INLINE int sample() const { return index_of(number); }
   INLINE bool wanted() const { return is_wanted(patch, number); }
+  INLINE bool proved() const { return is_in_proved_block(patch, number); }
   INLINE Complex<Real> offset(const Job& job) const { return offset_in(job, patch, number); }
 };
 
@@ -82,7 +83,7 @@ KERNEL expand_squares(const Job job, const Round round) {
   } else {
     const SampleLocation location = SampleLocation::of(job, round, index);
     expander.begin(job, middle_of(job, location.patch, location.number), location.wanted(),
-                   &slot.square);
+                   location.proved(), &slot.square);
   }
   for (bool has_time = true; has_time && expander.is_under_way(); has_time = !deadline.passed())
     expander.advance(job, &slot.square);
@@ -105,7 +106,7 @@ KERNEL seed_samples(const Job job, const Round round) {
   const Stage next =
       begin(job, slot, offset, SquareSlot::of_sample(round, index).square.start, location.number);
 #else
-  const Stage next = begin(job, slot, offset);
+  const Stage next = location.proved() ? slot.settle(PROVED_INTERIOR) : begin(job, slot, offset);
 #endif
   if (next != SETTLED) Queue::of(round.queues, next, 0, index / WARP).add(index);
 }

@@ -9,18 +9,14 @@ struct alignas(8) Halves {
   i16 parts[4];
 };
 
-struct alignas(16) FourWeights {
-  Weight of[4];
-};
-
 // The channels of a pixel.
 struct TexelSum {
   Rgba sum{{BIAS_TOTAL, BIAS_TOTAL, BIAS_TOTAL}, BIAS_TOTAL};
 
   template <int columns>
   INLINE void add(const i64* upper, const i64* lower, const Weight* weights) {
-    const FourWeights* const fours = reinterpret_cast<const FourWeights*>(weights);
-    const FourWeights left = fours[0], right = fours[weight_slot(4) / 4];
+    const Quad<Weight>* const fours = reinterpret_cast<const Quad<Weight>*>(weights);
+    const Quad<Weight> left = fours[0], right = fours[weight_slot(4) / 4];
     UNROLL for (int tap = 0; tap < 2 * columns; ++tap) {
       const Halves texel = reinterpret_cast<const Halves*>(tap % 2 ? lower : upper)[tap / 2];
       const float weight = (tap < 4 ? left : right).of[tap % 4];
@@ -45,5 +41,3 @@ struct Spilled {
 
   INLINE u32 operator[](int) const { return value; }
 };
-
-INLINE void prefetch(const void*) {}

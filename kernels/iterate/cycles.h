@@ -68,8 +68,9 @@ INLINE Mask has_trapping_disc(Complex<WideReal> z, Complex<WideReal> c, int peri
   return is_bounded && gap * curvature < room * room * real(0.125);
 }
 
-// Newton's method for a cycle near z, of which `image` is the image after `period` steps.
-INLINE Mask has_attracting_cycle(Complex<WideReal> z, Image image, Complex<WideReal> c, int period,
+// Newton's method for a cycle near z, of which `image` is the image after `period` steps. It moves
+// z.
+INLINE Mask has_attracting_cycle(Complex<WideReal>& z, Image image, Complex<WideReal> c, int period,
                                  Mask lanes) {
   constexpr int NEWTON_STEPS = 4;
   NO_UNROLL for (int i = 0; i < NEWTON_STEPS; ++i) {
@@ -86,13 +87,13 @@ INLINE Mask has_attracting_cycle(Complex<WideReal> z, Image image, Complex<WideR
 }
 
 // Tries each period at which the orbit from its point n comes back twice as close as before, unless
-// its neighbours have drawn apart on the way. Gives those of the lanes that are interior.
-INLINE Mask attracted_lanes(const Job& job, Complex<WideReal> z, i64 n, Complex<Real> first_of_c,
-                            Mask lanes) {
+// its neighbours have drawn apart on the way. Gives those of the lanes that are interior, and calls
+// `each(lanes, z, period)` with a point of the cycle that some of them have.
+template <class Each>
+INLINE Mask attracted_lanes(Complex<WideReal> z, i64 n, Complex<WideReal> c, Mask lanes,
+                            Each each) {
   const int longest = n / 16 < LONGEST_PERIOD ? n / 16 : LONGEST_PERIOD;
   const Complex<Real> point = rounded(z);
-  Complex<WideReal> c = widened(first_of_c);
-  if (SINGLE) c = c + widened(Complex<Real>{job.c.x, job.c.y});
   Mask found(false);
   Image image{z, {1, 0}};
   Real closest = 1;
@@ -104,11 +105,25 @@ INLINE Mask attracted_lanes(const Job& job, Complex<WideReal> z, i64 n, Complex<
     const Mask likely = lanes && gap < closest && norm(image.slope) < real(1);
     closest = select(gap < closest, gap * real(0.25), closest);
     if (!any(likely)) continue;
-    found = found || has_attracting_cycle(z, image, c, period, likely);
+    Complex<WideReal> on_cycle = z;
+    const Mask attracted = has_attracting_cycle(on_cycle, image, c, period, likely);
+    each(attracted, on_cycle, period);
+    found = found || attracted;
     tried += period;
     lanes = lanes && !found;
     if (!any(lanes)) break;
   }
   return found;
+}
+
+INLINE Complex<WideReal> wide_constant(const Job& job, Complex<Real> first_of_c) {
+  const Complex<WideReal> c = widened(first_of_c);
+  return SINGLE ? c + widened(Complex<Real>{job.c.x, job.c.y}) : c;
+}
+
+INLINE Mask attracted_lanes(const Job& job, Complex<WideReal> z, i64 n, Complex<Real> first_of_c,
+                            Mask lanes) {
+  return attracted_lanes(z, n, wide_constant(job, first_of_c), lanes,
+                         [](Mask, const Complex<WideReal>&, int) {});
 }
 #endif

@@ -23,6 +23,7 @@ INLINE Complex<Real> plus_rest(Split point, Complex<Real> sum) {
 struct Patch {
   Split corner;  // Sample (0, 0), from the anchor, in units of 2^exponent.
   u8* samples;
+  u8* proofs;  // May be null. For each block, whether it is interior.
   i32 width;
   i32 height;
 };
@@ -82,6 +83,13 @@ INLINE Complex<Real> offset_in(const Job& job, const Patch& patch, Index number)
 INLINE Mask is_wanted(const Patch& patch, Index number) {
   return convert<real>(column_of(number)) < real(patch.width) &&
          convert<real>(row_of(number)) < real(patch.height);
+}
+
+INLINE Mask is_in_proved_block(const Patch& patch, Index number) {
+  if (!patch.proofs) return Mask(false);
+  const Index block = (row_of(number) >> 4) * BLOCKS_ACROSS + (column_of(number) >> 4);
+  static_assert(BLOCK_SIDE == 1 << 4);
+  return convert<real>(convert<i32>(gather(patch.proofs, block))) > real(0);
 }
 
 // The first part of a point, which the offset moves if it is the anchor's place.

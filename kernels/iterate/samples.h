@@ -20,6 +20,10 @@ INLINE I row_of(I number) {
   return (number >> 6 & (SIDE - SQUARE_SIDE)) | (number >> 3 & (SQUARE_SIDE - 1));
 }
 
+// Whole blocks of them may be proved interior beforehand: see components.h.
+constexpr int BLOCK_SIDE = 16, BLOCKS_ACROSS = SIDE / BLOCK_SIDE;
+constexpr int BLOCKS = BLOCKS_ACROSS * BLOCKS_ACROSS;
+
 INLINE int index_of(int number) { return row_of(number) * SIDE + column_of(number); }
 
 // The lanes' samples in a plane, given the first one's.
@@ -41,6 +45,8 @@ constexpr int EXCESS_PLANE = 0, OFFSET_X_PLANE = 1, OFFSET_Y_PLANE = 2;
 constexpr int STRIPE_PLANE = DISTANCE ? 3 : 1;
 constexpr int TRAP_PLANE = STRIPES ? STRIPE_PLANE + 1 : STRIPE_PLANE;
 constexpr int PERIOD_PLANE = TRAP ? TRAP_PLANE + 1 : TRAP_PLANE, DEPTH_PLANE = PERIOD_PLANE + 1;
+constexpr int FLOAT_PLANES = INTERIOR ? DEPTH_PLANE + 1 : PERIOD_PLANE;
+constexpr int SAMPLE_BYTES = 8 + 4 * FLOAT_PLANES;
 
 struct SampleBlock {
   u8* bytes;

@@ -19,6 +19,11 @@ using real = double;
 #endif
 
 template <class T>
+struct alignas(4 * sizeof(float)) alignas(T) Quad {
+  T of[4];
+};
+
+template <class T>
 struct Layout;
 
 template <>

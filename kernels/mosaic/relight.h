@@ -3,37 +3,39 @@
 #include "color/lighting.h"
 #include "mosaic/texel.h"
 
-// A Surface in six numbers of 16 bits: the root, the direction, the distance and the wavelength.
+// A Surface in 12 bytes. The root and the distance have 16 bits a number, the direction 12, and the
+// wavelength 8.
 struct PackedSurface {
-  Lanes<i64> texel;
-  Index lengths;
+  Index red_green, blue_distance, bearings;
 
-  static constexpr int NO_DIRECTION = 0xfffe, INSIDE = 0xffff;
   // A distance keeps 5 bits of its exponent and 11 of its mantissa, from this float's bits on.
-  static constexpr int NEAREST = (127 - 16) << 23;
-  static constexpr float LOG_RANGE = 64;
+  static constexpr int NEAREST = (127 - 16) << 23, INSIDE = 0xffff;
+  static constexpr float DIRECTION_UNIT = 2047;
+  // Wavelengths count from the finest pixel of a level. The fade ends within so many doublings.
+  static constexpr float WAVELENGTH_UNIT = 255 / 4.0f;
 
-  INLINE static PackedSurface of(const Surface& surface) {
-    Index direction = convert<i32>(surface.direction * (NO_DIRECTION - 0.5f));
-    direction = select(surface.direction < 0.0f, Index(NO_DIRECTION), direction);
-    direction = select(surface.distance < 0.0f, Index(INSIDE), direction);
-    const Index distance = (as_bits(clamp(surface.distance, 0x1p-16f, 0x1.ffp15f)) - NEAREST) >> 12;
-    const Index wavelength = level_of(fma(surface.wavelength, Single(1 / LOG_RANGE), Single(0.5f)));
+  INLINE static PackedSurface of(const Surface& surface, float log2_finest) {
+    const Index distance = (as_bits(clamp(surface.distance, 0x1p-16f, 0x1.fep15f)) - NEAREST) >> 12;
+    const Single wavelength = clamp((surface.wavelength - log2_finest) * WAVELENGTH_UNIT, 0, 255);
+    const Complex<Single> direction = surface.direction * Single(DIRECTION_UNIT);
     const Rgb root = surface.root;
-    return {joined(level_of(root.r) | level_of(root.g) << 16, level_of(root.b) | direction << 16),
-            distance | wavelength << 16};
+    return {pair_of(level_of(root.r), level_of(root.g)),
+            pair_of(level_of(root.b), select(surface.distance < 0.0f, Index(INSIDE), distance)),
+            low_bits_of(direction.x) << 20 | (low_bits_of(direction.y) & 0xfff) << 8 |
+                (low_bits_of(wavelength) & 0xff)};
   }
 
-  INLINE Surface unpacked() const {
-    const Index low = convert<i32>(texel), high = convert<i32>(texel >> 32);
-    const auto first = [](Index pair) { return convert<float>(pair & 0xffff); };
-    const auto second = [](Index pair) { return convert<float>(pair >> 16 & 0xffff); };
-    const Single direction = second(high);
-    const Single distance = from_bits(((lengths & 0xffff) << 12) + (NEAREST + (1 << 11)));
-    return {Rgb{first(low), second(low), first(high)} * (1 / TEXEL_WHITE),
-            select(direction < float(NO_DIRECTION), direction * (1.0f / NO_DIRECTION), Single(-1)),
-            select(direction < float(INSIDE), distance, Single(-1)),
-            fma(second(lengths), Single(LOG_RANGE / TEXEL_WHITE), Single(-LOG_RANGE / 2))};
+  INLINE Surface unpacked(float log2_finest) const {
+    const auto low = [](Index pair) { return convert<float>(pair & 0xffff); };
+    const auto high = [](Index pair) { return convert<i32>(convert<u32>(pair) >> 16); };
+    const Index code = high(blue_distance);
+    const Single distance = from_bits((code << 12) + (NEAREST + (1 << 11)));
+    const Complex<Single> direction{convert<float>(bearings >> 20),
+                                    convert<float>(bearings << 12 >> 20)};
+    return {Rgb{low(red_green), convert<float>(high(red_green)), low(blue_distance)} *
+                (1 / TEXEL_WHITE),
+            direction * Single(1 / DIRECTION_UNIT), select(code < INSIDE, distance, Single(-1)),
+            fma(convert<float>(bearings & 0xff), Single(1 / WAVELENGTH_UNIT), Single(log2_finest))};
   }
 };
 
@@ -46,11 +48,12 @@ struct Span {
 struct Relight {
   Lighting lighting;
   const i64* surfaces;
-  const i32* lengths;
+  const i32* bearings;
   const Span* spans;
   i64* texels;  // They do not wrap, and begin at `first`.
   i32 first;
   i32 size;
+  float log2_finest;  // Of the pixels of the level's frames.
 };
 
 // Runs over the texels of each span.
@@ -58,6 +61,9 @@ INLINE void relight(const Relight& job, int column, int row) {
   const Span span = job.spans[row];
   if (column >= span.length) return;
   const int to = span.first + column, from = to < job.size ? to : to - job.size;
-  const PackedSurface packed{load(job.surfaces + from), load(job.lengths + from)};
-  store(job.texels + (to - job.first), texel_of(lit(job.lighting, packed.unpacked())));
+  const Lanes<i64> surface = load(job.surfaces + from);
+  const PackedSurface packed{convert<i32>(surface), convert<i32>(surface >> 32),
+                             load(job.bearings + from)};
+  store(job.texels + (to - job.first),
+        texel_of(lit(job.lighting, packed.unpacked(job.log2_finest))));
 }

@@ -19,7 +19,7 @@ constexpr float TEXEL_UNIT = KEEPS_HIGHLIGHTS ? SHORT_FLOAT_UNIT : 1 / TEXEL_WHI
 // therefore the even addresses, and only those have texels.
 struct Ring {
   i64* texels;
-  i32* lengths;  // If the lighting is deferred. The two then hold a PackedSurface.
+  i32* bearings;  // If the lighting is deferred. The two then hold a PackedSurface.
   i32 pitch;
   i32 size;
   i32 apron;  // The addresses below this also stand after the end, so that no window wraps.
@@ -30,9 +30,15 @@ INLINE Index wrapped(const Ring& ring, Index address) {
   return select(address < ring.size, address, address - ring.size);
 }
 
-INLINE Index level_of(Single value) {
-  return convert<i32>(fma(clamp(value, 0, 1), Single(TEXEL_WHITE), Single(0.5f)));
+// A word whose low 22 bits are those of the nearest integer.
+INLINE Index low_bits_of(Single value) { return as_bits(value + SHIFTER<float> * 1.5f); }
+
+// In the low 16 bits.
+INLINE Index level_of(Single value, int bias = 0) {
+  return as_bits(fma(clamp(value, 0, 1), Single(TEXEL_WHITE), Single(SHIFTER<float> + bias)));
 }
+
+INLINE Index pair_of(Index low, Index high) { return (low & 0xffff) | high << 16; }
 
 // Within 1 part in 4096.
 INLINE Index short_float_of(Single value) {
@@ -41,18 +47,12 @@ INLINE Index short_float_of(Single value) {
   return select(value < DARKEST_TEXEL, Index(0), nearest);
 }
 
-INLINE Lanes<i64> joined(Index low, Index high) {
-  return (convert<i64>(low) & 0xffffffffll) | convert<i64>(high) << 32;
-}
-
 INLINE Lanes<i64> texel_of(Rgba light) {
-  constexpr int BIASES = KEEPS_HIGHLIGHTS ? 0 : int(TEXEL_BIAS * 0x10001u);
   const auto code = [](Single value) INLINED {
-    return KEEPS_HIGHLIGHTS ? short_float_of(value) : level_of(value);
+    return KEEPS_HIGHLIGHTS ? short_float_of(value) : level_of(value, TEXEL_BIAS);
   };
-  const Index alpha = ALPHA ? code(light.alpha) : Index(0);
-  return joined((code(light.color.r) | code(light.color.g) << 16) ^ BIASES,
-                (code(light.color.b) | alpha << 16) ^ BIASES);
+  return joined(pair_of(code(light.color.r), code(light.color.g)),
+                pair_of(code(light.color.b), code(ALPHA ? light.alpha : Single(0))));
 }
 
 // A pixel is a weighted sum over a window of texels, whose taps come in blocks, column by column.

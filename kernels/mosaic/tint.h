@@ -38,6 +38,7 @@ struct Tint {
   u8* late;            // For each slot and strip: whether any count is above `lowest_maxiter`.
   i64 lowest_maxiter;  // Of the frames to come.
   i32 is_quincunx;
+  float log2_finest;  // Of the pixels of the level's frames.
 };
 
 // Some neighbours in a row of a tile, and where they go.
@@ -45,7 +46,7 @@ struct Source {
   SampleBlock samples;
   int index;
   int spacing;  // In half spacings of the level.
-  Index address;
+  int address;  // Of the first.
 };
 
 INLINE Source source_of(const Cell& cell, int pitch, u32 number) {
@@ -58,12 +59,15 @@ INLINE Source source_of(const Cell& cell, int pitch, u32 number) {
   return {{cell.tiles[is_coarse ? shift : 3 + shift]},
           (is_coarse ? cell.quarter : 0) + row * SIDE + column,
           2 * half,
-          lane_numbers() * (2 * half) + (cell.address + y * pitch + x)};
+          cell.address + y * pitch + x};
 }
 
 template <class T>
-INLINE void write_to_ring(const Tint& job, T* table, Index address, Lanes<T> value) {
-  const Index first = wrapped(job.ring, address);
+INLINE void write_to_ring(const Tint& job, T* table, const Source& at, Lanes<T> value) {
+  const int start = at.address < job.ring.size ? at.address : at.address - job.ring.size;
+  if (start >= job.ring.apron && start + (WIDTH - 1) * at.spacing < job.ring.size)
+    return scatter(table + (start >> job.is_quincunx), at.spacing >> job.is_quincunx, value);
+  const Index first = wrapped(job.ring, lane_numbers() * at.spacing + at.address);
   scatter(table, first >> job.is_quincunx, value);
   if (const auto repeats = first < job.ring.apron; any(repeats)) {
     scatter(table, select(repeats, first + job.ring.size, first) >> job.is_quincunx, value);
@@ -74,9 +78,10 @@ INLINE void color_samples(const Tint& job, const Source& at) {
   const float unit = at.spacing / 2;
   Lanes<i64> texel;
   if (DEFERRED_LIGHTING) {
-    const auto packed = PackedSurface::of(surface_of(job.shading, at.samples, at.index, unit));
-    write_to_ring(job, job.ring.lengths, at.address, packed.lengths);
-    texel = packed.texel;
+    const Surface surface = surface_of(job.shading, at.samples, at.index, unit);
+    const auto packed = PackedSurface::of(surface, job.log2_finest);
+    write_to_ring(job, job.ring.bearings, at, packed.bearings);
+    texel = joined(packed.red_green, packed.blue_distance);
   } else if (LAYERED || KEEPS_HIGHLIGHTS) {
     texel = texel_of(shade(job.shading, at.samples, at.index, unit));
   } else {
@@ -84,7 +89,23 @@ INLINE void color_samples(const Tint& job, const Source& at) {
     texel =
         gather(job.palette, entry_at(palette, place_on(palette, at.samples, at.index, 0).along));
   }
-  write_to_ring(job, job.ring.texels, at.address, texel);
+  write_to_ring(job, job.ring.texels, at, texel);
+}
+
+template <class T>
+INLINE void prefetch_lanes(const T* first, int stride = 1) {
+  constexpr int LINE = 64 / sizeof(T);
+  for (int i = 0; i < WIDTH * stride; i += LINE) prefetch(first + i);
+}
+
+// Rows are too short for a CPU to see them coming.
+INLINE void prefetch_source(const Tint& job, const Source& at) {
+  prefetch_lanes(at.samples.count() + at.index);
+  UNROLL for (int i = 0; i < PERIOD_PLANE; ++i) prefetch_lanes(at.samples.plane(i) + at.index);
+  const int start = at.address < job.ring.size ? at.address : at.address - job.ring.size;
+  const int stride = at.spacing >> job.is_quincunx;
+  prefetch_lanes(job.ring.texels + (start >> job.is_quincunx), stride);
+  if (DEFERRED_LIGHTING) prefetch_lanes(job.ring.bearings + (start >> job.is_quincunx), stride);
 }
 
 // Runs over the samples of each cell.
@@ -92,6 +113,8 @@ INLINE void tint(const Tint& job, int number, int row) {
   const Cell& cell = job.cells[row];
   if (!cell.tiles[0]) return;
   const Source at = source_of(cell, job.ring.pitch, number);
+  if (const int ahead = number + 3 * STRIP; WIDTH > 1 && ahead < 4 * AREA >> job.is_quincunx)
+    prefetch_source(job, source_of(cell, job.ring.pitch, ahead));
   if (any(load(at.samples.count() + at.index) > job.lowest_maxiter)) {
     job.late[i64(cell.slot) * STRIPS + number / STRIP] = 1;
   }

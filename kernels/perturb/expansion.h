@@ -7,7 +7,7 @@
 #include "perturb/perturb.h"
 
 // log2 of how far the terms that are left out may move a sample, in its spacing.
-constexpr real EXPANSION_ERROR = SINGLE ? -12 : -16;
+constexpr real EXPANSION_ERROR = RESAMPLED ? -6 : SINGLE ? -12 : -16;
 
 // In bits: a sample's gain may be so much above that of the middle. Too large a one only delays a
 // verdict.
@@ -222,7 +222,8 @@ struct Expander {
     }
   }
 
-  INLINE void begin(const Job& job, Complex<Real> offset, Mask wanted, Square* squares) {
+  INLINE void begin(const Job& job, Complex<Real> offset, Mask wanted, Mask proved,
+                    Square* squares) {
     now = Middles::at(job, offset);
     const real spacings = SQUARE_SIDE * real(0.62) * job.strictness;  // In its radius.
     squared_ratio = exp2((EXPANSION_ERROR - log2(spacings)) * (real(2) / JET_DEGREE));
@@ -230,8 +231,8 @@ struct Expander {
 #if TEXTURED
     noted_at = 0;
 #endif
-    const Mask inside =
-        wanted && known_interior(job, constant_of(job, offset), job.square_radius * job.unit);
+    const Mask inside = wanted && (proved || known_interior(job, constant_of(job, offset),
+                                                            job.square_radius * job.unit));
     Sink{squares}.interior(inside);
     // An orbit that may come back from its escape could do so unseen.
     drop(now.packet, !wanted || inside || Mask(!job.deferred));

@@ -4,7 +4,7 @@
 #include "perturb/tables.h"
 
 // More would cost as much as it saves, or under a fold find no room in a thread's registers.
-constexpr int JET_DEGREE = ANALYTIC ? 6 : POWER == 2 ? 4 : 3;
+constexpr int JET_DEGREE = ANALYTIC ? (RESAMPLED ? 5 : 6) : POWER == 2 ? 4 : 3;
 
 // With a complex derivative each degree has one term, in x. Without one it has those in
 // p^(degree - i) q^i, for the parts p and q of x.

@@ -60,9 +60,11 @@ struct PairedOrbit {
 
 // log2 of the squared spacing that a young tail has to keep. Rounding errors add up, so that rises
 // by as much again with every AGEING steps. A tail begins with a margin, or it would not last.
-constexpr real LEAST_SPACING = SINGLE ? -24 : -66, SPACING_MARGIN = SINGLE ? 2 : 4;
+// At these, a rounding moves a sample by 2^-13 of its spacing; or by 2^-4 if it is RESAMPLED.
+constexpr real LEAST_SPACING = RESAMPLED ? -42 : SINGLE ? -24 : -66;
+constexpr real SPACING_MARGIN = SINGLE && !RESAMPLED ? 2 : 4;
 constexpr real LEAST_PAIRED_SPACING = -60;
-constexpr real AGEING = 16;
+constexpr real AGEING = RESAMPLED ? 256 : 16;
 
 // After so many steps, skips are likely to be quicker. But not at this squared spacing, at which a
 // sample has long since parted from its neighbours. Under a fold, whole areas are that chaotic.
@@ -78,7 +80,8 @@ constexpr int MOST_TAILS = 3;
 // The |z|^2 from which tails begin. Below 2^-14, too many samples would pass too near 0 for single
 // floats, and pairs cost more than a packet's plain steps. They cost less than a thread's.
 INLINE real tail_size(const Job& job) {
-  return PAIRS && WIDTH == 1 ? job.tail_size : max(job.tail_size, real(0x1p-14));
+  constexpr real LEAST = RESAMPLED ? 0x1p-18 : 0x1p-14;
+  return PAIRS && WIDTH == 1 ? job.tail_size : max(job.tail_size, LEAST);
 }
 
 // Points of the reference that are iterated again are too coarse to begin a pair from.
@@ -191,7 +194,7 @@ struct TailBurst {
 
 // The spacing is looked at after so many steps. In between it may have been lower by their slopes,
 // for which float64 and pairs have bits to spare.
-constexpr int UNSEEN_STEPS = HYBRID ? 1 : !SINGLE && DISTANCE && POWER == 2 ? 4 : 2;
+constexpr int UNSEEN_STEPS = HYBRID ? 1 : (!SINGLE || RESAMPLED) && DISTANCE && POWER == 2 ? 4 : 2;
 constexpr int UNSEEN_PAIRED_STEPS = 4;
 
 // A thread's loop is unrolled, unless its rule changes with the phase.

@@ -11,7 +11,7 @@ from typer import Argument, Option
 from zoomer.cli import flags
 from zoomer.cli.display import Display, columns
 from zoomer.support.errors import InputError
-from zoomer.support.options import Options
+from zoomer.support.options import Options, for_video
 
 if TYPE_CHECKING:
     from zoomer.analysis import Analyzer
@@ -81,7 +81,7 @@ def plan(
             _print_json(planned, display)
         else:
             options = Options(backend=backend, precision=precision, reuse=not no_reuse)
-            target = choose_target(options, picture_format(shown))
+            target = choose_target(for_video(options), picture_format(shown))
             target.announce(planned.outline(range(len(planned))), display)
             display.print("\n".join([_heading(planned), *_keyframe_table(planned), ""]))
             display.print(_cost(planned, target))

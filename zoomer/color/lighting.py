@@ -144,7 +144,7 @@ class Lighting:
             log2_pixel=math.log2(state.pixel),
             glow=color.glow * percent if has_ground else -1,
             outline=color.outline * state.pixel,
-            light=state.light,
+            light=(math.cos(math.tau * state.light), math.sin(math.tau * state.light)),
             bevel=color.bevel * percent,
             crease=max(_CREASE * 100 * percent, _CREASE_PIXELS * state.pixel),
             **self._fixed,

@@ -164,8 +164,7 @@ def interior_of(color: Color) -> Fill:
 
 
 def _bands(colors: list[Fill], bounds: list[float]) -> ColorMap:
-    size = 1 << len(bounds).bit_length()
-    knots = np.array(bounds + [np.inf] * (size - len(bounds)), np.float64)
+    knots = np.array([*bounds, np.inf], np.float64)
     light = np.array([premultiplied(color)[:3] for color in colors])
     return ColorMap(light, knots=knots)
 

@@ -30,6 +30,10 @@ _UNITS = {
 # After the point of a knot. Any count fits with the first, and any excess with the second.
 _FEWEST_BITS, _MOST_BITS = 12, 24
 
+_BEYOND_ANY_COUNT = 2.0**64
+
+_ROUNDING = np.float64(2.0**-16)  # Of a smooth count in float32, whose excess is at most 127.
+
 # Float32 holds counts exactly up to here.
 _WHOLE_IN_SINGLE = 1 << 24
 
@@ -57,14 +61,17 @@ class ColorTables:
         self._transfer = transfer = transfer_of(color) if self.lookup == Lookup.CYCLIC else "linear"
         knots, homes = color_map.knots, color_map.homes
         knot_bits = 0 if self.lookup == Lookup.BANDED else _bits_for(knots)
+        ranges = _knot_ranges(knots)
         self._members = {
-            "colors": backend.upload(colors.T.astype(np.float32)),
+            "colors": backend.upload(_quads(*colors.T)),
             "entries": len(color_map.palette),
             "knots": backend.upload(knots.astype(np.float32)),
             "fine_knots": backend.upload(_fixed_point(knots, knot_bits)),
             "knot_bits": knot_bits,
             "logarithms": backend.upload(_logarithms()) if transfer in ("log", "log-log") else None,
-            "homes": None if homes is None else backend.upload(homes.astype(np.float32)),
+            "intervals": backend.upload(_intervals(knots, homes)),
+            "knot_ranges": backend.upload(ranges),
+            "last_bucket": len(ranges) - 1,
             "knot_count": len(knots),
             "ripple": color_map.ripple if color.ripple is None else color.ripple,
         }
@@ -118,6 +125,29 @@ class ColorTables:
 def _rate_of(unit: float, period: float) -> int:
     """Rounded up, so that a count on the very start of an entry does not get the one before."""
     return (math.ceil(Fraction(unit) / Fraction(period) * 2**64) + 2**63) % 2**64 - 2**63
+
+
+def _quads(*columns: NDArray[np.floating]) -> NDArray[np.float32]:
+    quads = np.zeros((len(columns[0]), 4), np.float32)
+    quads[:, : len(columns)] = np.transpose(columns)
+    return quads
+
+
+def _intervals(knots: Floats, homes: Floats | None) -> NDArray[np.float32]:
+    high = np.minimum(knots, _BEYOND_ANY_COUNT).astype(np.float32)
+    low = np.append(high[0], high[:-1])
+    return _quads(low, high - low, np.zeros_like(low) if homes is None else homes)
+
+
+def _knot_ranges(knots: Floats) -> NDArray[np.uint32]:
+    """For `knots_below`. Each range also holds for counts that float32 has rounded into it."""
+    shift, counted = 23 - constant("BUCKET_BITS"), knots[:-1]
+    highest = 2 * counted[counted < _BEYOND_ANY_COUNT].max(initial=0.5)
+    first, last = np.array([1, max(highest, 1)], np.float32).view(np.int32) >> shift
+    edges = (np.arange(first + 1, last + 1, dtype=np.int32) << shift).view(np.float32)
+    least = np.append(0, np.searchsorted(counted, edges * (1 - _ROUNDING)))
+    most = np.searchsorted(counted, np.append(edges * (1 + _ROUNDING), _BEYOND_ANY_COUNT))
+    return np.asarray(least | most << 16, np.uint32)
 
 
 def _logarithms() -> NDArray[np.int64]:

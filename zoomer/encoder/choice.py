@@ -1,6 +1,7 @@
 """From a user's choices to a Format, refusing before any work what could not be written."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,7 +10,6 @@ from zoomer.encoder.codecs import (
     ALPHA_CODECS,
     CODECS,
     CONTAINERS,
-    DEFAULT_PRESET,
     NVENC_CODECS,
     PRESETS,
     SUBSTITUTES,
@@ -46,12 +46,14 @@ def choose_format(
         size=(size[0], size[1]),
         fps=Fraction(fps),
         bit_depth=_choose_depth(codec, recipe, encoding.bit_depth),
-        crf=_choose_crf(codec, recipe, encoding.crf),
-        preset=_choose_preset(encoding.preset),
+        crf=_check_crf(codec, recipe, encoding.crf),
+        preset=_check_preset(encoding.preset),
         nvenc=bool(encoding.nvenc),
         alpha=bool(transparent),
         is_substitute=codec in SUBSTITUTES and not has_encoder(CODECS[codec].encoder),
     )
+    if chosen.crf is None:
+        chosen = replace(chosen, crf=chosen.recipe.default_crf(chosen.preset))
     check_destination(frame_path(path, 0) if chosen.is_sequence else path)
     if chosen.nvenc:
         return require_nvenc(chosen, gpu=None)
@@ -97,10 +99,10 @@ def _choose_depth(codec: str, recipe: Codec, asked: int | None) -> int:
     return asked
 
 
-def _choose_crf(codec: str, recipe: Codec, asked: float | None) -> float | None:
+def _check_crf(codec: str, recipe: Codec, asked: float | None) -> float | None:
     quality = recipe.quality
     if asked is None:
-        return quality.default if quality else None
+        return None
     if quality is None:
         raise InputError(f"{codec} has no quality setting; leave out crf")
     if not quality.best <= asked <= quality.worst:
@@ -110,10 +112,10 @@ def _choose_crf(codec: str, recipe: Codec, asked: float | None) -> float | None:
     return asked
 
 
-def _choose_preset(asked: str | None) -> str:
+def _check_preset(asked: str | None) -> str | None:
     if asked is not None and asked not in PRESETS:
         raise InputError(f"unknown preset {asked!r}; choose {_either(PRESETS)}")
-    return asked or DEFAULT_PRESET
+    return asked
 
 
 def _check_size(codec: str, recipe: Codec, size: Size) -> None:

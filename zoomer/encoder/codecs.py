@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 PRESETS = ("fastest", "fast", "medium", "slow", "slowest")
-DEFAULT_PRESET = "medium"
+_UNTUNED_PRESET = "medium"
+_PRESET_EFFORTS = dict(zip(PRESETS, (0.3, 0.5, 1, 1.7, 5), strict=True))
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,16 @@ class Quality:
     default: int
     worst: int
     best: int = 0
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """How hard an encoder works."""
+
+    speed: str  # in its own terms
+    effort: float  # its time, beside that at the preset `medium`
+    crf: float | None = None  # where that is not the codec's usual one
+    parameters: str = ""
 
 
 @dataclass(frozen=True)
@@ -29,8 +40,18 @@ class Codec:
     longest_side: int = 16384
     highest_fps: int = 1000
     reorder_delay: int = 0  # how many frames decoding may run ahead of showing
-    effort: float = 1  # its time for a pixel at the default preset, beside that of H.264
+    effort: float = 1  # its time for a pixel at the preset `medium`, beside that of H.264
     is_preview: bool = False  # kept lossless at first, and converted when whole
+    tuned: Tuning | None = None  # for fractal films, by benchmarks/encoders.py
+
+    def tuning(self, preset: str | None) -> Tuning:
+        if preset is None and self.tuned:
+            return self.tuned
+        preset = preset or _UNTUNED_PRESET
+        return Tuning(self.speeds[PRESETS.index(preset)], _PRESET_EFFORTS[preset])
+
+    def default_crf(self, preset: str | None) -> float | None:
+        return self.tuning(preset).crf or (self.quality.default if self.quality else None)
 
 
 _YUV420 = {8: "yuv420p", 10: "yuv420p10le"}
@@ -45,11 +66,20 @@ CODECS = {
         _YUV420 | {8: "nv12"},
         "-crf {crf} -preset {speed} -threads {threads} "
         "-x264-params deblock=-1,-1:rc-lookahead={lookahead}:sync-lookahead=0:stitchable=1:"
-        "mvrange-thread=40:lookahead-threads=4",
+        "mvrange-thread=40:lookahead-threads=4{parameters}",
         ("superfast", "veryfast", "faster -refs 3", "medium", "slower -refs 4"),
         Quality(17, worst=51, best=1),  # 0 switches to a profile that few players know
         size_multiples=(2, 2),
         reorder_delay=2,
+        # A zoom has no cuts or fades to look for, and its frames are all alike. Their detail lasts,
+        # which the macroblock tree and a narrow dead zone both reward.
+        tuned=Tuning(
+            "superfast",
+            effort=0.36,
+            crf=18,
+            parameters=":mbtree=1:rc-lookahead=8:scenecut=0:weightp=0:b-adapt=0:aq-strength=0.6"
+            ":deadzone-inter=14",
+        ),
     ),
     "hevc": Codec(
         "libx265",
@@ -124,6 +154,7 @@ SUBSTITUTES = {
             *(f"good -cpu-used {speed} -lag-in-frames 12" for speed in (6, 4)),
         ),
         effort=6,
+        tuned=None,
     )
 }
 
@@ -135,7 +166,7 @@ ALPHA_CODECS = {
         options="-profile:v 4 -vendor apl0 -threads {threads}",
         size_multiples=(1, 1),
     ),
-    "vp9": replace(CODECS["vp9"], pixel_formats={8: "yuva420p"}, effort=5),
+    "vp9": replace(CODECS["vp9"], pixel_formats={8: "yuva420p"}, effort=5, tuned=None),
     "ffv1": replace(CODECS["ffv1"], pixel_formats={8: "bgra", 10: "gbrap16le", 16: "gbrap16le"}),
     "webp": CODECS["webp"],
     "png": replace(CODECS["png"], pixel_formats={8: "rgba", 10: "rgba64be", 16: "rgba64be"}),

@@ -9,7 +9,6 @@ from zoomer.encoder.codecs import (
     CODECS,
     CONTAINERS,
     NVENC_CODECS,
-    PRESETS,
     SUBSTITUTES,
     Codec,
     Container,
@@ -42,7 +41,8 @@ class Format:
     fps: Fraction
     bit_depth: int
     crf: float | None
-    preset: str
+    preset: str | None
+    """None for the codec's own tuning."""
     nvenc: bool
     ffmpeg: Path | None = None
     """The one whose NVENC works on this machine. None for the usual one."""
@@ -126,12 +126,13 @@ class Format:
         ]
 
     def codec_arguments(self, cores: int | None = None) -> list[str]:
-        cores = cores or usable_cores()
+        cores, tuning = cores or usable_cores(), self.recipe.tuning(self.preset)
         bit_rate = round(_MOST_BITS_A_PIXEL * self.size[0] * self.size[1] * self.fps)
         options = self.recipe.options.format(
             crf=f"{self.crf or 0:g}",
             percent=f"{100 - (self.crf or 0):g}",
-            speed=self.recipe.speeds[PRESETS.index(self.preset)],
+            speed=tuning.speed,
+            parameters=tuning.parameters,
             # Threads often wait for each other's frames. With just one, x264 encodes otherwise.
             threads=min(max(cores * 3 // 2, 2), 64),
             parallelism=min(max(cores.bit_length(), 2), 6),

@@ -8,7 +8,6 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.encoder.codecs import PRESETS
 from zoomer.encoder.format import Format
 from zoomer.render.estimate import H264_SECONDS_A_PIXEL
 
@@ -21,7 +20,6 @@ _SECONDS = {False: (1.5, 60.0), True: (4.0, 12.0)}
 _CORES_BESIDE_A_GPU = 8
 
 _NVENC_SECONDS_A_PIXEL = 2e-9
-_PRESET_EFFORTS = dict(zip(PRESETS, (0.3, 0.5, 1, 1.7, 5), strict=True))
 
 _FEWEST_FRAMES = 30  # Where each cut costs a keyframe.
 _MOST_FRAMES = 3600
@@ -50,7 +48,7 @@ def nominal_seconds(
 
 def encoding_seconds(format: Format, cores: int) -> float:
     """For a frame."""
-    effort = math.prod(format.size) * _PRESET_EFFORTS[format.preset]
+    effort = math.prod(format.size) * format.recipe.tuning(format.preset).effort
     if format.nvenc:
         return effort * _NVENC_SECONDS_A_PIXEL
     return effort * format.recipe.effort * H264_SECONDS_A_PIXEL / cores

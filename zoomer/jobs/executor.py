@@ -37,7 +37,7 @@ from zoomer.render.renderer import Renderer
 from zoomer.sampler.precision import may_need_double
 from zoomer.scene import Scene, portable_text, transparent_key
 from zoomer.support.errors import InputError, ZoomerError
-from zoomer.support.options import Options
+from zoomer.support.options import Options, for_video
 from zoomer.support.progress import HeadStart, Progress
 
 # If every segment is from an earlier run, only the second pass shows what today's encoder makes.
@@ -129,7 +129,7 @@ def run_job(
     began, analyzer = monotonic(), Analyzer(job.scene, head_start := HeadStart(progress))
     outline = analyzer.outline(job.frames)
     with head_start.given_to(lambda: analyzer.plan(job.frames)):  # A GPU takes a while to open.
-        executor = make_executor(job, outline, analyzer.references, options, progress)
+        executor = make_executor(job, outline, analyzer.references, for_video(options), progress)
     job = replace(job, format=(format := executor.format))
     with lock_output(job.path):
         # Analyse.

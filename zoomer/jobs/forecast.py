@@ -15,7 +15,7 @@ from zoomer.render.measure import Measurement, gpu_speed, measure
 from zoomer.scene import family_of
 from zoomer.support.machine import usable_cores
 
-_USUAL_FORMAT = Format(".mp4", "h264", (1920, 1080), Fraction(30), 8, 20, "medium", nvenc=False)
+_USUAL_FORMAT = Format(".mp4", "h264", (1920, 1080), Fraction(30), 8, 20, None, nvenc=False)
 
 
 @dataclass(frozen=True)

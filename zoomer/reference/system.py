@@ -10,6 +10,8 @@ from zoomer.formulas.table import Fold, Rule, is_analytic
 from zoomer.scene import Fractal, Point
 
 _LARGEST_HANDOVER: float = constant("FAR", SINGLE=1)  # Float32 holds the 8th power of this radius.
+_OFF_BY_DEFAULT = "SINGLE", "RESAMPLED", "DISTANCE", "STRIPES", "TRAP", "INTERIOR"
+
 _RULE_BITS: int = constant("RULE_BITS")
 
 
@@ -80,7 +82,7 @@ class DynamicalSystem:
             ANALYTIC=self.is_analytic,
             JULIA=self.is_julia,
             CRITICAL=self.is_critical,
-            **dict.fromkeys(("SINGLE", "DISTANCE", "STRIPES", "TRAP", "INTERIOR"), 0) | defines,
+            **dict.fromkeys(_OFF_BY_DEFAULT, 0) | defines,
         )
 
     def identity(self) -> str:

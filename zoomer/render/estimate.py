@@ -27,7 +27,7 @@ _SECONDS_A_SAMPLE = 30e-9
 _SECONDS_AN_UNITERATED_SAMPLE = 50e-9
 
 # The nominal core. These figures decide where videos are cut, and so change their encoding.
-H264_SECONDS_A_PIXEL = 80e-9  # At the default preset.
+H264_SECONDS_A_PIXEL = 80e-9  # At the preset `medium`.
 _SECONDS_A_PIXEL = 12e-9  # Resampling and developing.
 _SECONDS_A_LIT_PIXEL = 40e-9
 _SECONDS_A_FRAME = 1e-3

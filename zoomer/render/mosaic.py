@@ -9,7 +9,7 @@ from zoomer.backend import AREA, SIDE, Arguments, Backend, Buffer, Program, pack
 from zoomer.backend.abi import constant
 from zoomer.color.coloring import Coloring, ShadingState
 from zoomer.sampler.coverage import Coverage, Integers, keys_of
-from zoomer.sampler.lattice import Footprint
+from zoomer.sampler.lattice import Footprint, log2_finest_pixel
 from zoomer.sampler.tiles import TileTable, contains
 
 _CELL = 2 * SIDE  # In half spacings.
@@ -28,7 +28,8 @@ class Mosaic:
     turned frame takes less room than its bounding box would.
     """
 
-    def __init__(self, backend: Backend, coloring: Coloring) -> None:
+    def __init__(self, backend: Backend, coloring: Coloring, density: float) -> None:
+        self._log2_finest = log2_finest_pixel(density)
         self._backend, self._coloring, self.program = backend, coloring, coloring.programs.tint
         self._record = record_type("Cell", self.program)
         self._buffers: dict[str, Buffer] = {}
@@ -104,7 +105,7 @@ class Mosaic:
             "Ring",
             self.program,
             texels=self._reserve("texels", 8 * texels),
-            lengths=self._reserve("lengths", 4 * texels)
+            bearings=self._reserve("bearings", 4 * texels)
             if self.program["DEFERRED_LIGHTING"]
             else None,
             pitch=self._pitch,
@@ -135,6 +136,7 @@ class Mosaic:
             late=self._late,
             lowest_maxiter=self._lowest_maxiter,
             is_quincunx=self._is_quincunx,
+            log2_finest=self._log2_finest,
         )
         columns = (4 * AREA if kernel == "tint" else _STRIPS) >> self._is_quincunx
         self._backend.launch(
@@ -146,8 +148,8 @@ class Relighter:
     """Lights the part of a mosaic that a frame reads, where the lighting is deferred. The lit
     texels lie as in the mosaic's ring, but do not wrap."""
 
-    def __init__(self, backend: Backend) -> None:
-        self._backend = backend
+    def __init__(self, backend: Backend, density: float) -> None:
+        self._backend, self._log2_finest = backend, log2_finest_pixel(density)
         self._texels: Buffer | None = None
 
     def light(
@@ -174,14 +176,15 @@ class Relighter:
             program,
             lighting=lighting,
             surfaces=ring.buffers["texels"],
-            lengths=ring.buffers["lengths"],
+            bearings=ring.buffers["bearings"],
             spans=self._backend.upload(np.column_stack([firsts, lengths]).astype(np.int32)),
             texels=texels,
             first=first,
             size=ring.size >> shift,
+            log2_finest=self._log2_finest,
         )
         self._backend.launch(program, "relight", job, int(lengths.max()), len(rows))
-        members = {"texels": texels, "lengths": None, "pitch": ring.pitch, "apron": 0}
+        members = {"texels": texels, "bearings": None, "pitch": ring.pitch, "apron": 0}
         return pack("Ring", program, size=_NO_WRAP, **members), first << shift
 
     def _reserve(self, size: int) -> Buffer:

@@ -10,7 +10,7 @@ from zoomer.render.mosaic import Mosaic, Relighter
 from zoomer.render.schedule import Schedule, ScheduledFrame
 from zoomer.sampler.coverage import Coverage
 from zoomer.sampler.engine import Engine
-from zoomer.sampler.lattice import Footprint
+from zoomer.sampler.lattice import Footprint, density_for
 from zoomer.sampler.tiles import Tiles, TileTable
 
 _PHASES_A_SPACING = constant("PHASES")
@@ -25,9 +25,10 @@ class Reuse:
     def __init__(self, engine: Engine, tiles: Tiles, coloring: Coloring, spare_bytes: int) -> None:
         self._backend, self._coloring = engine.backend, coloring
         self._works_ahead = engine.backend.is_asynchronous and spare_bytes > 0
-        self._relighter = Relighter(engine.backend)
+        self._density = density_for(engine.scene.samples)
+        self._relighter = Relighter(engine.backend, self._density)
         self._tiles = tiles
-        self._mosaic = Mosaic(engine.backend, coloring)
+        self._mosaic = Mosaic(engine.backend, coloring, self._density)
         self._coverage: Coverage | None = None
         self._tables: list[TileTable] = []
         self._requested: dict[Coverage, list[TileTable]] = {}
@@ -41,7 +42,7 @@ class Reuse:
             if coverage is not self._coverage:
                 self._move_to(coverage, schedule, footprint.window)
             if self._mosaic.program != self._coloring.programs.tint:  # Texels of another kind.
-                self._mosaic = Mosaic(self._backend, self._coloring)
+                self._mosaic = Mosaic(self._backend, self._coloring, self._density)
                 self._mosaic.place(coverage, self._tables, footprint.window)
             state = self._coloring.shading_state(
                 footprint.screen, frame.maxiter, footprint.level, footprint.residual

@@ -15,7 +15,15 @@ from zoomer.reference import Anchors, DynamicalSystem, References, Tables
 from zoomer.reference.constant import is_clear_around_constant
 from zoomer.reference.reference import start_compiling
 from zoomer.reference.system import magnitude, to_floats
-from zoomer.sampler.job import Grid, Outputs, Patches, pack_job, take_shortcut
+from zoomer.sampler.job import (
+    BLOCKS,
+    Grid,
+    Outputs,
+    Patches,
+    has_cycle_proofs,
+    pack_job,
+    take_shortcut,
+)
 from zoomer.sampler.precision import most_stretch_in_single
 from zoomer.sampler.relay import Relay
 from zoomer.sampler.shortcuts import LEAST_STEPS, Shortcuts
@@ -37,6 +45,8 @@ _FAR = 1024
 # Float32 may move a sample by a share of its pixel. A smaller picture than this is still held to
 # the pixels of this one, which costs it little.
 _LEAST_SIDE = 128
+
+_PROOFS_PAY_FROM = 8192  # The maxiter from which blocks are proved interior before their samples.
 
 _WIDEST_SHORTCUT = -8  # log2 of a view's radius. In a wider one, c is too large for any skip.
 
@@ -175,16 +185,23 @@ class Engine:
         grid, patches = take_shortcut(grid, patches)
         self.prepare(grid)
         backend, program = self._backend_for(grid), grid.program(self.outputs)
+        tables, proofs = self.tables(grid, maxiter), None
+        if grid.is_resampled and maxiter >= _PROOFS_PAY_FROM and has_cycle_proofs(grid, tables):
+            proofs = backend.allocate(BLOCKS * len(patches))
         job = pack_job(
             backend,
             program,
             grid,
             patches,
-            self.tables(grid, maxiter),
+            tables,
             maxiter=maxiter,
             seeks_cycles=self._seeks_cycles,
             coarseness=max(1, _LEAST_SIDE / min(self.scene.size)) if grid.single else 1,
+            proofs=proofs,
         )
+        if proofs:
+            proving = grid.system.program("components", SINGLE=grid.single)
+            backend.launch(proving, "prove_blocks", job, BLOCKS, len(patches))
         return backend.start(program, job)
 
     def tables(self, grid: Grid, maxiter: int) -> Tables:

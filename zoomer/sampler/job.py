@@ -20,6 +20,8 @@ Vector = tuple[float, float]
 _FINEST_PROOF = -40  # log2 of the spacing down to which kernels/iterate/cycles.h resolves a sample.
 _FINEST_PAIRED = -30  # And down to which kernels/perturb/tail.h does in pairs alone.
 _SQUARE_SIDE: int = constant("SQUARE_SIDE")
+BLOCKS: int = constant("BLOCKS")
+"""Of a patch."""
 
 # A patch on the host, whatever the precision. `_patch_table` makes the kernels' `Patch` of it.
 _PATCH = np.dtype([("x", "f8"), ("y", "f8"), ("samples", "u8"), ("width", "i4"), ("height", "i4")])
@@ -79,10 +81,14 @@ class Grid:
     """That of the picture, in which distances are measured."""
     single: bool = False
     """Whether its samples are iterated in float32. Their blocks are alike either way."""
+    is_resampled: bool = False
+    """Whether its samples are only seen through a filter, as a lattice's are. Float32 may then move
+    them by about as much as that filter's own rounding does."""
 
     def program(self, outputs: Outputs) -> Program:
         method = "perturb" if self.anchor or self.shortcut else "direct"
-        return self.system.program(method, SINGLE=self.single, **outputs.defines)
+        precision = {"SINGLE": self.single, "RESAMPLED": self.single and self.is_resampled}
+        return self.system.program(method, **precision, **outputs.defines)
 
 
 @dataclass(frozen=True)
@@ -132,18 +138,18 @@ def pack_job(
     seeks_cycles: bool,
     coarseness: float = 1,
     tally: Buffer | None = None,
+    proofs: Buffer | None = None,
 ) -> Arguments:
     """The `Job` of kernels/iterate/job.h. Errors are measured against the shortest step between
-    samples, divided by `coarseness`."""
+    samples, divided by `coarseness`. `proofs` has a byte for each block of each patch."""
     system, right, down = grid.system, complex(*grid.right), complex(*grid.down)
     start, c = (grid.origin, system.fixed) if system.is_julia else (system.fixed, grid.origin)
-    has_proofs = system.is_analytic and system.is_critical and grid.exponent >= _FINEST_PROOF
     fineness = grid.stretch.factor * coarseness
     is_normal = grid.exponent >= np.finfo(np.float32 if program["SINGLE"] else np.float64).minexp
     job = pack(
         "Job",
         program,
-        patches=backend.upload(_patch_table(patches, program)),
+        patches=backend.upload(_patch_table(patches, program, proofs)),
         patch_count=len(patches),
         maxiter=maxiter,
         exponent=grid.exponent,
@@ -162,13 +168,20 @@ def pack_job(
         right_y=right.imag,
         down_x=down.real,
         down_y=down.imag,
-        seeks_cycles=seeks_cycles and tables.deferred and has_proofs,
+        seeks_cycles=seeks_cycles and has_cycle_proofs(grid, tables),
         is_wide=grid.exponent >= _FINEST_PAIRED + math.log2(fineness),
         tally=tally,
         **vars(tables),
     )
     job.buffers |= {f"patches.{i}": buffer for i, buffer in enumerate(patches.buffers)}
+    job.buffers |= {"patches.proofs": proofs} if proofs else {}
     return job
+
+
+def has_cycle_proofs(grid: Grid, tables: Tables) -> bool:
+    """Whether an attracting cycle proves a sample interior, and can be found."""
+    has_one_orbit = grid.system.is_analytic and grid.system.is_critical
+    return has_one_orbit and tables.deferred and grid.exponent >= _FINEST_PROOF
 
 
 def _split(x: ArrayLike, y: ArrayLike, program: Program) -> dict[str, NDArray[np.float64]]:
@@ -178,12 +191,13 @@ def _split(x: ArrayLike, y: ArrayLike, program: Program) -> dict[str, NDArray[np
     return dict(zip(("x", "y", "low_x", "low_y"), (*high, *(whole - high)), strict=True))
 
 
-def _patch_table(patches: Patches, program: Program) -> NDArray[np.void]:
+def _patch_table(patches: Patches, program: Program, proofs: Buffer | None) -> NDArray[np.void]:
     records, table = patches.records, np.empty(len(patches), record_type("Patch", program))
     for name, part in _split(records["x"], records["y"], program).items():
         table["corner"][name] = part
     for name in "samples", "width", "height":
         table[name] = records[name]
+    table["proofs"] = proofs.address + BLOCKS * np.arange(len(table)) if proofs else 0
     return table
 
 

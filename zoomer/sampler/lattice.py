@@ -1,7 +1,7 @@
 """The geometry of reuse: nested lattices fixed in the plane. See docs/internals/reuse.md.
 
 Level e is the square lattice of spacing 2^e. With its three shifted copies it makes level e - 1,
-so a dive only ever adds samples. The copies fade in so that a pixel's noise stays the same.
+so a dive only ever adds samples. The copies fade in, so a pixel's noise stays about the same.
 """
 
 import copy
@@ -22,13 +22,6 @@ ORIGIN = mpq(2, 5), mpq(1, 3)
 
 SHIFTS = (0, 0), (1, 1), (1, 0), (0, 1)
 """Of a level's own lattice and its three copies, in half spacings."""
-
-# A copy fades in by this power of its phase, which keeps the variance of a pixel nearly level.
-_FADE = 1.7
-
-# Where the window cuts the filter short, its flanks get this much steeper for each unit cut. That
-# keeps its noise as it was: fitted on benchmarks/reuse_quality.py.
-_STEEPENING = 7
 
 # Lattices are stretched in steps of this, in the logarithm. A view is then within 7% of its own.
 STRETCH_STEP = 0.1
@@ -67,14 +60,18 @@ class Chart:
 
 def density_for(samples: int) -> float:
     """Samples a pixel that match `samples` of a pixel's own: each also serves its neighbours."""
-    return max(1.0, 0.9 * samples)
+    return max(1.0, 0.8 * samples)
+
+
+def log2_finest_pixel(density: float) -> float:
+    """In a level's spacings, where it ends."""
+    return math.log2(density) / 2 - 1
 
 
 def window_side(density: float, *, quincunx: bool) -> int:
-    """In half spacings: the widest that the filter gets. Where that is barely over a whole number,
-    as at the default density, the filter is narrowed to fit."""
+    """In half spacings: the widest that the filter gets."""
     widest_pixel = math.sqrt(density) * (2 if quincunx else math.sqrt(2))
-    return math.ceil(widest_pixel * (1 + 1 / math.sqrt(density)) - 0.1)
+    return math.ceil(widest_pixel * (1 + 1 / math.sqrt(density)) - 1e-9)
 
 
 class Footprint:
@@ -92,7 +89,7 @@ class Footprint:
         self.level = math.ceil(fineness)
         phase = 2 * (self.level - fineness)
         self.is_quincunx = phase <= 1
-        self.fades = math.pow(min(phase, 1), _FADE), math.pow(max(phase - 1, 0), _FADE)
+        self.fades = min(phase, 1), max(phase - 1, 0)
         """The weights of the diagonal copy, and of the other two."""
         self.chart = Chart.of(screen.view)
         self.residual = self.chart.stretch.inverse @ screen.stretch
@@ -110,9 +107,7 @@ class Footprint:
         # The filter is a pixel's box, blurred by a sample's: the same on screen at every phase.
         pixel, blur = abs(right), 1 / math.sqrt(density)
         self.window = window_side(density, quincunx=self.is_quincunx)
-        wanted = pixel * (1 + blur) / 2
-        self.reach = min(wanted, self.window / 4)
-        self.plateau = pixel * blur - min(_STEEPENING * (wanted - self.reach), pixel * blur / 2)
+        self.reach, self.plateau = min(pixel * (1 + blur) / 2, self.window / 4), pixel * blur
 
     def strip(self, rows: range) -> "Footprint":
         strip = copy.copy(self)

@@ -213,7 +213,7 @@ class Tiles:
             maxiter=table.maxiter,
             slack=side / 2 * math.ceil(stretch.factor),
         )
-        grid = replace(grid, right=stretch.columns[:2], down=stretch.columns[2:])
+        grid = replace(grid, right=stretch.columns[:2], down=stretch.columns[2:], is_resampled=True)
         if grid.anchor is None and level > _FINEST_FROM_ZERO:
             return replace(grid, origin=(mpq(0), mpq(0)))  # So that all blocks go into one launch.
         return grid
