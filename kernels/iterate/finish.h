@@ -93,6 +93,16 @@ INLINE Complex<Single> offset_from_set(const Job& job, Linear<Real> d, Scaled<Co
 }
 #endif
 
+// To a multiple of a power of two that is at most `step`, and more than half of it.
+INLINE Single coarsened(Single value, Single step) {
+  const Single shifter = from_bits(as_bits(step) & 0x7f800000) * (SHIFTER<float> * 1.5f);
+  return select(abs(value) < shifter * 0.25f, (value + shifter) - shifter, value);
+}
+
+// The outputs of a RESAMPLED sample lose the bits that moving it by this share of its spacing would
+// change anyway. They then take a third of the room on disk.
+constexpr float OUTPUT_STEP = 1 / 64.0f;
+
 INLINE Single proof_of(Real status) {
   return select(status == real(PROVED_INTERIOR), Single(1), Single(0));
 }
@@ -133,13 +143,19 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Rea
 
   const Mask escaped = status >= real(0) && !at.is_inside && !is_above(count, job.maxiter);
   store_samples(out.count() + index, select(escaped, count, Count(0)));
-  store_samples(out.excess() + index, select(escaped, excess + beyond, proof_of(status)));
+  Single whole_excess = excess + beyond;
 #if DISTANCE
-  const Complex<Single> from_set =
-      select(escaped, offset_from_set(job, at.point.d, z, log2_z), {0, 0});
+  Complex<Single> from_set = select(escaped, offset_from_set(job, at.point.d, z, log2_z), {0, 0});
+  const Single distance = largest_entry(from_set);
+  if (RESAMPLED) {
+    const Single offset_step = min(distance, Single(1)) * OUTPUT_STEP;
+    from_set = {coarsened(from_set.x, offset_step), coarsened(from_set.y, offset_step)};
+    whole_excess = coarsened(whole_excess, OUTPUT_STEP / 2 / max(distance, Single(1)));
+  }
   store_samples(out.offset_x() + index, from_set.x);
   store_samples(out.offset_y() + index, from_set.y);
 #endif
+  store_samples(out.excess() + index, select(escaped, whole_excess, proof_of(status)));
 #if TEXTURED
   // The last step counts for less the further it overshoots, which makes the texture continuous.
   const Single lead = lead_of(job, steps), last_step = 1.0f + lead - lead_of(job, steps - 1.0f);
@@ -147,7 +163,8 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Rea
   const Single overshoot = clamp(past / last_step, 0, 1);
   const Texture<Real> before = at.point.texture, after = visit(before, at.point.z, normalized(z).m);
   const auto texture = combine<Single>(after, before, [&](Real a, Real b) INLINED {
-    return select(escaped, mix(convert<float>(a), convert<float>(b), overshoot), Single(0));
+    const Single mixed = mix(convert<float>(a), convert<float>(b), overshoot);
+    return select(escaped, RESAMPLED ? coarsened(mixed, 0x1p-12f) : mixed, Single(0));
   });
 #if STRIPES
   store_samples(out.stripe() + index, texture.stripe);

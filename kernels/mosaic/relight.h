@@ -10,14 +10,15 @@ struct PackedSurface {
 
   // A distance keeps 5 bits of its exponent and 11 of its mantissa, from this float's bits on.
   static constexpr int NEAREST = (127 - 16) << 23, INSIDE = 0xffff;
-  static constexpr float DIRECTION_UNIT = 2047;
+  static constexpr float DIRECTION_UNIT = 2047, DIRECTION_ZERO = 2048;
   // Wavelengths count from the finest pixel of a level. The fade ends within so many doublings.
   static constexpr float WAVELENGTH_UNIT = 255 / 4.0f;
 
   INLINE static PackedSurface of(const Surface& surface, float log2_finest) {
     const Index distance = (as_bits(clamp(surface.distance, 0x1p-16f, 0x1.fep15f)) - NEAREST) >> 12;
     const Single wavelength = clamp((surface.wavelength - log2_finest) * WAVELENGTH_UNIT, 0, 255);
-    const Complex<Single> direction = surface.direction * Single(DIRECTION_UNIT);
+    const Complex<Single> direction = surface.direction * Single(DIRECTION_UNIT) +
+                                      Complex<Single>{DIRECTION_ZERO, DIRECTION_ZERO};
     const Rgb root = surface.root;
     return {pair_of(level_of(root.r), level_of(root.g)),
             pair_of(level_of(root.b), select(surface.distance < 0.0f, Index(INSIDE), distance)),
@@ -30,11 +31,14 @@ struct PackedSurface {
     const auto high = [](Index pair) { return convert<i32>(convert<u32>(pair) >> 16); };
     const Index code = high(blue_distance);
     const Single distance = from_bits((code << 12) + (NEAREST + (1 << 11)));
-    const Complex<Single> direction{convert<float>(bearings >> 20),
-                                    convert<float>(bearings << 12 >> 20)};
+    const auto part = [](Index bits) {
+      return fma(convert<float>(bits & 0xfff), Single(1 / DIRECTION_UNIT),
+                 Single(-DIRECTION_ZERO / DIRECTION_UNIT));
+    };
     return {Rgb{low(red_green), convert<float>(high(red_green)), low(blue_distance)} *
                 (1 / TEXEL_WHITE),
-            direction * Single(1 / DIRECTION_UNIT), select(code < INSIDE, distance, Single(-1)),
+            {part(bearings >> 20), part(bearings >> 8)},
+            select(code < INSIDE, distance, Single(-1)),
             fma(convert<float>(bearings & 0xff), Single(1 / WAVELENGTH_UNIT), Single(log2_finest))};
   }
 };

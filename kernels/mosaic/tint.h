@@ -66,7 +66,7 @@ template <class T>
 INLINE void write_to_ring(const Tint& job, T* table, const Source& at, Lanes<T> value) {
   const int start = at.address < job.ring.size ? at.address : at.address - job.ring.size;
   if (start >= job.ring.apron && start + (WIDTH - 1) * at.spacing < job.ring.size)
-    return scatter(table + (start >> job.is_quincunx), at.spacing >> job.is_quincunx, value);
+    return scatter(table + (start >> job.is_quincunx), at.spacing >> job.is_quincunx, value, WIDTH);
   const Index first = wrapped(job.ring, lane_numbers() * at.spacing + at.address);
   scatter(table, first >> job.is_quincunx, value);
   if (const auto repeats = first < job.ring.apron; any(repeats)) {

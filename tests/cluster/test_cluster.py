@@ -26,6 +26,7 @@ from zoomer.cluster.dispatch import Dispatcher
 from zoomer.jobs import segmented
 from zoomer.render.pipeline import open_renderer
 from zoomer.support.cache import cache_folder
+from zoomer.support.options import for_video
 
 pytestmark = pytest.mark.usefixtures("short_segments")
 
@@ -223,7 +224,7 @@ def test_slow_segments_are_shared_out_as_raw_frames(cluster, unbroken, tmp_path,
 
 def test_png_frames_come_back(cluster, tmp_path):
     on_cluster(cluster, tmp_path / "%02d.png")
-    drawn = list(open_renderer(scene(), Options()).frames(range(FRAMES)))
+    drawn = list(open_renderer(scene(), for_video(Options())).frames(range(FRAMES)))
     assert np.array_equal([Image.open(tmp_path / name) for name in names_in(tmp_path)], drawn)
 
 
@@ -231,7 +232,7 @@ def test_workers_take_over_the_fitted_palette(cluster, tmp_path, monkeypatch):
     """Only this process has the patch, so a worker's own survey would give other colours."""
     monkeypatch.setattr("zoomer.analysis.survey._KEYFRAME_PAIRS", 30)
     on_cluster(cluster, tmp_path / "%02d.png", styled := override(scene(), look="neon"))
-    drawn = list(open_renderer(styled, Options()).frames(range(FRAMES)))
+    drawn = list(open_renderer(styled, for_video(Options())).frames(range(FRAMES)))
     assert np.array_equal([Image.open(tmp_path / name) for name in names_in(tmp_path)], drawn)
 
 

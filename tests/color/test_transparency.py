@@ -12,7 +12,7 @@ from tests.color.test_modes import HOME, light
 from zoomer.encoder.counting import count_frames
 from zoomer.render.pipeline import open_renderer
 from zoomer.scene import scene_from_data
-from zoomer.support.options import Options
+from zoomer.support.options import Options, for_video
 
 
 def picture(backend, samples=1, captions=(), **color):
@@ -101,7 +101,7 @@ def test_videos(name, codec, tolerance, tmp_path, monkeypatch):
     command = [imageio_ffmpeg.get_ffmpeg_exe(), *decoder, "-i", tmp_path / name]
     raw = subprocess.run([*command, "-f", "rawvideo", "-pix_fmt", "rgba", "-"], capture_output=True)
     got = np.frombuffer(raw.stdout, np.uint8).reshape(-1, 64, 96, 4).astype(int)
-    want = np.array(list(open_renderer(scene, Options()).frames(range(24))), int)
+    want = np.array(list(open_renderer(scene, for_video(Options())).frames(range(24))), int)
     assert abs(got - want)[..., 3].mean() <= tolerance / 4 and np.ptp(want[..., 3]) == 255
     assert abs(got - want)[want[..., 3] == 255].mean() <= tolerance
     if name.endswith("webm"):

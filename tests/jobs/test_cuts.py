@@ -1,5 +1,6 @@
 import itertools
 import time
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import given, settings
@@ -43,7 +44,9 @@ def test_a_gpus_encoder_runs_for_seconds_but_far_less_than_a_minute(tmp_path):
     quick = [len(segment) for segment in cut(frames, work, as_nvenc(software), 100)]
     slow = [len(segment) for segment in cut(frames, work, software, 100)]
     assert 1000 < min(quick) <= max(quick) < 3000  # At the 300 frames a second of a quick GPU.
-    assert 200 < min(slow) <= max(slow) < 600  # At the 50 that x264 makes of eight cores.
+    medium = [len(each) for each in cut(frames, work, replace(software, preset="medium"), 100)]
+    assert 200 < min(medium) <= max(medium) < 600  # At the 50 that x264 makes of eight cores,
+    assert 600 < min(slow) <= max(slow) < 1500  # or the 130 of its default tuning.
 
 
 def test_the_work_that_decides_the_cuts_does_not_follow_the_clock(monkeypatch):

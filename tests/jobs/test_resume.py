@@ -28,13 +28,14 @@ from zoomer import Encoding, Options, ZoomerError, render_video
 from zoomer.encoder import ffmpeg
 from zoomer.jobs import segmented
 from zoomer.render.pipeline import open_renderer
+from zoomer.support.options import for_video
 
 pytestmark = pytest.mark.usefixtures("short_segments")
 
 
 @pytest.fixture(scope="module")
 def drawn():
-    return np.array(list(open_renderer(scene(), Options()).frames(range(FRAMES))))
+    return np.array(list(open_renderer(scene(), for_video(Options())).frames(range(FRAMES))))
 
 
 def stopped(path, at, shown=None, **settings):

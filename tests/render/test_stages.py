@@ -31,6 +31,7 @@ from zoomer.render.schedule import Schedule
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.tiles import Tiles
 from zoomer.scene import scene_from_data
+from zoomer.support.options import for_video
 
 CPU = Options(backend="cpu")
 DIVE = [{"center": [0, 1], "zoom": 1e-9}, {"time": 2, "zoom": 1e-14}]
@@ -132,7 +133,7 @@ def test_resuming_is_keyed_on_the_plan(change, tmp_path, monkeypatch):
 def test_analysis_goes_on_while_the_device_opens(fails, tmp_path, monkeypatch):
     """Its answers are kept, nobody hears from its thread, and its errors do not count."""
     scene, knots, threads, probe = scene_of(fps=1), [], set(), Prober.enough_maxiter
-    expected = np.array(list(open_renderer(scene, CPU).frames(range(2))))
+    expected = np.array(list(open_renderer(scene, for_video(CPU)).frames(range(2))))
 
     def enough_maxiter(prober, view):
         is_ahead = current_thread() is not main_thread()

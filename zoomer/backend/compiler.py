@@ -21,7 +21,8 @@ from zoomer.support.progress import activity
 
 # How many vectors are interleaved, in the programs whose work is one long dependency chain. More
 # would leave `perturb` short of registers, and more of a packet's lanes vacant.
-_INTERLEAVE = {"direct": 4, "perturb": 2, "components": 2, "tint": 4, "relight": 4, "develop": 2}
+_INTERLEAVE = dict.fromkeys(("direct", "tint", "relight", "packing"), 4)
+_INTERLEAVE |= dict.fromkeys(("perturb", "components", "develop"), 2)
 _OPTIONS = (
     *("-std=c++17", "-O2", "-g0", "-ffp-contract=on", "-fno-strict-aliasing", "-fno-math-errno"),
     *("-fno-vectorize", "-fno-slp-vectorize", "-fno-exceptions", "-fno-rtti", "-Wno-psabi"),

@@ -33,6 +33,7 @@ _POINTS_A_THREAD = {
     "resample": 1 << 15,
     "develop": 1 << 18,
     "bloom": 1 << 16,
+    "packing": 1 << 14,
 }
 
 # Blocks in this range are used again: the system would map them afresh, and clear their pages.

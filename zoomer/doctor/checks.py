@@ -12,12 +12,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from zoomer.backend import Backend
+from zoomer.backend import Backend, Buffer
 from zoomer.planner import Camera, View
-from zoomer.reference import References
+from zoomer.reference import DynamicalSystem, References
 from zoomer.render.pipeline import open_renderer
 from zoomer.sampler.engine import Engine
-from zoomer.sampler.job import Outputs
+from zoomer.sampler.job import Grid, Outputs, Patches
+from zoomer.sampler.packing import pack_samples, unpack_samples
 from zoomer.sampler.pixel_grid import plane_of, sample_strips
 from zoomer.sampler.screen import Screen
 from zoomer.scene import Scene, scene_from_data
@@ -28,6 +29,7 @@ from zoomer.support.progress import Progress
 
 _WIDTH, _HEIGHT = 12, 8
 _RADIUS = 256
+_TILE_MAXITER = 8192
 _MARGIN = 6  # Pixels: beyond the reach of the resampling and chroma filters together.
 _LIGHTING_TOLERANCE = 2  # In 8-bit steps.
 _CLEARLY_INSIDE, _MULTIPLIER_TOLERANCE = 0.95, 0.01
@@ -75,6 +77,7 @@ def checks(backend: Backend) -> Iterator[Check]:
     yield from count_checks(backend, _TOLERANCES)
     yield _check_colours(backend, _DIRECT)
     yield _check_cycles(backend, _DIRECT)
+    yield _check_tiles(backend)
     yield _check_video(backend)
     yield _check_lighting(backend)
     yield _check_ifs(backend)
@@ -121,6 +124,29 @@ def _check_cycles(backend: Backend, checked: CheckedView) -> Check:
         wrong += int((inside & ~(is_right & (period == true_period))).sum())
         total += int(inside.sum())
     return Check("interior cycles", wrong, total)
+
+
+def _check_tiles(backend: Backend) -> Check:
+    """A block in the period-3 bulb and one far outside, once they are packed and unpacked."""
+    scene, outputs, side = _DIRECT.scene, Outputs(), 16
+    single = backend.prefers_single
+    engine = Engine(
+        scene, backend, single=single, outputs=outputs, progress=Progress(), references=References()
+    )
+    system, exponent = DynamicalSystem.of(scene.fractal, None), -12
+    grid = Grid(system, (gmpy2.mpq(0),) * 2, None, exponent, single=single, is_resampled=True)
+    places = np.array([-0.09 + 0.745j, 2 + 2j]) * 2**-exponent
+    size = outputs.block.itemsize
+
+    def patches_in(samples: Buffer) -> Patches:
+        addresses, sides = samples.address + size * np.arange(2), {"width": side, "height": side}
+        return Patches.of([samples], x=places.real, y=places.imag, samples=addresses, **sides)
+
+    computed, copy = patches_in(backend.zeros(2 * size)), backend.zeros(2 * size)
+    engine.start(grid, _TILE_MAXITER, computed).wait()
+    unpack_samples(backend, pack_samples(backend, computed, outputs), patches_in(copy))
+    counts = backend.read(copy).view(outputs.block)["count"][:, :side, :side]
+    return Check("tiles", int((counts != np.array([0, 4])[:, None, None]).sum()), counts.size)
 
 
 def _check_video(backend: Backend) -> Check:

@@ -1,7 +1,6 @@
 """From a user's choices to a Format, refusing before any work what could not be written."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -46,14 +45,12 @@ def choose_format(
         size=(size[0], size[1]),
         fps=Fraction(fps),
         bit_depth=_choose_depth(codec, recipe, encoding.bit_depth),
-        crf=_check_crf(codec, recipe, encoding.crf),
+        crf=_choose_crf(codec, recipe, encoding.crf),
         preset=_check_preset(encoding.preset),
         nvenc=bool(encoding.nvenc),
         alpha=bool(transparent),
         is_substitute=codec in SUBSTITUTES and not has_encoder(CODECS[codec].encoder),
     )
-    if chosen.crf is None:
-        chosen = replace(chosen, crf=chosen.recipe.default_crf(chosen.preset))
     check_destination(frame_path(path, 0) if chosen.is_sequence else path)
     if chosen.nvenc:
         return require_nvenc(chosen, gpu=None)
@@ -99,10 +96,10 @@ def _choose_depth(codec: str, recipe: Codec, asked: int | None) -> int:
     return asked
 
 
-def _check_crf(codec: str, recipe: Codec, asked: float | None) -> float | None:
+def _choose_crf(codec: str, recipe: Codec, asked: float | None) -> float | None:
     quality = recipe.quality
     if asked is None:
-        return None
+        return quality.default if quality else None
     if quality is None:
         raise InputError(f"{codec} has no quality setting; leave out crf")
     if not quality.best <= asked <= quality.worst:

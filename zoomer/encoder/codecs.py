@@ -23,7 +23,7 @@ class Tuning:
 
     speed: str  # in its own terms
     effort: float  # its time, beside that at the preset `medium`
-    crf: float | None = None  # where that is not the codec's usual one
+    crf_shift: float = 0  # by which a crf keeps the quality that it has at `medium`
     parameters: str = ""
 
 
@@ -50,9 +50,6 @@ class Codec:
         preset = preset or _UNTUNED_PRESET
         return Tuning(self.speeds[PRESETS.index(preset)], _PRESET_EFFORTS[preset])
 
-    def default_crf(self, preset: str | None) -> float | None:
-        return self.tuning(preset).crf or (self.quality.default if self.quality else None)
-
 
 _YUV420 = {8: "yuv420p", 10: "yuv420p10le"}
 
@@ -76,7 +73,7 @@ CODECS = {
         tuned=Tuning(
             "superfast",
             effort=0.36,
-            crf=18,
+            crf_shift=1,
             parameters=":mbtree=1:rc-lookahead=8:scenecut=0:weightp=0:b-adapt=0:aq-strength=0.6"
             ":deadzone-inter=14",
         ),

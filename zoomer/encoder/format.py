@@ -128,8 +128,9 @@ class Format:
     def codec_arguments(self, cores: int | None = None) -> list[str]:
         cores, tuning = cores or usable_cores(), self.recipe.tuning(self.preset)
         bit_rate = round(_MOST_BITS_A_PIXEL * self.size[0] * self.size[1] * self.fps)
+        crf, quality = (self.crf or 0) + tuning.crf_shift, self.recipe.quality
         options = self.recipe.options.format(
-            crf=f"{self.crf or 0:g}",
+            crf=f"{min(max(crf, quality.best), quality.worst) if quality else 0:g}",
             percent=f"{100 - (self.crf or 0):g}",
             speed=tuning.speed,
             parameters=tuning.parameters,

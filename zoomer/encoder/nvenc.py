@@ -70,9 +70,9 @@ def require_nvenc(format: Format, gpu: int | None) -> Format:
 
 def as_nvenc(format: Format) -> Format:
     """At the quality that is meant to equal the software encoder's."""
-    ours, theirs = NVENC_CODECS[format.codec].quality, format.recipe.default_crf(format.preset)
+    ours, theirs = NVENC_CODECS[format.codec].quality, format.recipe.quality
     assert ours and theirs and format.crf is not None
-    crf = min(max(format.crf + ours.default - theirs, ours.best), ours.worst)
+    crf = min(max(format.crf + ours.default - theirs.default, ours.best), ours.worst)
     return replace(format, nvenc=True, crf=crf)
 
 

@@ -1,5 +1,6 @@
 """Runs a job: an executor draws whichever of its frames an earlier run has not left on disk."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -35,7 +36,7 @@ from zoomer.render.estimate import Estimate, estimate, sample_views
 from zoomer.render.measure import gpu_speed
 from zoomer.render.renderer import Renderer
 from zoomer.sampler.precision import may_need_double
-from zoomer.scene import Scene, portable_text, transparent_key
+from zoomer.scene import Scene, family_of, portable_text, transparent_key
 from zoomer.support.errors import InputError, ZoomerError
 from zoomer.support.options import Options, for_video
 from zoomer.support.progress import HeadStart, Progress
@@ -137,6 +138,8 @@ def run_job(
         cost = estimate(analyzer, job.frames, reuse=options.reuse)
         _check_orbits_fit(executor, analyzer, plan)
         advise(analyzer, job.frames, progress)
+        if options.keep_samples:
+            _warn_unless_samples_fit(job.scene, cost, executor.options, progress)
         # Compile.
         executor.compile(plan)
         # Execute.
@@ -172,6 +175,22 @@ def _check_orbits_fit(executor: Executor, analyzer: Analyzer, plan: Plan) -> Non
         single = executor.options.precision == "single" and not may_need_double(plan)
         defines = outputs_for(plan.scene.color).defines | {"SINGLE": single}
         reference.check_fit(defines, maxiter, memory, analyzer.progress)
+
+
+def _warn_unless_samples_fit(
+    scene: Scene, cost: Estimate, options: Options, progress: Progress
+) -> None:
+    from zoomer.sampler.kept import bytes_a_sample, room
+
+    is_rounded = options.reuse and options.precision == "single"
+    size = cost.added.sum() * bytes_a_sample(outputs_for(scene.color), is_rounded=is_rounded)
+    if family_of(scene.fractal).has_counts and size > room():
+        progress.warn(
+            f"--keep-samples: {scene.name} has about {size / 1e9:.2g} GB of samples, and the cache "
+            f"takes only the first {room() / 1e9:.2g}. Set ZOOMER_CACHE_GB to "
+            f"{math.ceil(1.5 * size / 1e9)}, or "
+            "try colours on a smaller --size or some --frames."
+        )
 
 
 def _draw_until_joinable(executor: Executor, output: Output, tracker: ProgressTracker) -> None:

@@ -1,5 +1,6 @@
 """How long a whole video will take on the back end that will draw it."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -9,6 +10,7 @@ from zoomer.analysis import Analyzer
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.jobs.cuts import encoding_seconds
+from zoomer.jobs.trial import time_frames
 from zoomer.render.compiling import Target
 from zoomer.render.estimate import Estimate, estimate
 from zoomer.render.measure import Measurement, gpu_speed, measure
@@ -17,10 +19,14 @@ from zoomer.support.machine import usable_cores
 
 _USUAL_FORMAT = Format(".mp4", "h264", (1920, 1080), Fraction(30), 8, 20, None, nvenc=False)
 
+_TINTING = 0.7  # What a new sample takes to colour, beside a pixel of a frame.
+_CLIP_SAMPLES, _CLIP_SECONDS = 4e6, 2
+_MOST_NEW = 0.4  # Of a frame's samples. With more, most frames would compute some.
+
 
 @dataclass(frozen=True)
 class Forecast:
-    """For the default encoding. Samples are timed; pixels and the encoder are modelled."""
+    """For the default encoding. Samples are timed, and on the CPU so is the rest of a frame."""
 
     cost: Estimate
     measurement: Measurement
@@ -31,13 +37,22 @@ class Forecast:
 def forecast(analyzer: Analyzer, target: Target) -> Forecast:
     scene, backend, frames = analyzer.scene, target.backend, range(len(analyzer))
     reuse = target.options.reuse and family_of(scene.fractal).has_counts
+    pixels = math.prod(scene.size)
     cost = estimate(analyzer, frames, reuse=reuse)
     measurement = measure(analyzer, target, frames, cost)
     format = replace(choose_encoder(_USUAL_FORMAT, backend.nvenc_device, None)[0], size=scene.size)
     encoding, pixel_work = encoding_seconds(format, usable_cores()), cost.work - cost.sampling
+    # A clip shows the rest only where samples are shared, and must not take long over those.
+    is_quick = measurement.sampling * _CLIP_SAMPLES < _CLIP_SECONDS * cost.added
+    is_shared = (cost.added > 0) & (cost.added < _MOST_NEW * scene.samples * pixels)
+    candidates = np.flatnonzero(is_quick & is_shared)
     if backend.is_gpu:  # The encoder runs beside it.
         speed = gpu_speed(backend, target.options.precision, analyzer.progress)
         seconds = np.maximum(measurement.sampling + pixel_work / speed, encoding)
+    elif reuse and len(candidates):
+        times = time_frames(analyzer, target, format, int(candidates[len(candidates) // 2]))
+        shared = times.encoding + times.coloring * (1 + _TINTING * cost.added / pixels)
+        seconds = measurement.sampling + shared / usable_cores() + times.host
     else:
         seconds = measurement.sampling + pixel_work / usable_cores() + encoding
     encoder = "NVENC" if format.nvenc else format.recipe.encoder

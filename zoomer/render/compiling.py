@@ -97,7 +97,8 @@ def compile_programs(plan: Plan, target: Target, references: References) -> Comp
             progress=Progress(),
             references=references,
         )
-        grids = [grid_of(engine, Screen(view, scene.size, False), maxiter=0) for view in views]
+        on_pixels = (grid_of(engine, Screen(view, scene.size, False), maxiter=0) for view in views)
+        grids = [replace(grid, is_resampled=it) for grid, it in zip(on_pixels, reuses, strict=True)]
         for grid in {grid.program(outputs): grid for grid in grids}.values():
             engine.prepare(grid)
         programs += colors.on_lattices if True in reuses else ()
@@ -109,11 +110,11 @@ def compile_programs(plan: Plan, target: Target, references: References) -> Comp
     )
 
 
-def _foresee(plan: Plan, target: Target) -> tuple[list[View], set[bool]]:
-    """Some of the wanted views, and whether they are drawn from the lattices."""
+def _foresee(plan: Plan, target: Target) -> tuple[list[View], list[bool]]:
+    """Some of the wanted views, and whether each is drawn from the lattices."""
     camera, wanted = plan.camera, plan.wanted
     if not isinstance(wanted, range):
-        return [camera.at(time) for time in wanted], {False}
+        return [camera.at(time) for time in wanted], [False] * len(wanted)
     frames = sorted(set(np.linspace(wanted[0], wanted[-1], _SAMPLED_FRAMES).astype(int).tolist()))
-    reuses = {frame_cost(camera, frame, reuse=target.options.reuse).reuses for frame in frames}
+    reuses = [frame_cost(camera, frame, reuse=target.options.reuse).reuses for frame in frames]
     return list(map(camera.frame, frames)), reuses

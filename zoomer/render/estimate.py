@@ -23,6 +23,8 @@ _TIMED_SAMPLES = 4096
 # From the benchmarks. They vary with the machine, so this is an estimate.
 _DISTANCE_FACTOR = 1.8
 _TEXTURE_FACTOR = 1.6
+_RESAMPLED_FACTOR = 0.5  # Of float32 on the lattices, beside the probes' float64.
+_TUNED_SECONDS_A_PIXEL = 20e-9  # Of the default encoder.
 _SECONDS_A_SAMPLE = 30e-9
 _SECONDS_AN_UNITERATED_SAMPLE = 50e-9
 
@@ -74,7 +76,8 @@ def estimate(analyzer: Analyzer, frames: range, *, reuse: bool) -> Estimate:
         for times in zip(*(_sample_times(analyzer, frame) for frame in probed), strict=True)
     )
     a_frame = pixels * a_pixel + _SECONDS_A_FRAME
-    seconds_until = np.cumsum(timed + a_frame + pixels * H264_SECONDS_A_PIXEL) / usable_cores()
+    real = timed * (_RESAMPLED_FACTOR if reuse else 1) + a_frame + pixels * _TUNED_SECONDS_A_PIXEL
+    seconds_until = np.cumsum(real) / usable_cores()
     memory = _memory(scene, max(cost.held for cost in costs))
     return Estimate(samples, seconds_until, nominal + a_frame, nominal, memory)
 

@@ -138,7 +138,10 @@ class EscapeTimePainter(Painter):
         """At the spacing that a video's have, since that decides the method."""
         plan = self._context.plan
         screen = _scaled_screen(plan.scene, view, density_for(plan.scene.samples))
-        return sample_scattered(self.engine, screen, plan.maxiter(view), samples)
+        reuses = self._context.target.options.reuse
+        return sample_scattered(
+            self.engine, screen, plan.maxiter(view), samples, is_resampled=reuses
+        )
 
     def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
         self._is_on_lattices = bool(frame.exposures)

@@ -80,6 +80,13 @@ class Computation:
 class SampleStore(Protocol):
     """Where samples are kept between runs."""
 
+    @property
+    def has_released(self) -> bool:
+        """Whether any are in the format of an earlier release."""
+
+    def holds_released(self, grid: Grid) -> bool:
+        """Whether some of this grid's are."""
+
     def restore(self, grid: Grid, maxiter: int, patches: Patches) -> Patches:
         """Fill the patches that are stored with enough iterations and outputs; return the rest."""
 
@@ -110,7 +117,7 @@ class Engine:
         self.progress = progress
         self.samples_iterated = 0
         self._slowness = SlownessHint(progress)
-        self._kept, self._seeks_cycles = kept, seeks_cycles
+        self.kept, self._seeks_cycles = kept, seeks_cycles
         self._anchors = Anchors(scene)
         self._references = references
         self._most_stretch = most_stretch_in_single(scene)
@@ -132,6 +139,7 @@ class Engine:
         stretch: LinearMap,
         maxiter: int,
         slack: mpq | int = 0,
+        double: bool = False,
     ) -> Grid:
         """For samples 2^spacing apart before the stretch. They lie within `slack` of `place`, in
         a view of radius 2^depth."""
@@ -140,7 +148,7 @@ class Engine:
         spacing -= math.floor(2 * math.log2(stretch.factor) + 0.5)
         x, y = to_floats(place)
         # Further out, a first step could overflow float32.
-        single = self.single and is_near and depth <= math.log2(_FAR / self._corner)
+        single = self.single and not double and is_near and depth <= math.log2(_FAR / self._corner)
         grid = Grid(system, (mpq(x), mpq(y)), None, exponent, stretch=stretch, single=single)
         if single and stretch.factor > self._most_stretch:
             if _resolves(grid, spacing):
@@ -163,13 +171,13 @@ class Engine:
 
     def start(self, grid: Grid, maxiter: int, patches: Patches) -> Computation:
         """Samples may hold counts above `maxiter`, if they were kept from a run with more."""
-        if self._kept:
-            patches = self._kept.restore(grid, maxiter, patches)
+        if self.kept:
+            patches = self.kept.restore(grid, maxiter, patches)
         if not patches:
             return Computation(None, lambda _: None)
         afterwards: list[Callable[[], None]] = []
-        if self._kept:
-            afterwards.append(partial(self._kept.keep, grid, maxiter, patches))
+        if self.kept:
+            afterwards.append(partial(self.kept.keep, grid, maxiter, patches))
         if (backend := self._backend_for(grid)) is not self.backend:
             relay = Relay.of(backend, self.backend, patches, self.outputs.block.itemsize)
             patches, afterwards = relay.stand_ins, [relay.deliver, *afterwards]

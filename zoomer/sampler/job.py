@@ -85,9 +85,14 @@ class Grid:
     """Whether its samples are only seen through a filter, as a lattice's are. Float32 may then move
     them by about as much as that filter's own rounding does."""
 
+    @property
+    def is_rounded(self) -> bool:
+        return self.single and self.is_resampled
+
     def program(self, outputs: Outputs) -> Program:
         method = "perturb" if self.anchor or self.shortcut else "direct"
-        precision = {"SINGLE": self.single, "RESAMPLED": self.single and self.is_resampled}
+        is_changed = method == "perturb" or outputs != Outputs()  # Or one program serves both.
+        precision = {"SINGLE": self.single, "RESAMPLED": self.is_rounded and is_changed}
         return self.system.program(method, **precision, **outputs.defines)
 
 

@@ -1,9 +1,12 @@
-"""Samples stored on disk by `--keep-samples`, a file for each patch."""
+"""Samples stored on disk by `--keep-samples`. docs/cache.md has the format."""
 
+import os
 import struct
-import zlib
+import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import astuple
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +14,83 @@ from numpy.typing import NDArray
 
 from zoomer.backend import AREA, Backend
 from zoomer.sampler.job import Grid, Outputs, Patches
-from zoomer.support.cache import SizeWatch, cache_folder, digest, read_entry, write_entry
+from zoomer.sampler.packing import PACKING, pack_samples, unpack_samples
+from zoomer.sampler.released_samples import released_folder, restore_released
+from zoomer.support import cache
 from zoomer.support.machine import usable_cores
 from zoomer.support.progress import Progress
 
-_FORMAT_VERSION = 2
-_HEADERS = {1: struct.Struct("<QBB"), 2: struct.Struct("<QBBBB")}  # maxiter, and the Outputs.
-_AT_ONCE = 256  # Patches that wait in memory to be written.
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+_FORMAT_VERSION = 3
+_SUFFIX = f".{_FORMAT_VERSION}"
+_HEADER = struct.Struct("<QBBBBI")  # maxiter, the Outputs, and the number of patches.
+_PLACE = np.dtype([("x", "<f8"), ("y", "<f8"), ("width", "<i4"), ("height", "<i4")])
+_AS_KEY = f"V{_PLACE.itemsize}"
+
+# Patches in a file. A plane of their bytes then fills a block of zstd, and has its own code.
+_CHUNK = 32
+_AT_ONCE = 8  # Files that wait in memory.
+
+# Of the cache. With more, a film's last samples would evict its first, and none would serve again.
+_SHARE = 0.8
+
+# Measured on composed films.
+_BYTES = {"rounded": 3.6, "counts": 3.6, "distance": 6.5, "texture": 1.5}
+
+
+def bytes_a_sample(outputs: Outputs, *, is_rounded: bool) -> float:
+    """About. Resampled float32 samples with distances are rounded."""
+    textures = bool(outputs.stripes) + bool(outputs.trap)
+    if is_rounded and outputs.distance:
+        return _BYTES["rounded"] + _BYTES["texture"] * textures
+    exact = _BYTES["counts"] + _BYTES["distance"] * outputs.distance
+    return exact + 2 * _BYTES["texture"] * textures
+
+
+def room() -> int:
+    """The bytes that one render may keep."""
+    return round(_SHARE * cache.size_cap())
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    """What the start of a file says."""
+
+    path: Path
+    maxiter: int
+    outputs: Outputs
+    places: NDArray[np.void]
+
+    @staticmethod
+    def of(path: Path, start: bytes | memoryview) -> "_Chunk":
+        maxiter, *outputs, count = _HEADER.unpack_from(start)
+        places = np.frombuffer(bytes(start[_HEADER.size :][: count * _PLACE.itemsize]), _AS_KEY)
+        return _Chunk(path, maxiter, Outputs(*outputs), places)
+
+    @property
+    def header(self) -> bytes:
+        counted = _HEADER.pack(self.maxiter, *astuple(self.outputs), len(self.places))
+        return counted + self.places.tobytes()
+
+    def read(self, wanted: Outputs) -> tuple[NDArray[np.uint8], int] | None:
+        """The planes of the wanted outputs, and the file's size."""
+        body, header = cache.read_entry(self.path, _FORMAT_VERSION), self.header
+        if body is None or body[: len(header)] != header:
+            return None
+        words = np.frombuffer(zstd.decompress(body[len(header) :]), np.uint8)
+        words = words.reshape(-1, 4 * len(self.places) * AREA)
+        if wanted != self.outputs:
+            names = self.outputs.block.names or ()
+            words = words[[0, *(1 + names.index(name) for name in wanted.block.names or ())]]
+        return words, len(body)
+
+    def write(self, planes: NDArray[np.uint8]) -> int:
+        body = self.header + zstd.compress(planes.data, 1)
+        return len(body) * cache.write_entry(self.path, _FORMAT_VERSION, body)
 
 
 class KeptSamples:
@@ -26,68 +99,85 @@ class KeptSamples:
     def __init__(self, backend: Backend, outputs: Outputs, progress: Progress) -> None:
         self._backend, self._outputs, self._progress = backend, outputs, progress
         self._pool = ThreadPoolExecutor(usable_cores(), thread_name_prefix="zoomer-keep")
-        self._size = SizeWatch()
+        self._size, self._room = cache.SizeWatch(), room()
+        self._used: dict[Path, int] = {}
+        self._chunks: dict[Path, list[_Chunk]] = {}
+        backend.prepare([PACKING])
+
+    @cached_property
+    def has_released(self) -> bool:
+        with suppress(OSError):
+            names = os.listdir(cache.cache_folder() / "samples")
+            return not all(name.endswith(_SUFFIX) for name in names)
+        return False
+
+    def holds_released(self, grid: Grid) -> bool:
+        return released_folder(grid).exists()
 
     def restore(self, grid: Grid, maxiter: int, patches: Patches) -> Patches:
-        outputs, missing = self._outputs, []
-        paths = _paths(grid, patches)
-        for index, block in enumerate(self._pool.map(lambda p: _read(p, maxiter, outputs), paths)):
-            if block is None:
-                missing.append(index)
-            else:
-                self._backend.write(patches.block(index, block.nbytes), block)
-        return Patches(patches.records[missing], patches.buffers)
+        places = _places_of(patches)
+        order, is_missing = np.argsort(places), np.ones(len(places), bool)
+        rising, plans = places[order], []
+        for chunk in self._chunks_in(_folder_of(grid)):
+            if chunk.maxiter >= maxiter and chunk.outputs.serve(self._outputs):
+                found = order.take(np.searchsorted(rising, chunk.places), mode="clip")
+                if (is_wanted := (places[found] == chunk.places) & is_missing[found]).any():
+                    is_missing[found[is_wanted]] = False
+                    plans.append((chunk, found, is_wanted))
+        for first in range(0, len(plans), _AT_ONCE):
+            some = plans[first : first + _AT_ONCE]
+            stored = self._pool.map(lambda plan: plan[0].read(self._outputs), some)
+            for (chunk, found, is_wanted), read in zip(some, stored, strict=True):
+                if read is None:
+                    is_missing[found[is_wanted]] = True
+                    continue
+                planes, self._used[chunk.path] = read
+                targets = Patches(patches.records[found], patches.buffers)
+                targets.records["samples"][~is_wanted] = 0
+                unpack_samples(self._backend, planes, targets)
+            self._progress.pulse()
+        missing = Patches(patches.records[is_missing], patches.buffers)
+        return restore_released(self._backend, grid, maxiter, self._outputs, missing)
 
     def keep(self, grid: Grid, maxiter: int, patches: Patches) -> None:
-        outputs = self._outputs
-        header = _HEADERS[_FORMAT_VERSION].pack(maxiter, *astuple(outputs))
-
-        def write(path: Path, block: NDArray[np.uint8]) -> int:
-            body = header + zlib.compress(_by_byte(block), 1)
-            return len(body) * write_entry(path, _FORMAT_VERSION, body)
-
-        size, paths = outputs.block.itemsize, _paths(grid, patches)
-        for first in range(0, len(paths), _AT_ONCE):
-            some = range(len(paths))[first : first + _AT_ONCE]
-            blocks = (self._backend.read(patches.block(index, size)) for index in some)
-            self._size.grew(sum(self._pool.map(write, paths[first : some.stop], blocks)))
+        folder, places = _folder_of(grid), _places_of(patches)
+        starts = range(0, len(patches), _CHUNK)
+        for first in range(0, len(starts), _AT_ONCE):
+            if sum(self._used.values()) >= self._room:
+                return
+            writing = {}
+            for start in starts[first : first + _AT_ONCE]:
+                own, some = places[start : start + _CHUNK], slice(start, start + _CHUNK)
+                name = cache.digest(own.tobytes().hex(), repr(self._outputs))
+                chunk = _Chunk(folder / name, maxiter, self._outputs, own)
+                sources = Patches(patches.records[some], patches.buffers)
+                planes = pack_samples(self._backend, sources, self._outputs)
+                writing[chunk.path] = self._pool.submit(chunk.write, planes)
+                self._chunks_in(folder).insert(0, chunk)
+            sizes = {path: written.result() for path, written in writing.items()}
+            self._used |= sizes
+            self._size.grew(sum(sizes.values()))
             self._progress.pulse()
 
-
-def _paths(grid: Grid, patches: Patches) -> list[Path]:
-    """Named by all that changes a sample but maxiter and the outputs, which the file states."""
-    origin = " ".join(part.digits(16) for part in grid.origin)
-    depth = grid.anchor and grid.anchor.depth
-    shared = digest(grid.system.identity(), origin, f"{depth} {grid.exponent} {grid.single}")
-    folder = cache_folder() / "samples" / shared
-    places = patches.records[["x", "y", "width", "height"]].tolist()
-    return [folder / digest(repr((grid.right, grid.down, *place))) for place in places]
-
-
-def _read(path: Path, maxiter: int, wanted: Outputs) -> NDArray[np.void] | None:
-    for version, header in reversed(_HEADERS.items()):
-        if (body := read_entry(path, version)) is not None:
-            maxiter_kept, *outputs = header.unpack_from(body)
-            if maxiter_kept >= maxiter and Outputs(*outputs).serve(wanted):
-                return _select(body[header.size :], Outputs(*outputs), wanted)
-    return None
+    def _chunks_in(self, folder: Path) -> list[_Chunk]:
+        if folder not in self._chunks:
+            self._chunks[folder] = chunks = []
+            for path in sorted(folder.glob("[!.]*")):
+                start = cache.peek_entry(path, _HEADER.size + _CHUNK * _PLACE.itemsize)
+                with suppress(struct.error, ValueError):  # It is damaged.
+                    chunks.append(_Chunk.of(path, start))
+        return self._chunks[folder]
 
 
-def _select(deflated: bytes | memoryview, stored: Outputs, wanted: Outputs) -> NDArray[np.void]:
-    kept = _by_sample(zlib.decompress(deflated)).view(stored.block)
-    block = np.empty(1, wanted.block)
-    for name in wanted.block.names or ():
-        block[name] = kept[name]
-    return block
+def _folder_of(grid: Grid) -> Path:
+    """Named by all that changes a sample but what a file states."""
+    shared = released_folder(grid)
+    kind = grid.right, grid.down, grid.stretch.columns, grid.is_rounded
+    return shared.with_name(cache.digest(shared.name, repr(kind)) + _SUFFIX)
 
 
-def _by_byte(block: NDArray[np.uint8]) -> bytes:
-    """All first bytes of a plane, then all second ones: the high bytes then compress to nothing."""
-    counts, floats = block[: 8 * AREA].reshape(AREA, 8), block[8 * AREA :].reshape(-1, AREA, 4)
-    return counts.T.tobytes() + floats.transpose(0, 2, 1).tobytes()
-
-
-def _by_sample(data: bytes) -> NDArray[np.uint8]:
-    planes = np.frombuffer(data, np.uint8).reshape(-1, AREA)
-    counts, floats = planes[:8].T, planes[8:].reshape(-1, 4, AREA).transpose(0, 2, 1)
-    return np.concatenate([counts.ravel(), floats.ravel()])
+def _places_of(patches: Patches) -> NDArray[np.void]:
+    places = np.empty(len(patches), _PLACE)
+    for name in _PLACE.names or ():
+        places[name] = patches.records[name]
+    return places.view(_AS_KEY)

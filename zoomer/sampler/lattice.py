@@ -1,7 +1,7 @@
 """The geometry of reuse: nested lattices fixed in the plane. See docs/internals/reuse.md.
 
 Level e is the square lattice of spacing 2^e. With its three shifted copies it makes level e - 1,
-so a dive only ever adds samples. The copies fade in, so a pixel's noise stays about the same.
+so a dive only ever adds samples. The copies fade in so that a pixel's noise stays the same.
 """
 
 import copy
@@ -23,10 +23,18 @@ ORIGIN = mpq(2, 5), mpq(1, 3)
 SHIFTS = (0, 0), (1, 1), (1, 0), (0, 1)
 """Of a level's own lattice and its three copies, in half spacings."""
 
+# A copy fades in by this power of its phase, which keeps the variance of a pixel nearly level.
+_FADE = 1.7
+
+# A copy is left out until its weight is a 32nd. By then a 12th of its samples have left the picture.
+_LATE_START = (1 / 32) ** (1 / _FADE)
+
 # Lattices are stretched in steps of this, in the logarithm. A view is then within 7% of its own.
 STRETCH_STEP = 0.1
 
-_SHARING = 2.01  # In doublings. A view reads two levels, and each serves the next finer one too.
+_SHARING = (
+    2.01 + _LATE_START / 2
+)  # In doublings. A view reads two levels, and each serves the next finer one too.
 
 
 @dataclass(frozen=True)
@@ -60,18 +68,18 @@ class Chart:
 
 def density_for(samples: int) -> float:
     """Samples a pixel that match `samples` of a pixel's own: each also serves its neighbours."""
-    return max(1.0, 0.8 * samples)
+    return max(1.0, 0.9 * samples)
 
 
 def log2_finest_pixel(density: float) -> float:
     """In a level's spacings, where it ends."""
-    return math.log2(density) / 2 - 1
+    return (math.log2(density) - _LATE_START) / 2 - 1
 
 
 def window_side(density: float, *, quincunx: bool) -> int:
     """In half spacings: the widest that the filter gets."""
-    widest_pixel = math.sqrt(density) * (2 if quincunx else math.sqrt(2))
-    return math.ceil(widest_pixel * (1 + 1 / math.sqrt(density)) - 1e-9)
+    widest_pixel = math.sqrt(density) * 2 ** (1 - (_LATE_START + (not quincunx)) / 2)
+    return math.ceil(widest_pixel * (1 + 1 / math.sqrt(density)))
 
 
 class Footprint:
@@ -86,10 +94,11 @@ class Footprint:
         self.rows = range(screen.size[1])
         """Those of the picture that it is made for. `whole` and `fraction` are the picture's."""
         fineness = log2(screen.pixel) - math.log2(density) / 2
-        self.level = math.ceil(fineness)
+        self.level = math.ceil(fineness + _LATE_START / 2)
         phase = 2 * (self.level - fineness)
-        self.is_quincunx = phase <= 1
-        self.fades = min(phase, 1), max(phase - 1, 0)
+        self.is_quincunx = phase <= 1 + _LATE_START
+        diagonal, others = min(phase, 1), 0 if self.is_quincunx else min(phase - 1, 1)
+        self.fades = math.pow(diagonal, _FADE), math.pow(others, _FADE)
         """The weights of the diagonal copy, and of the other two."""
         self.chart = Chart.of(screen.view)
         self.residual = self.chart.stretch.inverse @ screen.stretch
@@ -107,7 +116,7 @@ class Footprint:
         # The filter is a pixel's box, blurred by a sample's: the same on screen at every phase.
         pixel, blur = abs(right), 1 / math.sqrt(density)
         self.window = window_side(density, quincunx=self.is_quincunx)
-        self.reach, self.plateau = min(pixel * (1 + blur) / 2, self.window / 4), pixel * blur
+        self.reach, self.plateau = pixel * (1 + blur) / 2, pixel * blur
 
     def strip(self, rows: range) -> "Footprint":
         strip = copy.copy(self)

@@ -109,7 +109,9 @@ def sample_copies(engine: Engine, screen: Screen, maxiter: int, offsets: Offsets
     return engine.backend.read(samples).view(engine.outputs.block)
 
 
-def sample_scattered(engine: Engine, screen: Screen, maxiter: int, samples: int) -> int:
+def sample_scattered(
+    engine: Engine, screen: Screen, maxiter: int, samples: int, *, is_resampled: bool
+) -> int:
     """About so many, in squares all over the picture, to be timed. Returns how many they were."""
     side = min(max(math.isqrt(samples // _FEWEST_SQUARES), 1), SIDE, *screen.size)
     squares = np.arange(max(samples // side**2, 1)) + 0.5
@@ -118,7 +120,10 @@ def sample_scattered(engine: Engine, screen: Screen, maxiter: int, samples: int)
         (share * (length - side)).astype(np.int64)
         for share, length in zip(shares, screen.size, strict=True)
     )
-    _, computation = _start(engine, screen, maxiter, lefts, tops, screen.size[1], CENTER, side)
+    grid = replace(grid_of(engine, screen, maxiter), is_resampled=is_resampled)
+    _, computation = _start(
+        engine, screen, maxiter, lefts, tops, screen.size[1], CENTER, side, grid
+    )
     computation.wait()
     return len(squares) * side**2
 
@@ -132,8 +137,9 @@ def _start(
     bottom: int,
     offset: complex | Offsets,
     side: int = SIDE,
+    grid: Grid | None = None,
 ) -> tuple[Buffer, Computation]:
-    grid, (width, height) = grid_of(engine, screen, maxiter), screen.size
+    grid, (width, height) = grid or grid_of(engine, screen, maxiter), screen.size
     right, down = complex(*grid.right), complex(*grid.down)
     center = screen.center_from(grid.origin, grid.exponent)
     block = engine.outputs.block.itemsize

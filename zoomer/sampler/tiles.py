@@ -200,6 +200,16 @@ class Tiles:
         return ((grid, number_of_tile == number) for number, grid in enumerate(grids))
 
     def _grid(self, system: DynamicalSystem, table: TileTable, *block: int) -> Grid:
+        """Earlier releases kept the CPU's tiles in float64, and those still serve."""
+        if (kept := self._engine.kept) and self._engine.single and kept.has_released:
+            exact = self._grid_of(system, table, block, double=True)
+            if kept.holds_released(exact):
+                return exact
+        return self._grid_of(system, table, block, double=False)
+
+    def _grid_of(
+        self, system: DynamicalSystem, table: TileTable, block: Sequence[int], *, double: bool
+    ) -> Grid:
         level = table.level
         side = _BLOCK * SIDE * power_of_two(level)
         stretch = table.chart.stretch
@@ -212,6 +222,7 @@ class Tiles:
             stretch=stretch,
             maxiter=table.maxiter,
             slack=side / 2 * math.ceil(stretch.factor),
+            double=double,
         )
         grid = replace(grid, right=stretch.columns[:2], down=stretch.columns[2:], is_resampled=True)
         if grid.anchor is None and level > _FINEST_FROM_ZERO:

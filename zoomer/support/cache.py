@@ -63,6 +63,13 @@ def read_entry(path: Path, version: int) -> memoryview | None:
     return body
 
 
+def peek_entry(path: Path, size: int) -> bytes:
+    """The first of its stored bytes, unchecked."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(_HEADER.size + size)[_HEADER.size :]
+    return b""
+
+
 def write_entry(path: Path, version: int, body: bytes) -> bool:
     """False if the entry could not be stored, which is no reason to fail a render."""
     try:

@@ -1,0 +1,5 @@
+#include "cuda/runtime.h"
+#include "iterate/packing.h"
+
+MAPPED(pack_samples, Packing)
+MAPPED(unpack_samples, Packing)
