@@ -16,7 +16,6 @@ struct Shading {
   float residual[4];  // The view's stretch beyond that of the samples: the images of 1 and i.
   i32 has_residual;
   float stripe_depth;
-  float trap_color[3];  // As a root.
   float wavelength_factor;
   float home_wavelength;  // log2 of the least, as a share of the zoom at a knot's home.
   float exponent;         // Of the unit of length.
@@ -60,25 +59,26 @@ INLINE void restretch(const float* map, Single& x, Single& y) {
 }
 
 // Stripes are grooves that run towards the set: they turn the slope aside, and darken it.
-INLINE void engrave(Surface& surface, Single stripe, float depth) {
+INLINE void engrave(Surface& surface, Pigment& pigment, Single stripe, float depth) {
   const Single turn = stripe * (0.3f * depth);
   surface.direction = surface.direction * Complex<Single>{cosine(turn), cosine(turn - 0.25f)};
-  surface.root =
-      surface.root * min(fma(stripe, Single(0.7f * depth), Single(1 - 0.15f * depth)), Single(1));
+  pigment.share = min(fma(stripe, Single(0.7f * depth), Single(1 - 0.15f * depth)), Single(1));
 }
 
-INLINE Rgb interior_root(const Shading& shading, Rgb flat, Single period, Single depth) {
+INLINE Pigment interior_pigment(const Shading& shading, Single period, Single depth) {
   constexpr float GOLDEN = 0.381966f;  // Sets neighbouring periods furthest apart.
   const Single turns =
       (shading.colors_periods ? period * GOLDEN : depth * (-1.0f / 6)) + shading.interior_shift;
-  const Rgb root = color_at(shading.palette, entry_at(shading.palette, turns - floor(turns)));
   // The edge keeps the flat colour, as do the samples beside it whose cycle was not found.
   const Single share = exp2(max(depth, Single(-60)) * shading.edge_falloff);
-  return mix(flat, root, select(period > 0.0f, share, Single(0)));
+  const auto is_found = period > 0.0f;
+  return {select(is_found, turns - floor(turns), Single(0)), select(is_found, share, Single(0)), 0};
 }
 
-// `unit` is the samples' unit of length in that of the lighting.
-INLINE Surface surface_of(const Shading& shading, SampleBlock samples, int index, float unit) {
+// All but its colour, for which it gives the pigment. `unit` is the samples' unit of length in that
+// of the lighting.
+INLINE Surface bare_surface(const Shading& shading, SampleBlock samples, int index, float unit,
+                            Pigment& pigment) {
   Surface surface{{}, {0, 0}, 1, 0};
   if (DISTANCE) {
     Single x = load(samples.offset_x() + index), y = load(samples.offset_y() + index);
@@ -101,20 +101,31 @@ INLINE Surface surface_of(const Shading& shading, SampleBlock samples, int index
     if (shading.distance_shift) along = along + distance_turns(shading, surface, home);
     along = select(inside, place.along, along_palette(along));
   }
-  const Rgb flat = surface.root = color_at(shading.palette, entry_at(shading.palette, along));
-  if (STRIPES && shading.stripe_depth) engrave(surface, stripe, shading.stripe_depth);
+  pigment = {along, 1, 0};
+  if (STRIPES && shading.stripe_depth) engrave(surface, pigment, stripe, shading.stripe_depth);
   if (TRAP) {
     const Single hit = load(samples.trap() + index);
     const Single rim = fma(smoothstep(hit * 5.0f), Single(-0.15f), Single(1));
-    surface.root = mix(surface.root * rim, Rgb::of(shading.trap_color), hit * hit * hit);
+    pigment.trap = hit * hit * hit;
+    pigment.share = pigment.share * rim * (1.0f - pigment.trap);
   }
 
-  const Rgb interior = INTERIOR && any(inside)
-                           ? interior_root(shading, flat, load(samples.period() + index),
-                                           load(samples.depth() + index))
-                           : flat;
-  surface.root = select(inside, interior, surface.root);
-  surface.distance = select(inside, Single(-1), surface.distance);
+  if (any(inside)) {
+    const Pigment interior = INTERIOR ? interior_pigment(shading, load(samples.period() + index),
+                                                         load(samples.depth() + index))
+                                      : Pigment{0, 0, 0};
+    pigment.along = select(inside, interior.along, pigment.along);
+    pigment.share = select(inside, interior.share, pigment.share);
+    surface.distance = select(inside, Single(-1), surface.distance);
+  }
+  return surface;
+}
+
+INLINE Surface surface_of(const Shading& shading, SampleBlock samples, int index, float unit) {
+  Pigment pigment;
+  Surface surface = bare_surface(shading, samples, index, unit, pigment);
+  surface.root =
+      color_of<(STRIPES || TRAP)>(shading.palette.colors, pigment, surface.distance < 0.0f);
   return surface;
 }
 

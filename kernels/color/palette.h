@@ -1,7 +1,7 @@
 // From a sample's counts to its entry of the palette. docs/color.md describes each mode.
 #pragma once
-#include "film/film.h"
 #include "color/measure.h"
+#include "color/pigment.h"
 #include "iterate/samples.h"
 
 // The values of MODE.
@@ -22,7 +22,7 @@ enum Transfer { LINEAR, SQRT, LOG, CBRT, FOURTH_ROOT, LOG_LOG, ATAN };
 constexpr int SQRT_BITS = 6, CBRT_BITS = 8, FOURTH_ROOT_BITS = 7;
 
 struct Palette {
-  const float* colors;     // A Quad for each of the `entries`, and for the interior.
+  Colors colors;
   const float* knots;      // Rising counts that bound bands or quantiles.
   const i64* fine_knots;   // The same, in units of 2^-knot_bits.
   const float* intervals;  // For each knot, the Quad of an Interval.
@@ -35,7 +35,6 @@ struct Palette {
   float frequency;   // Turns of the palette for each unit of the mode's measure.
   float offset;      // In turns.
   float ramp_end;
-  i32 entries;
   i32 knot_count;
   i32 last_bucket;
   i32 knot_bits;
@@ -58,16 +57,6 @@ struct Interval {
     return {row.of[0], row.of[1], row.of[2]};
   }
 };
-
-INLINE Rgb color_at(const Palette& palette, Index entry) {
-  const Quad<Single> color = gather_quads(palette.colors, entry);
-  return {color.of[0], color.of[1], color.of[2]};
-}
-
-INLINE Index entry_at(const Palette& palette, Single along) {
-  const Index entry = min(convert<i32>(along * float(palette.entries)), Index(palette.entries - 1));
-  return select(along < 0.0f, Index(palette.entries), entry);
-}
 
 INLINE Single along_palette(Single turns) {
   return MODE == RAMP ? clamp(turns, 0, 1) : turns - floor(turns);
@@ -229,8 +218,8 @@ template <class Count>
 INLINE PalettePlace exterior_place(const Palette& palette, Count count, Single nearness) {
   if (MODE == BANDED) {
     const Index band = count.band(palette);
-    const Single along = (convert<float>(band) + 0.5f) / float(palette.entries);
-    return {select(band < palette.entries, along, Single(-1))};
+    const Single along = (convert<float>(band) + 0.5f) / float(palette.colors.entries);
+    return {select(band < palette.colors.entries, along, Single(-1))};
   }
   Single shift = palette.offset;
   if (palette.ripple > 0) shift = shift + ripple_of(palette, count.ripple_phase(), count.smooth());

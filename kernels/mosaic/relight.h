@@ -1,6 +1,8 @@
 // Deferred lighting. The mosaic holds unlit surfaces, and each frame lights those that it sees.
+// With DEFERRED_PALETTE they hold a Pigment in place of a root, so the palette may turn as well.
 #pragma once
 #include "color/lighting.h"
+#include "color/pigment.h"
 #include "mosaic/texel.h"
 
 // A Surface in 12 bytes. The root and the distance have 16 bits a number, the direction 12, and the
@@ -51,12 +53,14 @@ struct Span {
 
 struct Relight {
   Lighting lighting;
+  Colors colors;
   const i64* surfaces;
   const i32* bearings;
   const Span* spans;
   i64* texels;  // They do not wrap, and begin at `first`.
   i32 first;
   i32 size;
+  float offset;       // By which the palette has turned since the pigments were made, from 0 to 1.
   float log2_finest;  // Of the pixels of the level's frames.
 };
 
@@ -65,9 +69,15 @@ INLINE void relight(const Relight& job, int column, int row) {
   const Span span = job.spans[row];
   if (column >= span.length) return;
   const int to = span.first + column, from = to < job.size ? to : to - job.size;
-  const Lanes<i64> surface = load(job.surfaces + from);
-  const PackedSurface packed{convert<i32>(surface), convert<i32>(surface >> 32),
+  const Lanes<i64> words = load(job.surfaces + from);
+  const PackedSurface packed{convert<i32>(words), convert<i32>(words >> 32),
                              load(job.bearings + from)};
-  store(job.texels + (to - job.first),
-        texel_of(lit(job.lighting, packed.unpacked(job.log2_finest))));
+  Surface surface = packed.unpacked(job.log2_finest);
+  if (DEFERRED_PALETTE) {
+    const Single along = surface.root.r + job.offset;
+    const Pigment pigment{select(along < 1.0f, along, along - 1.0f), surface.root.g,
+                          surface.root.b};
+    surface.root = color_of<true>(job.colors, pigment, surface.distance < 0.0f);
+  }
+  store(job.texels + (to - job.first), texel_of(lit(job.lighting, surface)));
 }

@@ -78,7 +78,11 @@ INLINE void color_samples(const Tint& job, const Source& at) {
   const float unit = at.spacing / 2;
   Lanes<i64> texel;
   if (DEFERRED_LIGHTING) {
-    const Surface surface = surface_of(job.shading, at.samples, at.index, unit);
+    Pigment pigment;
+    Surface surface = DEFERRED_PALETTE
+                          ? bare_surface(job.shading, at.samples, at.index, unit, pigment)
+                          : surface_of(job.shading, at.samples, at.index, unit);
+    if (DEFERRED_PALETTE) surface.root = {pigment.along, pigment.share, pigment.trap};
     const auto packed = PackedSurface::of(surface, job.log2_finest);
     write_to_ring(job, job.ring.bearings, at, packed.bearings);
     texel = joined(packed.red_green, packed.blue_distance);
@@ -86,8 +90,8 @@ INLINE void color_samples(const Tint& job, const Source& at) {
     texel = texel_of(shade(job.shading, at.samples, at.index, unit));
   } else {
     const Palette& palette = job.shading.palette;
-    texel =
-        gather(job.palette, entry_at(palette, place_on(palette, at.samples, at.index, 0).along));
+    texel = gather(job.palette,
+                   entry_at(palette.colors, place_on(palette, at.samples, at.index, 0).along));
   }
   write_to_ring(job, job.ring.texels, at, texel);
 }

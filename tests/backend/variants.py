@@ -10,6 +10,7 @@ from zoomer.color.programs import resample_program
 from zoomer.formulas.table import FORMULAS
 from zoomer.ifs.tables import ifs_program
 from zoomer.reference import DynamicalSystem
+from zoomer.sampler.packing import PACKING
 from zoomer.scene import Fractal
 from zoomer.support.files import data_folder
 
@@ -28,11 +29,13 @@ _COLORS = {"MODE": tuple(map(int, Lookup)), "TRANSFER": tuple(TRANSFERS.values()
 _COLORS |= {name.lower(): (0, 1) for name in _OUTPUTS}
 
 CHOICES = {
-    "direct": _SYSTEMS | _OUTPUTS,
-    "perturb": _SYSTEMS | _OUTPUTS,
+    "direct": _SYSTEMS | _OUTPUTS | {"RESAMPLED": (0, 1)},
+    "perturb": _SYSTEMS | _OUTPUTS | {"RESAMPLED": (0, 1)},
+    "components": {"power": _SYSTEMS["power"], "SINGLE": (0, 1)},
+    "packing": {"SINGLE": (1,), "DISTANCE": (0,)},
     "paint": _COLORS,
-    "tint": _COLORS | {"DEFERRED_LIGHTING": (0, 1)},
-    "relight": _SWITCHES,
+    "tint": _COLORS | {"DEFERRED_LIGHTING": (0, 1), "DEFERRED_PALETTE": (0, 1)},
+    "relight": _SWITCHES | {"DEFERRED_PALETTE": (0, 1)},
     "resample": {"samples": (1, 4, 9, 64)} | _FILM,
     "bloom": _FILM,
     "develop": _FILM,
@@ -51,9 +54,15 @@ def variant(name, formula=None, power=None, plane=None, **defines):
         return ifs_program(gpu=True, **defines)
     if name in _MAKERS:
         return _MAKERS[name](**defines)
+    if name == "packing":
+        return PACKING
+    if name == "components":
+        formula, plane = "mandelbrot", "critical"
     defines = {key.upper(): value for key, value in defines.items()}
     if defines.get("INTERIOR"):
         defines["DISTANCE"] = 1
+    if defines.get("RESAMPLED"):
+        defines["RESAMPLED"] = defines["SINGLE"]
     if formula is None:
         return Program.of(name, SINGLE=1, **defines)
     rules = Fractal.model_validate({"formula": formula, "power": power}).rules

@@ -269,13 +269,14 @@ def test_kept_samples_never_stand_in_for_others(change, own_cache, cpu):
     assert np.array_equal(frames, frames_of(scene, cpu))
 
 
-def test_a_damaged_tile_is_computed_again(own_cache, cpu):
+def test_the_tiles_of_a_damaged_file_are_computed_again(own_cache, cpu):
     first, _ = iterated(moving("hold", 4), cpu)
     flipped, cut = sorted(own_cache.glob("samples/*/*"))[:2]
+    tiles = sum(int.from_bytes(path.read_bytes()[28:32], "little") for path in (flipped, cut))
     flipped.write_bytes(flipped.read_bytes()[:-9] + b"123456789")
     cut.write_bytes(b"zoo")
     again, samples = iterated(moving("hold", 4), cpu)
-    assert samples == 2 * 64 * 64
+    assert samples == tiles * 64 * 64 > 0
     assert np.array_equal(again, first)
 
 

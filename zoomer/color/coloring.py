@@ -3,13 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from zoomer.backend import Arguments, Backend, pack
 from zoomer.color.lighting import Lighting, LightingState
 from zoomer.color.modes import Lookup, color_map_for, stripe_shift_of
 from zoomer.color.programs import color_programs
-from zoomer.color.spaces import linear_light
 from zoomer.color.tables import ColorTables
 from zoomer.planner import ColorFit
 from zoomer.planner.linear import IDENTITY, LinearMap
@@ -72,7 +69,6 @@ class Coloring:
                 "stripe_shift": stripe_shift_of(color),
                 "stripe_depth": color.stripe_depth,
                 "distance_shift": color.distance_shift,
-                "trap_color": np.sqrt(linear_light(color.trap_color)).tolist(),
                 "edge_falloff": 0 if is_julia else _EDGE_FALLOFF,
                 "colors_periods": color.interior_mode == "period" and not is_julia,
             }
@@ -106,7 +102,18 @@ class Coloring:
 
     def in_mosaic(self, state: ShadingState) -> ShadingState:
         """The part of a state that the mosaic holds."""
-        return state._replace(lighting=LightingState()) if self.programs.relight else state
+        if not (relight := self.programs.relight):
+            return state
+        offset = 0 if relight["DEFERRED_PALETTE"] else state.offset
+        return state._replace(lighting=LightingState(), offset=offset)
+
+    def relighting(self, state: ShadingState) -> dict[str, object]:
+        """The rest, as members of a `Relight`."""
+        return {
+            "lighting": self.lighting.arguments(state.lighting),
+            "colors": state.tables.colors(self.programs.paint),
+            "offset": state.offset % 1,
+        }
 
     def shading(self, state: ShadingState, maxiter: int) -> Arguments:
         program, color_map, frequency = self.programs.paint, self.tables.color_map, 1 / state.period

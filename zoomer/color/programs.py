@@ -6,7 +6,15 @@ from zoomer.backend import Program
 from zoomer.color.bloom import bloom_program
 from zoomer.color.film import develop_program
 from zoomer.color.lighting import lighting_moves
-from zoomer.color.modes import BY_DISTANCE, TRANSFERS, fades, lookup_of, outputs_for, transfer_of
+from zoomer.color.modes import (
+    BY_DISTANCE,
+    TRANSFERS,
+    Lookup,
+    fades,
+    lookup_of,
+    outputs_for,
+    transfer_of,
+)
 from zoomer.sampler.lattice import density_for, window_side
 from zoomer.scene import Scene
 from zoomer.support.pixels import PixelFormat
@@ -20,7 +28,7 @@ class ColorPrograms:
     tint: Program
     relight: Program | None
     """Where the lighting changes along the path, it is deferred: the mosaic then holds unlit
-    surfaces, and each frame lights them."""
+    surfaces, and each frame lights them. If the palette turns, so is the colouring."""
     resample: Program
     bloom: Program | None
     develop: Program
@@ -48,12 +56,16 @@ def color_programs(scene: Scene, format: PixelFormat) -> ColorPrograms:
     shading = lighting | {name: bool(value) for name, value in outputs_for(color).defines.items()}
     shading |= {"MODE": lookup_of(color), "TRANSFER": TRANSFERS[transfer_of(color)]}
     is_deferred = lighting_moves(scene) and color.mode not in BY_DISTANCE
+    # The others do not go round the palette, or must find the very start of an entry.
+    is_cyclic = lookup_of(color) in (Lookup.CYCLIC, Lookup.EQUALISED)
+    palette_turns = is_cyclic and len({key.offset for key in scene.keyframes}) > 1
+    deferring = {"DEFERRED_PALETTE": is_deferred and palette_turns}
     # Unlit surfaces have no highlights.
     tinting = {"DEFERRED_LIGHTING": is_deferred, "KEEPS_HIGHLIGHTS": keeps and not is_deferred}
     return ColorPrograms(
         paint=Program.of("paint", **shading),
-        tint=Program.of("tint", **shading | tinting),
-        relight=Program.of("relight", **lighting) if is_deferred else None,
+        tint=Program.of("tint", **shading | tinting | deferring),
+        relight=Program.of("relight", **lighting | deferring) if is_deferred else None,
         resample=resample_program(scene.samples, alpha=alpha, keeps_highlights=keeps),
         bloom=bloom_program(alpha=alpha, keeps_highlights=keeps) if color.bloom else None,
         develop=develop_program(alpha=alpha, keeps_highlights=keeps),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from zoomer.backend import Arguments, Backend, Buffer, Program, pack
 from zoomer.backend.abi import constant
 from zoomer.color.modes import ColorMap, Lookup, interior_of, lookup_of, outputs_for, transfer_of
-from zoomer.color.spaces import Floats, premultiplied
+from zoomer.color.spaces import Floats, linear_light, premultiplied
 from zoomer.scene import Color
 
 _TABLE_BITS, _LOG_BITS = constant("TABLE_BITS"), constant("LOG_BITS")
@@ -62,9 +62,12 @@ class ColorTables:
         knots, homes = color_map.knots, color_map.homes
         knot_bits = 0 if self.lookup == Lookup.BANDED else _bits_for(knots)
         ranges = _knot_ranges(knots)
-        self._members = {
-            "colors": backend.upload(_quads(*colors.T)),
+        self._colors = {
+            "table": backend.upload(_quads(*colors.T)),
             "entries": len(color_map.palette),
+            "trap": np.sqrt(linear_light(color.trap_color)).tolist(),
+        }
+        self._members = {
             "knots": backend.upload(knots.astype(np.float32)),
             "fine_knots": backend.upload(_fixed_point(knots, knot_bits)),
             "knot_bits": knot_bits,
@@ -76,6 +79,9 @@ class ColorTables:
             "ripple": color_map.ripple if color.ripple is None else color.ripple,
         }
 
+    def colors(self, program: Program) -> Arguments:
+        return pack("Colors", program, **self._colors)
+
     def arguments(
         self, program: Program, period: float, offset: float, ramp_end: int, maxiter: int
     ) -> Arguments:
@@ -83,6 +89,7 @@ class ColorTables:
         return pack(
             "Palette",
             program,
+            colors=self.colors(program),
             maxiter=maxiter,
             single_up_to=math.floor(min(self._float32_limit(1 / period), _WHOLE_IN_SINGLE - 1)),
             rate=_rate_of(unit, period),

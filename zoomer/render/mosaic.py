@@ -158,7 +158,7 @@ class Relighter:
         ring: Arguments,
         center: int,
         footprint: Footprint,
-        lighting: Arguments,
+        lighting: dict[str, object],
     ) -> tuple[Arguments, int]:
         """`center` is the address of the footprint's whole point. Returns a ring of lit texels,
         and by how much its addresses are lower."""
@@ -174,7 +174,6 @@ class Relighter:
         job = pack(
             "Relight",
             program,
-            lighting=lighting,
             surfaces=ring.buffers["texels"],
             bearings=ring.buffers["bearings"],
             spans=self._backend.upload(np.column_stack([firsts, lengths]).astype(np.int32)),
@@ -182,6 +181,7 @@ class Relighter:
             first=first,
             size=ring.size >> shift,
             log2_finest=self._log2_finest,
+            **lighting,
         )
         self._backend.launch(program, "relight", job, int(lengths.max()), len(rows))
         members = {"texels": texels, "bearings": None, "pitch": ring.pitch, "apron": 0}

@@ -75,7 +75,7 @@ class Reuse:
         assert ring
         if not (program := self._coloring.programs.relight):
             return ring, center
-        lighting = self._coloring.lighting.arguments(state.lighting)
+        lighting = self._coloring.relighting(state)
         ring, lowered = self._relighter.light(program, ring, center, footprint, lighting)
         return ring, center - lowered
 

@@ -74,11 +74,7 @@ class Coverage:
             return False
         pan = abs(footprint.center_from(first.whole) - first.middle) / abs(first.axes[0])
         turn = abs(cmath.phase(footprint.axes[0] / first.axes[0])) * math.hypot(*size) / 2
-        # Where colours move, each frame colours every cell, also those that it has left behind.
-        views = footprint.screen.view, first.screen.view
-        recolors = len({(view.offset, view.cycle) for view in views}) > 1
-        zoom = abs(abs(footprint.axes[0] / first.axes[0]) - 1) * min(size) * recolors
-        if pan + turn + zoom > _MOST_DRIFT * min(size) or len(self._footprints) == _MOST_VIEWS:
+        if pan + turn > _MOST_DRIFT * min(size) or len(self._footprints) == _MOST_VIEWS:
             return False
         self._footprints.append(footprint)
         return True

@@ -39,7 +39,7 @@ _AT_ONCE = 8  # Files that wait in memory.
 _SHARE = 0.8
 
 # Measured on composed films.
-_BYTES = {"rounded": 3.6, "counts": 3.6, "distance": 6.5, "texture": 1.5}
+_BYTES = {"rounded": 4.0, "counts": 3.3, "distance": 6.0, "texture": 2.0}
 
 
 def bytes_a_sample(outputs: Outputs, *, is_rounded: bool) -> float:
@@ -48,7 +48,7 @@ def bytes_a_sample(outputs: Outputs, *, is_rounded: bool) -> float:
     if is_rounded and outputs.distance:
         return _BYTES["rounded"] + _BYTES["texture"] * textures
     exact = _BYTES["counts"] + _BYTES["distance"] * outputs.distance
-    return exact + 2 * _BYTES["texture"] * textures
+    return exact + 1.5 * _BYTES["texture"] * textures
 
 
 def room() -> int:
@@ -141,13 +141,14 @@ class KeptSamples:
 
     def keep(self, grid: Grid, maxiter: int, patches: Patches) -> None:
         folder, places = _folder_of(grid), _places_of(patches)
-        starts = range(0, len(patches), _CHUNK)
+        length = min(max(self._room // (_AT_ONCE * self._outputs.block.itemsize), 1), _CHUNK)
+        starts = range(0, len(patches), length)
         for first in range(0, len(starts), _AT_ONCE):
             if sum(self._used.values()) >= self._room:
                 return
             writing = {}
             for start in starts[first : first + _AT_ONCE]:
-                own, some = places[start : start + _CHUNK], slice(start, start + _CHUNK)
+                own, some = places[start : start + length], slice(start, start + length)
                 name = cache.digest(own.tobytes().hex(), repr(self._outputs))
                 chunk = _Chunk(folder / name, maxiter, self._outputs, own)
                 sources = Patches(patches.records[some], patches.buffers)
