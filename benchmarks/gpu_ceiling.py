@@ -25,6 +25,7 @@ from zoomer.encoder.segments import encode_segment
 SCENES = {"seahorse": 3, "deep-145": 1}  # With their rounds. The long one evens out by itself.
 SIZE = 1920, 1080
 LEAST_GAIN, LEAST_SHARE = 6, 0.5
+FIRST_RELEASE = "ad3b540"
 
 DISCARDING = """#!{python} -IS
 import os, sys
@@ -66,7 +67,7 @@ def main() -> int:
     is_met = True
     with scratch() as folder:
         discard_frames(folder)
-        versions = environments(folder)
+        versions = environments(folder, FIRST_RELEASE)
         for scene, rounds in SCENES.items():
             runs = {name: [] for name in versions}
             alone = []

@@ -14,7 +14,7 @@ from benchmarks.locations import LOCATIONS, SHEARED_SHIP
 from benchmarks.measure import print_heading, print_row, scratch
 from zoomer.render.pipeline import open_renderer
 from zoomer.scene import Scene, override, scene_from_data
-from zoomer.support.options import Options
+from zoomer.support.options import Options, for_video
 
 SEAHORSE = LOCATIONS["seahorse"].center
 VIEWS = {  # centre, zoom at the start, maxiter, degrees turned
@@ -27,7 +27,7 @@ VIEWS = {  # centre, zoom at the start, maxiter, degrees turned
 
 
 def frames(scene: Scene, samples: int, reuse: bool) -> Iterator[np.ndarray]:
-    renderer = open_renderer(override(scene, samples=samples), Options(reuse=reuse))
+    renderer = open_renderer(override(scene, samples=samples), for_video(Options(reuse=reuse)))
     return (frame.astype(float) for frame in renderer.frames(range(len(renderer.plan))))
 
 

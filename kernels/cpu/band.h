@@ -44,7 +44,7 @@ struct Band {
   }
 
   INLINE Mask wanted(Index samples) const { return is_wanted(*patch, samples + first); }
-  INLINE Mask proved(Index samples) const { return is_in_proved_block(*patch, samples + first); }
+  INLINE Mask proved(Index samples) const { return is_in_proved_square(*patch, samples + first); }
 
   void begin(const Patch* of, int first_row, int rows) {
     patch = of;

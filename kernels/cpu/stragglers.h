@@ -69,7 +69,7 @@ struct Stragglers {
       const TailBurst result = paired_burst(job, at, live, BURST);
       escaped = live && !result.moved;
       ended = escaped || (live && at.taken >= longest_tail(job));
-      const Mask due = live && !ended && at.taken >= at.search_due;
+      const Mask due = live && !ended && at.is_search_due();
       if (any(due)) ended = ended || seek_cycles(job, at, due);
     }
     tail = at;

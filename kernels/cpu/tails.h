@@ -38,7 +38,7 @@ struct Tails {
   // Whether most of the lanes should seek their cycles.
   INLINE static bool is_search_due(const Tail& tail, Mask live, int busy) {
 #if PAIRS && SEEKS_CYCLES
-    return 2 * __builtin_popcountll(lane_bits(live && tail.taken >= tail.search_due)) > busy;
+    return 2 * __builtin_popcountll(lane_bits(live && tail.is_search_due())) > busy;
 #else
     return false;
 #endif

@@ -1,4 +1,4 @@
 #include "cuda/runtime.h"
 #include "iterate/components.h"
 
-MAPPED(prove_blocks, Job)
+MAPPED(prove_squares, Job)

@@ -97,7 +97,12 @@ struct InTail {
 
   INLINE Stage resume(const Job& job, Slot& slot) {
     const TailBurst result = burst(job, tail, true, 0, whole_cycles(TAIL_BURST));
-    if (result.moved && tail.taken < longest_tail(job)) return IN_TAIL;
+    if (result.moved && tail.taken < longest_tail(job)) {
+#if PAIRS && RESAMPLED  // In the others, an interior sample soon needs pairs, and is sought there.
+      if (tail.is_search_due()) return save(slot), slot.is_proving_tail = true, PROVING;
+#endif
+      return IN_TAIL;
+    }
     const Stage next = end_tail(job, slot, tail, result);
     if (!PAIRS || next == SETTLED) return next;
     save(slot);

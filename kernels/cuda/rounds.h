@@ -54,7 +54,7 @@ struct SampleLocation {
   INLINE SampleBlock samples() const { return {patch.samples}; }
   INLINE int sample() const { return index_of(number); }
   INLINE bool wanted() const { return is_wanted(patch, number); }
-  INLINE bool proved() const { return is_in_proved_block(patch, number); }
+  INLINE bool proved() const { return is_in_proved_square(patch, number); }
   INLINE Complex<Real> offset(const Job& job) const { return offset_in(job, patch, number); }
 };
 

@@ -1,11 +1,11 @@
-// Proves whole blocks of samples interior, from the cycle of their middle. Near the edge of a
+// Proves whole squares of samples interior, from the cycle of their middle. Near the edge of a
 // component, each sample would take thousands of steps to show its own.
 // docs/internals/mathematics.md derives the bound.
 #pragma once
 #include "iterate/cycles.h"
 
 // A middle is given up after this share of maxiter, or after so many steps.
-constexpr int MIDDLE_SHARE = 8, MOST_MIDDLE_STEPS = 1 << 13;
+constexpr int MIDDLE_SHARE = 4, MOST_MIDDLE_STEPS = 1 << 13;
 
 // Whether all c within `radius` lie in the component of the cycle through z, by Koebe's theorem.
 INLINE Mask is_deep_in_component(Complex<WideReal> z, Complex<WideReal> c, int period,
@@ -30,16 +30,12 @@ INLINE Mask is_deep_in_component(Complex<WideReal> z, Complex<WideReal> c, int p
   return room > real(0x1p-9) && multiplier * room > change * real(2.5);
 }
 
-// Runs over the BLOCKS of each patch.
-INLINE void prove_blocks(const Job& job, int first, int number) {
-  constexpr real HALF = (BLOCK_SIDE - 1) / real(2);
+// Runs over the SQUARES of each patch.
+INLINE void prove_squares(const Job& job, int first, int number) {
   constexpr int BURST = 16;
   const Patch& patch = job.patches[number];
-  const Index block = lane_numbers() + first;
-  const Complex<Real> offset =
-      offset_in(job, patch, convert<real>(block % BLOCKS_ACROSS * BLOCK_SIDE) + HALF,
-                convert<real>(block / BLOCKS_ACROSS * BLOCK_SIDE) + HALF);
-  const real radius = job.square_radius * job.unit * (real(BLOCK_SIDE - 1) / (SQUARE_SIDE - 1));
+  const Complex<Real> offset = middle_of(job, patch, (lane_numbers() + first) * SQUARE_AREA);
+  const real radius = job.square_radius * job.unit;
   const Complex<WideReal> c = wide_constant(job, first_part(job, job.c, true, offset));
   const int last = job.maxiter < MIDDLE_SHARE * MOST_MIDDLE_STEPS ? job.maxiter / MIDDLE_SHARE
                                                                   : MOST_MIDDLE_STEPS;

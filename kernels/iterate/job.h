@@ -23,7 +23,7 @@ INLINE Complex<Real> plus_rest(Split point, Complex<Real> sum) {
 struct Patch {
   Split corner;  // Sample (0, 0), from the anchor, in units of 2^exponent.
   u8* samples;
-  u8* proofs;  // May be null. For each block, whether it is interior.
+  u8* proofs;  // May be null. For each square, whether components.h has proved it interior.
   i32 width;
   i32 height;
 };
@@ -85,11 +85,16 @@ INLINE Mask is_wanted(const Patch& patch, Index number) {
          convert<real>(row_of(number)) < real(patch.height);
 }
 
-INLINE Mask is_in_proved_block(const Patch& patch, Index number) {
+INLINE Mask is_in_proved_square(const Patch& patch, Index number) {
   if (!patch.proofs) return Mask(false);
-  const Index block = (row_of(number) >> 4) * BLOCKS_ACROSS + (column_of(number) >> 4);
-  static_assert(BLOCK_SIDE == 1 << 4);
-  return convert<real>(convert<i32>(gather(patch.proofs, block))) > real(0);
+  return convert<real>(convert<i32>(gather(patch.proofs, number / SQUARE_AREA))) > real(0);
+}
+
+// Of the squares whose first samples have these numbers.
+INLINE Complex<Real> middle_of(const Job& job, const Patch& patch, Index first) {
+  constexpr real HALF = (SQUARE_SIDE - 1) / real(2);
+  return offset_in(job, patch, convert<real>(column_of(first)) + HALF,
+                   convert<real>(row_of(first)) + HALF);
 }
 
 // The first part of a point, which the offset moves if it is the anchor's place.

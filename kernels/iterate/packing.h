@@ -31,18 +31,26 @@ struct Columns {
   }
 };
 
-// The sign goes last, so that a small difference has leading zeros, and one of rounded
-// numbers trailing zeros. The least integer is the one whose magnitude is 0.
-INLINE Index sign_and_magnitude(Lanes<u32> difference) {
-  const Lanes<u32> twice = difference << 1;
-  return select(convert<i32>(difference) < 0, convert<i32>(1 - twice), convert<i32>(twice));
-}
+// A difference as a magnitude and a sign, which shares a byte with bits that vary anyway: the low
+// ones of a count, or the high ones of a rounded float. The least integer has the magnitude 0.
+struct SignedCode {
+  u32 shift, sign;
 
-INLINE Lanes<u32> difference_of(Lanes<u32> code) {
-  const Lanes<u32> magnitude = code >> 1;
-  return convert<u32>(select(convert<i32>(code & 1) > 0, convert<i32>(-magnitude | 1u << 31),
-                             convert<i32>(magnitude)));
-}
+  INLINE static SignedCode of(const Columns& at) {
+    return at.stride == 1 ? SignedCode{0, 1u << 31} : SignedCode{1, 1};
+  }
+
+  INLINE Index encode(Lanes<u32> difference) const {
+    return select(convert<i32>(difference) < 0, convert<i32>(-difference << shift | sign),
+                  convert<i32>(difference << shift));
+  }
+
+  INLINE Lanes<u32> decode(Lanes<u32> code) const {
+    const Lanes<u32> magnitude = (code & ~sign) >> shift;
+    return convert<u32>(select(convert<i32>(code & sign) == 0, convert<i32>(magnitude),
+                               convert<i32>(-magnitude | 1u << 31)));
+  }
+};
 
 // These two run over SIDE columns for each word, and over the patches.
 INLINE void pack_samples(const Packing& job, int x, int patch) {
@@ -51,7 +59,7 @@ INLINE void pack_samples(const Packing& job, int x, int patch) {
   NO_UNROLL for (int first = 0; first < AREA; first += SIDE) {
     const i32* row = at.words + first * at.stride;
     const Lanes<u32> word = convert<u32>(at.stride == 1 ? load(row) : load_alternate(row));
-    const Index code = sign_and_magnitude(word - above);
+    const Index code = SignedCode::of(at).encode(word - above);
     UNROLL for (int i = 0; i < 4; ++i)
         scatter(at.bytes + i * at.plane_bytes + first, 1, code >> 8 * i);
     above = word;
@@ -66,7 +74,7 @@ INLINE void unpack_samples(const Packing& job, int x, int patch) {
     Lanes<u32> code = 0;
     UNROLL for (int i = 0; i < 4; ++i) code =
         code | convert<u32>(load(at.bytes + i * at.plane_bytes + first)) << 8 * i;
-    word = word + difference_of(code);
+    word = word + SignedCode::of(at).decode(code);
     scatter(at.words + first * at.stride, at.stride, word);
   }
 }

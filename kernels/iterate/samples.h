@@ -8,7 +8,7 @@ constexpr int AREA = SIDE * SIDE;
 // They are iterated square by square, so that the lanes of a vector or a warp are close neighbours.
 // A sample's number counts in that order, and its index row by row.
 constexpr int SQUARE_SIDE = 8;
-constexpr int SQUARE_AREA = SQUARE_SIDE * SQUARE_SIDE;
+constexpr int SQUARE_AREA = SQUARE_SIDE * SQUARE_SIDE, SQUARES = AREA / SQUARE_AREA;
 
 template <class I>
 INLINE I column_of(I number) {
@@ -19,10 +19,6 @@ template <class I>
 INLINE I row_of(I number) {
   return (number >> 6 & (SIDE - SQUARE_SIDE)) | (number >> 3 & (SQUARE_SIDE - 1));
 }
-
-// Whole blocks of them may be proved interior beforehand: see components.h.
-constexpr int BLOCK_SIDE = 16, BLOCKS_ACROSS = SIDE / BLOCK_SIDE;
-constexpr int BLOCKS = BLOCKS_ACROSS * BLOCKS_ACROSS;
 
 INLINE int index_of(int number) { return row_of(number) * SIDE + column_of(number); }
 

@@ -21,13 +21,6 @@ INLINE Magnitude<real> square_radius(const Job& job) {
   return {mantissa_of(job.square_radius), exponent_of(job.square_radius) + job.exponent};
 }
 
-// Of the squares whose first samples have these numbers.
-INLINE Complex<Real> middle_of(const Job& job, const Patch& patch, Index first) {
-  constexpr real HALF = (SQUARE_SIDE - 1) / real(2);
-  return offset_in(job, patch, convert<real>(column_of(first)) + HALF,
-                   convert<real>(row_of(first)) + HALF);
-}
-
 // Where a square's samples start.
 struct Expansion {
   Jet<real> jet;

@@ -149,6 +149,11 @@ struct Tail {
     return select(steps < last, steps, Real(longest_tail(job)));
   }
 
+  // With its neighbours this far away, a sample's component would be too small to be hit.
+  INLINE Mask is_search_due() const {
+    return taken >= search_due && squared_spacing() < real(0x1p30);
+  }
+
   // Gives those of the lanes that are interior. `n` is about their iteration number.
   INLINE Mask seek_cycles(const Job& job, i64 n, Mask lanes) {
     search_due = search_after(job, taken * real(SEARCH_FACTOR));

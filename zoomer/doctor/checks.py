@@ -127,7 +127,7 @@ def _check_cycles(backend: Backend, checked: CheckedView) -> Check:
 
 
 def _check_tiles(backend: Backend) -> Check:
-    """A block in the period-3 bulb and one far outside, once they are packed and unpacked."""
+    """Some squares in the period-3 bulb and some far outside, once they are packed and unpacked."""
     scene, outputs, side = _DIRECT.scene, Outputs(), 16
     single = backend.prefers_single
     engine = Engine(

@@ -43,15 +43,22 @@ class Codec:
     effort: float = 1  # its time for a pixel at the preset `medium`, beside that of H.264
     is_preview: bool = False  # kept lossless at first, and converted when whole
     tuned: Tuning | None = None  # for fractal films, by benchmarks/encoders.py
+    tuned_for_noise: Tuning | None = None  # where the frames' own noise hides more of its errors
 
-    def tuning(self, preset: str | None) -> Tuning:
+    def tuning(self, preset: str | None, *, is_noisy: bool) -> Tuning:
         if preset is None and self.tuned:
-            return self.tuned
+            return (is_noisy and self.tuned_for_noise) or self.tuned
         preset = preset or _UNTUNED_PRESET
         return Tuning(self.speeds[PRESETS.index(preset)], _PRESET_EFFORTS[preset])
 
 
 _YUV420 = {8: "yuv420p", 10: "yuv420p10le"}
+
+# A zoom has no cuts or fades to look for, and its frames are all alike. Its detail lasts, which the
+# macroblock tree and a narrow dead zone both reward.
+_X264_FOR_ZOOMS = (
+    ":mbtree=1:rc-lookahead=8:scenecut=0:weightp=0:b-adapt=0:aq-strength=0.6:deadzone-inter=14"
+)
 
 # The number of threads changes no pixel, so a video may be resumed or shared out on any machine.
 # For that, x264 is given the two settings that it would otherwise derive from the number. SVT-AV1
@@ -68,15 +75,8 @@ CODECS = {
         Quality(17, worst=51, best=1),  # 0 switches to a profile that few players know
         size_multiples=(2, 2),
         reorder_delay=2,
-        # A zoom has no cuts or fades to look for, and its frames are all alike. Their detail lasts,
-        # which the macroblock tree and a narrow dead zone both reward.
-        tuned=Tuning(
-            "superfast",
-            effort=0.36,
-            crf_shift=1,
-            parameters=":mbtree=1:rc-lookahead=8:scenecut=0:weightp=0:b-adapt=0:aq-strength=0.6"
-            ":deadzone-inter=14",
-        ),
+        tuned=Tuning("superfast", 0.45, 0.75, f"{_X264_FOR_ZOOMS}:partitions=b8x8,i8x8,i4x4"),
+        tuned_for_noise=Tuning("superfast", 0.38, 1.5, _X264_FOR_ZOOMS),
     ),
     "hevc": Codec(
         "libx265",
@@ -87,6 +87,7 @@ CODECS = {
         ("ultrafast", "veryfast", "fast", "medium", "slow"),
         Quality(19, worst=51),
         effort=2.5,
+        tuned=Tuning("superfast", 0.7, -1),
         size_multiples=(2, 2),
         reorder_delay=2,
     ),
@@ -98,6 +99,7 @@ CODECS = {
         ("11", "10", "8", "6", "4"),
         Quality(24, worst=63, best=1),
         effort=2,
+        tuned=Tuning("9", 0.7, -1),
         size_multiples=(2, 2),
     ),
     "vp9": Codec(
@@ -113,6 +115,7 @@ CODECS = {
         ),
         Quality(24, worst=63),
         effort=3,
+        tuned=Tuning("realtime -cpu-used 5", 0.35, 1),
         size_multiples=(2, 2),
     ),
     "prores": Codec(

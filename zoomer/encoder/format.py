@@ -12,6 +12,7 @@ from zoomer.encoder.codecs import (
     SUBSTITUTES,
     Codec,
     Container,
+    Tuning,
 )
 from zoomer.support.machine import usable_cores
 from zoomer.support.pixels import NV12, P010, P210, PixelFormat, Size, rgb_format
@@ -50,6 +51,8 @@ class Format:
     """Whose NVENC encodes. None for the first that has one."""
     alpha: bool = False
     is_substitute: bool = False
+    is_noisy: bool = False
+    """Whether the frames have few samples a pixel."""
 
     @property
     def pixels(self) -> PixelFormat:
@@ -100,6 +103,10 @@ class Format:
             self.codec
         ]
 
+    @property
+    def tuning(self) -> Tuning:
+        return self.recipe.tuning(self.preset, is_noisy=self.is_noisy)
+
     def for_segments(self) -> "Format":
         return replace(self, codec="ffv1", crf=None) if self.recipe.is_preview else self
 
@@ -126,7 +133,7 @@ class Format:
         ]
 
     def codec_arguments(self, cores: int | None = None) -> list[str]:
-        cores, tuning = cores or usable_cores(), self.recipe.tuning(self.preset)
+        cores, tuning = cores or usable_cores(), self.tuning
         bit_rate = round(_MOST_BITS_A_PIXEL * self.size[0] * self.size[1] * self.fps)
         crf, quality = (self.crf or 0) + tuning.crf_shift, self.recipe.quality
         options = self.recipe.options.format(

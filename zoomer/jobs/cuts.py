@@ -48,7 +48,7 @@ def nominal_seconds(
 
 def encoding_seconds(format: Format, cores: int) -> float:
     """For a frame."""
-    effort = math.prod(format.size) * format.recipe.tuning(format.preset).effort
+    effort = math.prod(format.size) * format.tuning.effort
     if format.nvenc:
         return effort * _NVENC_SECONDS_A_PIXEL
     return effort * format.recipe.effort * H264_SECONDS_A_PIXEL / cores

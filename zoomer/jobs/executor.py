@@ -18,7 +18,7 @@ from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.encoder.report import ffmpeg_version
 from zoomer.jobs.cuts import cut, nominal_seconds
-from zoomer.jobs.job import Output, ProgressTracker, VideoJob
+from zoomer.jobs.job import Output, ProgressTracker, VideoJob, is_noisy
 from zoomer.jobs.numbered import NumberedFrames, warn_of_other_frames
 from zoomer.jobs.segmented import SegmentedVideo
 from zoomer.jobs.sound import check_sound
@@ -111,6 +111,7 @@ def define_job(scene: Scene, path: Path, frames: range | None, encoding: Encodin
     """Check all that can be checked before any work."""
     frames = _check_range(frames, scene)
     format = choose_format(path, encoding, scene.size, scene.fps, transparent_key(scene))
+    format = replace(format, is_noisy=is_noisy(scene))
     if scene.audio and format.holds_audio:
         check_sound(scene)
         check_audio_encoder(format)

@@ -10,6 +10,7 @@ from zoomer.analysis import Analyzer
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.jobs.cuts import encoding_seconds
+from zoomer.jobs.job import is_noisy
 from zoomer.jobs.trial import time_frames
 from zoomer.render.compiling import Target
 from zoomer.render.estimate import Estimate, estimate
@@ -17,7 +18,7 @@ from zoomer.render.measure import Measurement, gpu_speed, measure
 from zoomer.scene import family_of
 from zoomer.support.machine import usable_cores
 
-_USUAL_FORMAT = Format(".mp4", "h264", (1920, 1080), Fraction(30), 8, 20, None, nvenc=False)
+_USUAL_FORMAT = Format(".mp4", "h264", (1920, 1080), Fraction(30), 8, 17, None, nvenc=False)
 
 _TINTING = 0.7  # What a new sample takes to colour, beside a pixel of a frame.
 _CLIP_SAMPLES, _CLIP_SECONDS = 4e6, 2
@@ -40,7 +41,8 @@ def forecast(analyzer: Analyzer, target: Target) -> Forecast:
     pixels = math.prod(scene.size)
     cost = estimate(analyzer, frames, reuse=reuse)
     measurement = measure(analyzer, target, frames, cost)
-    format = replace(choose_encoder(_USUAL_FORMAT, backend.nvenc_device, None)[0], size=scene.size)
+    usual, _ = choose_encoder(_USUAL_FORMAT, backend.nvenc_device, None)
+    format = replace(usual, size=scene.size, is_noisy=is_noisy(scene))
     encoding, pixel_work = encoding_seconds(format, usable_cores()), cost.work - cost.sampling
     # A clip shows the rest only where samples are shared, and must not take long over those.
     is_quick = measurement.sampling * _CLIP_SAMPLES < _CLIP_SECONDS * cost.added

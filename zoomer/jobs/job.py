@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from zoomer.encoder.format import Format
 from zoomer.encoder.pictures import frame_path, frames_on_disk
-from zoomer.scene import Scene
+from zoomer.scene import Scene, family_of
 from zoomer.support.files import refuse_to_replace
 from zoomer.support.pixels import Pixels
 from zoomer.support.progress import Progress
@@ -126,3 +126,8 @@ class Output(ABC):
     @abstractmethod
     def finish(self) -> None:
         """Nothing is missing, and there are no misfits: complete the output."""
+
+
+def is_noisy(scene: Scene) -> bool:
+    """Whether its sampling leaves more error than an encoder does."""
+    return scene.samples < 3 and family_of(scene.fractal).has_counts

@@ -16,7 +16,7 @@ from zoomer.reference.constant import is_clear_around_constant
 from zoomer.reference.reference import start_compiling
 from zoomer.reference.system import magnitude, to_floats
 from zoomer.sampler.job import (
-    BLOCKS,
+    SQUARES,
     Grid,
     Outputs,
     Patches,
@@ -46,7 +46,7 @@ _FAR = 1024
 # the pixels of this one, which costs it little.
 _LEAST_SIDE = 128
 
-_PROOFS_PAY_FROM = 8192  # The maxiter from which blocks are proved interior before their samples.
+_PROOFS_PAY_FROM = 4096  # The maxiter from which squares are proved interior before their samples.
 
 _WIDEST_SHORTCUT = -8  # log2 of a view's radius. In a wider one, c is too large for any skip.
 
@@ -195,7 +195,7 @@ class Engine:
         backend, program = self._backend_for(grid), grid.program(self.outputs)
         tables, proofs = self.tables(grid, maxiter), None
         if grid.is_resampled and maxiter >= _PROOFS_PAY_FROM and has_cycle_proofs(grid, tables):
-            proofs = backend.allocate(BLOCKS * len(patches))
+            proofs = backend.allocate(SQUARES * len(patches))
         job = pack_job(
             backend,
             program,
@@ -209,7 +209,7 @@ class Engine:
         )
         if proofs:
             proving = grid.system.program("components", SINGLE=grid.single)
-            backend.launch(proving, "prove_blocks", job, BLOCKS, len(patches))
+            backend.launch(proving, "prove_squares", job, SQUARES, len(patches))
         return backend.start(program, job)
 
     def tables(self, grid: Grid, maxiter: int) -> Tables:

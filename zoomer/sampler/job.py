@@ -20,7 +20,7 @@ Vector = tuple[float, float]
 _FINEST_PROOF = -40  # log2 of the spacing down to which kernels/iterate/cycles.h resolves a sample.
 _FINEST_PAIRED = -30  # And down to which kernels/perturb/tail.h does in pairs alone.
 _SQUARE_SIDE: int = constant("SQUARE_SIDE")
-BLOCKS: int = constant("BLOCKS")
+SQUARES: int = constant("SQUARES")
 """Of a patch."""
 
 # A patch on the host, whatever the precision. `_patch_table` makes the kernels' `Patch` of it.
@@ -146,7 +146,7 @@ def pack_job(
     proofs: Buffer | None = None,
 ) -> Arguments:
     """The `Job` of kernels/iterate/job.h. Errors are measured against the shortest step between
-    samples, divided by `coarseness`. `proofs` has a byte for each block of each patch."""
+    samples, divided by `coarseness`. `proofs` has a byte for each square of each patch."""
     system, right, down = grid.system, complex(*grid.right), complex(*grid.down)
     start, c = (grid.origin, system.fixed) if system.is_julia else (system.fixed, grid.origin)
     fineness = grid.stretch.factor * coarseness
@@ -202,7 +202,7 @@ def _patch_table(patches: Patches, program: Program, proofs: Buffer | None) -> N
         table["corner"][name] = part
     for name in "samples", "width", "height":
         table[name] = records[name]
-    table["proofs"] = proofs.address + BLOCKS * np.arange(len(table)) if proofs else 0
+    table["proofs"] = proofs.address + SQUARES * np.arange(len(table)) if proofs else 0
     return table
 
 
