@@ -21,7 +21,7 @@ from zoomer.support.options import Options, for_video
 from zoomer.support.pixels import NV12
 
 SIZE, FRAMES = (960, 540), range(700, 760)
-CODECS = "h264", "hevc", "av1", "vp9"
+CODECS = "h264", "hevc", "vp9"  # The default of av1 is `medium`.
 
 
 def clip(scene: Scene) -> list[np.ndarray]:

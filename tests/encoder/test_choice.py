@@ -97,6 +97,27 @@ def test_identity_follows_the_encoding_and_not_the_path(tmp_path):
     assert len(others - {chosen.identity}) == len(changes)
 
 
+@pytest.mark.parametrize(
+    ("codec", "medium"),
+    [
+        ("h264", "-crf 17 -preset faster -refs 3 "),
+        ("hevc", "-crf 19 -preset fast "),
+        ("vp9", "-crf 24 -b:v 0 -deadline good -cpu-used 4 "),
+    ],
+)
+def test_a_named_preset_has_none_of_the_default_tuning(tmp_path, codec, medium):
+    default = format_for(tmp_path / "a.mp4", codec=codec)
+    named = " ".join(replace(default, preset="medium").codec_arguments())
+    assert medium in named and "mbtree" not in named
+    assert medium not in " ".join(default.codec_arguments())
+
+
+@pytest.mark.parametrize(("crf", "given"), [(None, "18.5"), (30, "31.5"), (51, "51")])
+def test_the_tuning_shifts_a_crf_within_its_range(tmp_path, crf, given):
+    arguments = replace(format_for(tmp_path / "a.mp4", crf=crf), is_noisy=True).codec_arguments()
+    assert arguments[arguments.index("-crf") + 1] == given
+
+
 def test_only_the_file_names_counter_is_special():
     assert frame_path(Path("%d/5% %s %04d.png"), 12) == Path("%d/5% %s 0012.png")
     assert frame_path(Path("%d.png"), 12) == Path("12.png")

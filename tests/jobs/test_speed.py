@@ -5,11 +5,15 @@ import pytest
 from tests.encoder.media import decode_raw
 from tests.jobs.renders import SCENE, Stop, Watcher, names_in, scene
 from zoomer import Progress, render_video
+from zoomer.analysis import Analyzer
 from zoomer.backend.cpu import CpuBackend
 from zoomer.cli import run
-from zoomer.jobs import cuts, executor, segmented
+from zoomer.jobs import cuts, executor, forecast, segmented, trial
 from zoomer.render import measure
+from zoomer.render.compiling import choose_target, picture_format
 from zoomer.render.painters import EscapeTimePainter
+from zoomer.support.machine import usable_cores
+from zoomer.support.options import Options, for_video
 
 
 class Device:
@@ -115,3 +119,14 @@ def test_plan_times_the_back_end_and_the_precision_that_would_draw(
     timed, longer = plan("--backend", "cpu", "--precision", "double")
     assert "CPU" in timed and timed.endswith("float64") and not standin.launches
     assert longer == pytest.approx(10 * seconds, rel=0.05)
+
+
+def test_the_forecast_follows_the_times_of_a_clip(device, cpu, monkeypatch):
+    analyzer, device.seconds_a_sample = Analyzer(scene()), 1e-12
+    target = choose_target(for_video(Options()), picture_format(analyzer.scene), cpu)
+    real = trial.time_frames(analyzer, target, forecast._USUAL_FORMAT, len(analyzer) // 2)
+    assert real.coloring >= 0 and real.host > 0 and real.encoding > 0
+    times = trial.FrameTimes(coloring=0, host=2, encoding=3 * usable_cores())
+    monkeypatch.setattr(forecast, "time_frames", lambda *_: times)
+    monkeypatch.setattr(forecast, "_MOST_NEW", 1)
+    assert forecast.forecast(analyzer, target).seconds == pytest.approx(5 * len(analyzer), 0.01)

@@ -50,6 +50,13 @@ def test_cached_samples_are_used(own_cache, scene):
     assert renderer.painter.engine.samples_iterated == 0
 
 
+def test_its_float64_tiles_still_serve_a_video_that_takes_float32(own_cache, scene):
+    shutil.copytree(FILES / "cache" / "samples", own_cache / "samples")
+    renderer = open_renderer(scene, Options(backend="cpu", precision="single", keep_samples=True))
+    assert list(renderer.frames(range(4)))
+    assert renderer.painter.engine.samples_iterated == 0
+
+
 def test_a_cached_orbit_is_used(own_cache, scene, monkeypatch):
     shutil.copytree(FILES / "cache" / "orbits", own_cache / "orbits")
     monkeypatch.delattr(ReferenceOrbit, "_next_chunk")

@@ -1,5 +1,7 @@
 """Frames from the lattices, against frames from many samples of their own."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
@@ -134,6 +136,28 @@ def test_deferred_lighting_gives_the_colours_of_lighting_each_sample_at_once(col
     )
     first = (frames_of(scene, backend, range(1)) for scene in (still, turning))
     assert abs(np.subtract(*first)).max() <= 1
+
+
+def check_turning_palette(color, backend):
+    """Each frame is as if the palette had always stood there, and no tile is coloured twice."""
+    color, start = GENTLE | {"relief": 1} | color, START | {"offset": 0.6}
+    end = {"rotation": 3, "zoom": "0.058"}
+    with patch.object(backend, "launch", wraps=backend.launch) as launch:
+        turning = frames_of(moving([start, end | {"offset": 1.8}], 4, color=color), backend)
+    assert [call.args[1] for call in launch.call_args_list].count("tint") == 1
+    for frame in 0, 1, 3:
+        fixed = moving([START | {"offset": 0.6 + 0.3 * frame}, end], 4, color=color)
+        assert abs(turning[frame] - frames_of(fixed, backend, range(frame, frame + 1))).max() <= 1
+
+
+def test_a_palette_that_turns_is_deferred_with_the_lighting(backend):
+    check_turning_palette({"interior": "#402010"}, backend)
+
+
+@pytest.mark.many_variants
+def test_also_under_stripes_traps_and_interior_colours(backend):
+    layers = {"stripe_depth": 0.5, "trap": "ring", "interior_mode": "period", "distance_shift": 0.1}
+    check_turning_palette(layers, backend)
 
 
 @pytest.mark.parametrize("samples", [1, 2, 9, 30])

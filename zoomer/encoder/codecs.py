@@ -99,7 +99,6 @@ CODECS = {
         ("11", "10", "8", "6", "4"),
         Quality(24, worst=63, best=1),
         effort=2,
-        tuned=Tuning("9", 0.7, -1),
         size_multiples=(2, 2),
     ),
     "vp9": Codec(
@@ -154,7 +153,6 @@ SUBSTITUTES = {
             *(f"good -cpu-used {speed} -lag-in-frames 12" for speed in (6, 4)),
         ),
         effort=6,
-        tuned=None,
     )
 }
 

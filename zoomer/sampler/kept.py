@@ -1,6 +1,5 @@
 """Samples stored on disk by `--keep-samples`. docs/cache.md has the format."""
 
-import os
 import struct
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -106,10 +105,7 @@ class KeptSamples:
 
     @cached_property
     def has_released(self) -> bool:
-        with suppress(OSError):
-            names = os.listdir(cache.cache_folder() / "samples")
-            return not all(name.endswith(_SUFFIX) for name in names)
-        return False
+        return any(it.suffix != _SUFFIX for it in (cache.cache_folder() / "samples").glob("*"))
 
     def holds_released(self, grid: Grid) -> bool:
         return released_folder(grid).exists()

@@ -26,8 +26,8 @@ SHIFTS = (0, 0), (1, 1), (1, 0), (0, 1)
 # A copy fades in by this power of its phase, which keeps the variance of a pixel nearly level.
 _FADE = 1.7
 
-# A copy is left out until its weight is a 32nd. By then a 12th of its samples have left the picture.
-_LATE_START = (1 / 32) ** (1 / _FADE)
+# A copy is left out until its weight is a 32nd. By then a 12th of its samples are out of view.
+_LATE_START = math.pow(1 / 32, 1 / _FADE)
 
 # Lattices are stretched in steps of this, in the logarithm. A view is then within 7% of its own.
 STRETCH_STEP = 0.1
@@ -78,7 +78,7 @@ def log2_finest_pixel(density: float) -> float:
 
 def window_side(density: float, *, quincunx: bool) -> int:
     """In half spacings: the widest that the filter gets."""
-    widest_pixel = math.sqrt(density) * 2 ** (1 - (_LATE_START + (not quincunx)) / 2)
+    widest_pixel = math.sqrt(density) * math.pow(2, 1 - (_LATE_START + (not quincunx)) / 2)
     return math.ceil(widest_pixel * (1 + 1 / math.sqrt(density)))
 
 
