@@ -31,10 +31,9 @@ struct Stragglers {
   u64 occupied;
   alignas(VECTOR_BYTES) u8 outputs[SAMPLE_BYTES * AREA];  // Its first square is used.
 
-  // Whether the first lanes of a vector are all such.
-  INLINE static bool are(const Job& job, const Tail& tail, int lanes) {
-    const Mask is_young =
-        convert<real>(lane_numbers()) < real(lanes) && tail.taken < real(STRAGGLING_STEPS);
+  // Whether these lanes are all such.
+  INLINE static bool are(const Job& job, const Tail& tail, Mask lanes) {
+    const Mask is_young = lanes && tail.taken < real(STRAGGLING_STEPS);
     return is_wide_view(job) && job.maxiter <= LONGEST_IN_WIDE_VIEW && !job.tally && !any(is_young);
   }
 
@@ -105,6 +104,7 @@ struct Stragglers {
 };
 #else
 struct Stragglers {
+  INLINE static bool are(const Job&, const Tail&, Mask) { return false; }
   INLINE void begin() {}
   INLINE void admit(const Job&, const Work*) {}
   INLINE void run_all(const Job&, const Work*) {}

@@ -56,7 +56,7 @@ struct Tails {
       failed = failed || result.failed || (result.moved && !live);
       const int busy = __builtin_popcountll(lane_bits(live));
       if (busy <= (is_old && left ? WIDTH * 7 / 8 : left) || cancelled(shared)) break;
-      if (is_search_due(tail, live, busy)) break;
+      if (is_search_due(tail, live, busy) || (!left && Stragglers::are(job, tail, live))) break;
     }
     return {live, failed};
   }
@@ -130,7 +130,8 @@ struct Tails {
 
   INLINE void leave_stragglers(const Job& job) {
 #if PAIRS
-    if (size > WIDTH || !Stragglers::are(job, waiting[0], size)) return;
+    const Mask lanes = convert<real>(lane_numbers()) < real(size);
+    if (size > WIDTH || !Stragglers::are(job, waiting[0], lanes)) return;
     for (; size; --size) {
       const int sample = samples[size - 1];
       stragglers.add(waiting[0], size - 1, {band->patch, band->first + sample, band->n[sample]});

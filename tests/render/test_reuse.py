@@ -302,6 +302,7 @@ def test_the_tiles_of_a_damaged_file_are_computed_again(own_cache, cpu):
     again, samples = iterated(moving("hold", 4), cpu)
     assert samples == tiles * 64 * 64 > 0
     assert np.array_equal(again, first)
+    assert iterated(moving("hold", 4), cpu)[1] == 0
 
 
 def test_the_cache_stays_under_its_cap(own_cache, cpu, monkeypatch):

@@ -67,7 +67,7 @@ Duration = Annotated[
     str | None, Option(metavar="SECONDS|audio", help="Scale all times to this length.")
 ]
 Backend = Annotated[BackendName, Option(help="auto takes a GPU that has proved to work.")]
-Floats = Annotated[Precision, Option(help="auto is single on GPUs with slow float64.")]
+Floats = Annotated[Precision, Option(help="auto is single for videos, and on most GPUs.")]
 NoReuse = Annotated[bool, Option("--no-reuse", help="Compute every frame from its own samples.")]
 Keep = Annotated[bool, Option("--keep-samples", help="Store samples, and use stored ones.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]

@@ -11,11 +11,12 @@ from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.jobs.cuts import encoding_seconds
 from zoomer.jobs.job import is_noisy
-from zoomer.jobs.trial import time_frames
+from zoomer.jobs.trial import FrameTimes, time_frames
 from zoomer.render.compiling import Target
 from zoomer.render.estimate import Estimate, estimate
 from zoomer.render.measure import Measurement, gpu_speed, measure
-from zoomer.scene import family_of
+from zoomer.scene import family_of, transparent_key
+from zoomer.support.errors import ZoomerError
 from zoomer.support.machine import usable_cores
 
 _USUAL_FORMAT = Format(".mp4", "h264", (1920, 1080), Fraction(30), 8, 17, None, nvenc=False)
@@ -44,18 +45,30 @@ def forecast(analyzer: Analyzer, target: Target) -> Forecast:
     usual, _ = choose_encoder(_USUAL_FORMAT, backend.nvenc_device, None)
     format = replace(usual, size=scene.size, is_noisy=is_noisy(scene))
     encoding, pixel_work = encoding_seconds(format, usable_cores()), cost.work - cost.sampling
-    # A clip shows the rest only where samples are shared, and must not take long over those.
-    is_quick = measurement.sampling * _CLIP_SAMPLES < _CLIP_SECONDS * cost.added
-    is_shared = (cost.added > 0) & (cost.added < _MOST_NEW * scene.samples * pixels)
-    candidates = np.flatnonzero(is_quick & is_shared)
     if backend.is_gpu:  # The encoder runs beside it.
         speed = gpu_speed(backend, target.options.precision, analyzer.progress)
         seconds = np.maximum(measurement.sampling + pixel_work / speed, encoding)
-    elif reuse and len(candidates):
-        times = time_frames(analyzer, target, format, int(candidates[len(candidates) // 2]))
+    elif reuse and (times := _time_a_clip(analyzer, target, format, cost, measurement)):
         shared = times.encoding + times.coloring * (1 + _TINTING * cost.added / pixels)
         seconds = measurement.sampling + shared / usable_cores() + times.host
     else:
         seconds = measurement.sampling + pixel_work / usable_cores() + encoding
     encoder = "NVENC" if format.nvenc else format.recipe.encoder
     return Forecast(cost, measurement, float(seconds.sum()), encoder)
+
+
+def _time_a_clip(
+    analyzer: Analyzer, target: Target, format: Format, cost: Estimate, measurement: Measurement
+) -> FrameTimes | None:
+    """It shows a frame's own time only where samples are shared, and must not take long."""
+    scene = analyzer.scene
+    is_quick = measurement.sampling * _CLIP_SAMPLES < _CLIP_SECONDS * cost.added
+    frames = np.flatnonzero(
+        is_quick & (cost.added < _MOST_NEW * scene.samples * math.prod(scene.size))
+    )
+    if transparent_key(scene) or not len(frames):  # The usual format has no alpha.
+        return None
+    try:
+        return time_frames(analyzer, target, format, int(frames[len(frames) // 2]))
+    except ZoomerError:  # A plan needs no ffmpeg.
+        return None

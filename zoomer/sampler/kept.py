@@ -30,8 +30,8 @@ _HEADER = struct.Struct("<QBBBBI")  # maxiter, the Outputs, and the number of pa
 _PLACE = np.dtype([("x", "<f8"), ("y", "<f8"), ("width", "<i4"), ("height", "<i4")])
 _AS_KEY = f"V{_PLACE.itemsize}"
 
-# Patches in a file. A plane of their bytes then fills a block of zstd, and has its own code.
-_CHUNK = 32
+# A plane of their bytes then fills a block of zstd, and has its own code.
+_PATCHES_A_FILE = 32
 _AT_ONCE = 8  # Files that wait in memory.
 
 # Of the cache. With more, a film's last samples would evict its first, and none would serve again.
@@ -56,7 +56,7 @@ def room() -> int:
 
 
 @dataclass(frozen=True)
-class _Chunk:
+class _SampleFile:
     """What the start of a file says."""
 
     path: Path
@@ -65,10 +65,10 @@ class _Chunk:
     places: NDArray[np.void]
 
     @staticmethod
-    def of(path: Path, start: bytes | memoryview) -> "_Chunk":
+    def of(path: Path, start: bytes | memoryview) -> "_SampleFile":
         maxiter, *outputs, count = _HEADER.unpack_from(start)
         places = np.frombuffer(bytes(start[_HEADER.size :][: count * _PLACE.itemsize]), _AS_KEY)
-        return _Chunk(path, maxiter, Outputs(*outputs), places)
+        return _SampleFile(path, maxiter, Outputs(*outputs), places)
 
     @property
     def header(self) -> bytes:
@@ -78,6 +78,9 @@ class _Chunk:
     def read(self, wanted: Outputs) -> tuple[NDArray[np.uint8], int] | None:
         """The planes of the wanted outputs, and the file's size."""
         body, header = cache.read_entry(self.path, _FORMAT_VERSION), self.header
+        if body is None:
+            with suppress(OSError):  # Or it would go on hiding a sound copy of its patches.
+                self.path.unlink()
         if body is None or body[: len(header)] != header:
             return None
         words = np.frombuffer(zstd.decompress(body[len(header) :]), np.uint8)
@@ -100,7 +103,7 @@ class KeptSamples:
         self._pool = ThreadPoolExecutor(usable_cores(), thread_name_prefix="zoomer-keep")
         self._size, self._room = cache.SizeWatch(), room()
         self._used: dict[Path, int] = {}
-        self._chunks: dict[Path, list[_Chunk]] = {}
+        self._files: dict[Path, list[_SampleFile]] = {}
         backend.prepare([PACKING])
 
     @cached_property
@@ -114,20 +117,20 @@ class KeptSamples:
         places = _places_of(patches)
         order, is_missing = np.argsort(places), np.ones(len(places), bool)
         rising, plans = places[order], []
-        for chunk in self._chunks_in(_folder_of(grid)):
-            if chunk.maxiter >= maxiter and chunk.outputs.serve(self._outputs):
-                found = order.take(np.searchsorted(rising, chunk.places), mode="clip")
-                if (is_wanted := (places[found] == chunk.places) & is_missing[found]).any():
+        for file in self._files_in(_folder_of(grid)):
+            if file.maxiter >= maxiter and file.outputs.serve(self._outputs):
+                found = order.take(np.searchsorted(rising, file.places), mode="clip")
+                if (is_wanted := (places[found] == file.places) & is_missing[found]).any():
                     is_missing[found[is_wanted]] = False
-                    plans.append((chunk, found, is_wanted))
+                    plans.append((file, found, is_wanted))
         for first in range(0, len(plans), _AT_ONCE):
             some = plans[first : first + _AT_ONCE]
             stored = self._pool.map(lambda plan: plan[0].read(self._outputs), some)
-            for (chunk, found, is_wanted), read in zip(some, stored, strict=True):
+            for (file, found, is_wanted), read in zip(some, stored, strict=True):
                 if read is None:
                     is_missing[found[is_wanted]] = True
                     continue
-                planes, self._used[chunk.path] = read
+                planes, self._used[file.path] = read
                 targets = Patches(patches.records[found], patches.buffers)
                 targets.records["samples"][~is_wanted] = 0
                 unpack_samples(self._backend, planes, targets)
@@ -137,7 +140,9 @@ class KeptSamples:
 
     def keep(self, grid: Grid, maxiter: int, patches: Patches) -> None:
         folder, places = _folder_of(grid), _places_of(patches)
-        length = min(max(self._room // (_AT_ONCE * self._outputs.block.itemsize), 1), _CHUNK)
+        length = min(
+            max(self._room // (_AT_ONCE * self._outputs.block.itemsize), 1), _PATCHES_A_FILE
+        )
         starts = range(0, len(patches), length)
         for first in range(0, len(starts), _AT_ONCE):
             if sum(self._used.values()) >= self._room:
@@ -146,24 +151,24 @@ class KeptSamples:
             for start in starts[first : first + _AT_ONCE]:
                 own, some = places[start : start + length], slice(start, start + length)
                 name = cache.digest(own.tobytes().hex(), repr(self._outputs))
-                chunk = _Chunk(folder / name, maxiter, self._outputs, own)
+                file = _SampleFile(folder / name, maxiter, self._outputs, own)
                 sources = Patches(patches.records[some], patches.buffers)
                 planes = pack_samples(self._backend, sources, self._outputs)
-                writing[chunk.path] = self._pool.submit(chunk.write, planes)
-                self._chunks_in(folder).insert(0, chunk)
+                writing[file.path] = self._pool.submit(file.write, planes)
+                self._files_in(folder).insert(0, file)
             sizes = {path: written.result() for path, written in writing.items()}
             self._used |= sizes
             self._size.grew(sum(sizes.values()))
             self._progress.pulse()
 
-    def _chunks_in(self, folder: Path) -> list[_Chunk]:
-        if folder not in self._chunks:
-            self._chunks[folder] = chunks = []
+    def _files_in(self, folder: Path) -> list[_SampleFile]:
+        if folder not in self._files:
+            self._files[folder] = files = []
             for path in sorted(folder.glob("[!.]*")):
-                start = cache.peek_entry(path, _HEADER.size + _CHUNK * _PLACE.itemsize)
+                start = cache.peek_entry(path, _HEADER.size + _PATCHES_A_FILE * _PLACE.itemsize)
                 with suppress(struct.error, ValueError):  # It is damaged.
-                    chunks.append(_Chunk.of(path, start))
-        return self._chunks[folder]
+                    files.append(_SampleFile.of(path, start))
+        return self._files[folder]
 
 
 def _folder_of(grid: Grid) -> Path:
