@@ -95,7 +95,7 @@ def test_it_is_strict_opencl_1_2_with_no_extension(kernels, tmp_path):
 def test_nvidias_own_ptx_gives_the_same_bits(opencl_device, monkeypatch, architecture):
     def results():
         backend = OpenClBackend(opencl_device)
-        assert [check.wrong for check in checks(backend)] == [0] * 9
+        assert [check.wrong for check in checks(backend)] == [0] * 10
         for view in views.VIEWS:
             for precision in "single", "double":
                 yield views.field(views.still(view), backend, precision).smooth
@@ -118,7 +118,7 @@ def test_nvidias_own_ptx_gives_the_same_bits(opencl_device, monkeypatch, archite
 
 def test_a_device_as_plain_as_opencl_allows_passes_every_check(opencl_device):
     backend = OpenClBackend(replace(opencl_device, has_double=False, rounds_division=False))
-    assert [check.wrong for check in checks(backend)] == [0] * 9
+    assert [check.wrong for check in checks(backend)] == [0] * 10
 
 
 def under_oclgrind(*arguments):
@@ -131,7 +131,7 @@ def under_oclgrind(*arguments):
 
 def test_oclgrind_finds_no_invalid_access_and_no_race_in_the_checks():
     done = under_oclgrind()
-    assert (done.returncode, done.stdout.count(" ok\n"), done.stderr[:3000]) == (0, 9, "")
+    assert (done.returncode, done.stdout.count(" ok\n"), done.stderr[:3000]) == (0, 10, "")
 
 
 def test_it_would_find_an_overrun():
