@@ -20,6 +20,8 @@ _TIMED_VIEWS = 12
 _COSTED_FRAMES = 400
 _TIMED_SAMPLES = 4096
 
+_COMPUTED = 0.8  # Of the shared samples that `frame_cost` allows for, as counted in films.
+
 # From the benchmarks. They vary with the machine, so this is an estimate.
 _DISTANCE_FACTOR = 1.8
 _TEXTURE_FACTOR = 1.6
@@ -79,7 +81,8 @@ def estimate(analyzer: Analyzer, frames: range, *, reuse: bool) -> Estimate:
     real = timed * (_RESAMPLED_FACTOR if reuse else 1) + a_frame + pixels * _TUNED_SECONDS_A_PIXEL
     seconds_until = np.cumsum(real) / usable_cores()
     memory = _memory(scene, max(cost.held for cost in costs))
-    return Estimate(samples, seconds_until, nominal + a_frame, nominal, memory)
+    shares = np.interp(everyone, costed, [_COMPUTED if cost.reuses else 1 for cost in costs])
+    return Estimate(samples * shares, seconds_until, nominal + a_frame, nominal, memory)
 
 
 def along(frames: range, times: Sequence[float]) -> NDArray[np.float64]:
