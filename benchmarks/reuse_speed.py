@@ -43,14 +43,15 @@ def dive(folder, keys: dict = DIVE) -> None:
     path = write_scene(folder / "dive.yaml", **keys)
     scene = load_scene(path)
     renderer = open_renderer(scene, for_video(Options()))
-    frames = sum(1 for _ in renderer.frames(range(len(renderer.plan))))  # It also compiles.
+    frames = sum(1 for _ in renderer.frames(range(len(renderer.plan))))
     samples = (
         renderer.painter.engine.samples_iterated,
         frames * scene.samples * int(np.prod(scene.size)),
     )
-    walls = [
-        zoomer("render", path, "-o", folder / "dive.mp4", *f).wall for f in ([], ["--no-reuse"])
-    ]
+    render, ways = partial(zoomer, "render", path, "-o", folder / "dive.mp4"), ([], ["--no-reuse"])
+    for flags in ways:
+        render(*flags, "--frames", "0:2")  # Compiles.
+    walls = [render(*flags).wall for flags in ways]
     print_heading("Dive", "Reuse", "`--no-reuse`", "Ratio")
     print_row(["million samples", *(round(n / 1e6) for n in samples), samples[1] / samples[0]])
     print_row(["seconds", *walls, walls[1] / walls[0]])
