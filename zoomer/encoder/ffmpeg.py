@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -229,16 +230,23 @@ def _spawn(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen
     """A process that ends with the block. It is in its own group, so Ctrl-C reaches only us."""
     if sys.platform == "win32":
         options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+    started: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        try:
+            started.append(subprocess.Popen(command, start_new_session=True, **options))
+        except OSError as error:
+            raise ZoomerError(f"cannot run {command[0]}: {error.strerror}") from error
+
     try:
-        child = subprocess.Popen(command, start_new_session=True, **options)
-    except OSError as error:
-        raise ZoomerError(f"cannot run {command[0]}: {error.strerror}") from error
-    try:
-        yield child
+        with ThreadPoolExecutor(1) as pool:  # Ctrl-C within Popen would lose a running child.
+            pool.submit(start).result()
+        yield started[0]
     finally:
-        child.kill()
-        child.wait()
-        _finish(child)
+        for child in started:
+            child.kill()
+            child.wait()
+            _finish(child)
 
 
 def _finish(child: "subprocess.Popen[bytes]") -> int:
