@@ -113,6 +113,11 @@ class Patches:
     def __len__(self) -> int:
         return len(self.records)
 
+    @property
+    def named_buffers(self) -> dict[str, Buffer]:
+        """For the `buffers` of a struct whose table `patches` points into them."""
+        return {f"patches.{i}": buffer for i, buffer in enumerate(self.buffers)}
+
     def block(self, index: int, size: int) -> Buffer:
         """One patch's samples."""
         address = int(self.records["samples"][index])
@@ -178,7 +183,7 @@ def pack_job(
         tally=tally,
         **vars(tables),
     )
-    job.buffers |= {f"patches.{i}": buffer for i, buffer in enumerate(patches.buffers)}
+    job.buffers |= patches.named_buffers
     job.buffers |= {"patches.proofs": proofs} if proofs else {}
     return job
 

@@ -32,9 +32,8 @@ _LATE_START = math.pow(1 / 32, 1 / _FADE)
 # Lattices are stretched in steps of this, in the logarithm. A view is then within 7% of its own.
 STRETCH_STEP = 0.1
 
-_SHARING = (
-    2.01 + _LATE_START / 2
-)  # In doublings. A view reads two levels, and each serves the next finer one too.
+# In doublings. A view reads two levels, and each serves the next finer one too.
+_SHARING = 2.01 + _LATE_START / 2
 
 
 @dataclass(frozen=True)

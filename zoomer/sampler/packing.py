@@ -26,6 +26,6 @@ def _launch(backend: Backend, kernel: str, patches: Patches, planes: Buffer) -> 
     job = pack(
         "Packing", PACKING, patches=backend.upload(table), planes=planes, patch_count=len(table)
     )
-    job.buffers |= {f"patches.{i}": buffer for i, buffer in enumerate(patches.buffers)}
+    job.buffers |= patches.named_buffers
     words = planes.size // (4 * AREA * len(table))
     backend.launch(PACKING, kernel, job, words * SIDE, len(table))
