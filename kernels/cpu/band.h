@@ -36,6 +36,7 @@ INLINE Mask mask_of(u64 bits) {
 struct Band {
   const Patch* patch;
   int first, size;
+  u64 finished;  // The squares whose outputs have been written.
   Point<Real> last_inside[BAND / WIDTH];
   i64 n[BAND];
 
@@ -50,13 +51,15 @@ struct Band {
     patch = of;
     first = first_row * SIDE;
     size = rows * SIDE;
+    finished = 0;
   }
 
   void end(const Job& job, const Work* work) const {
     for (int i = 0; i < size; i += WIDTH) {
       const Complex<Real> offset = offsets(job, lane_numbers() + i);
       const int index = index_of(first + i);
-      finish(job, last_inside[i / WIDTH], load(n + i), offset, {patch->samples}, index);
+      if (!(finished >> i / SQUARE_AREA & 1))
+        finish(job, last_inside[i / WIDTH], load(n + i), offset, {patch->samples}, index);
 #if INTERIOR
       if (cancelled(work)) return;
       store_cycles<Walker>(job, offset, wanted(lane_numbers() + i), {patch->samples}, index);

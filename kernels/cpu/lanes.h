@@ -245,6 +245,7 @@ INLINE Lanes<i32> lane_numbers() {
 }
 
 INLINE real lane_of(const Lanes<real>& a, int lane) { return a[lane]; }
+INLINE void set_lane(Lanes<real>& a, int lane, real value) { a[lane] = value; }
 
 template <class T>
 INLINE Lanes<T> load(const T* from) {

@@ -155,11 +155,23 @@ struct PacketWavefront {
   __attribute__((noinline)) void expand_squares(const Job& job, const Work* work) {
     for (int first = 0; first < BAND / SQUARE_AREA; first += WIDTH) {
       const Index corners = (lane_numbers() + first) * SQUARE_AREA;
+      const Complex<Real> middles = middle_of(job, *band.patch, corners + band.first);
       Expander expander;
-      expander.begin(job, middle_of(job, *band.patch, corners + band.first), band.wanted(corners),
-                     band.proved(corners), squares + first);
+      expander.begin(job, middles, band.wanted(corners), band.proved(corners), squares + first);
       for (; expander.is_under_way() && !cancelled(work); tally += EXPANSION_COST)
         expander.advance(job, squares + first);
+      if (!cancelled(work)) expander.end(job, middles, band.wanted(corners), squares + first);
+    }
+  }
+
+  __attribute__((noinline)) void finish_far_squares(const Job& job) {
+    for (int first = 0; first < BAND; first += WIDTH) {
+      const Square& square = squares[first / SQUARE_AREA];
+      if (!square.is_far()) continue;
+      square.finish(job, lane_numbers() + first, {band.patch->samples},
+                    index_of(band.first + first));
+      band.finished |= 1ull << first / SQUARE_AREA;
+      tails.is_to_start[first / WIDTH] = 0;
     }
   }
 
@@ -241,6 +253,7 @@ struct PacketWavefront {
       tails.is_to_start[first / WIDTH] = lane_bits(band.wanted(lane_numbers() + first));
       store(band.n + first, Count(RAN_OUT));
     }
+    finish_far_squares(job);
     parked = queues;
     parked->size = 0;
     takes_tails = job.deferred;

@@ -55,6 +55,7 @@ INLINE To convert(From a) {
 
 INLINE i32 lane_numbers() { return 0; }
 INLINE real lane_of(real a, int) { return a; }
+INLINE void set_lane(real& a, int, real value) { a = value; }
 
 template <class T>
 INLINE T load(const T* from) {

@@ -56,6 +56,7 @@ struct SampleLocation {
   INLINE bool wanted() const { return is_wanted(patch, number); }
   INLINE bool proved() const { return is_in_proved_square(patch, number); }
   INLINE Complex<Real> offset(const Job& job) const { return offset_in(job, patch, number); }
+  INLINE Complex<Real> middle(const Job& job) const { return middle_of(job, patch, number); }
 };
 
 #if PERTURBS
@@ -76,18 +77,19 @@ KERNEL expand_squares(const Job job, const Round round) {
   if (round.control->phase != SEEDING || index >= batch_samples(job, round)) return;
   const Deadline deadline = Deadline::after(round.cycles);
   SquareSlot& slot = SquareSlot::of_sample(round, index);
+  const auto location = [&]() INLINED { return SampleLocation::of(job, round, index); };
   Expander expander;
   if (round.control->rounds) {
     if (!slot.is_under_way) return;
     expander = slot.expander;
   } else {
-    const SampleLocation location = SampleLocation::of(job, round, index);
-    expander.begin(job, middle_of(job, location.patch, location.number), location.wanted(),
-                   location.proved(), &slot.square);
+    expander.begin(job, location().middle(job), location().wanted(), location().proved(),
+                   &slot.square);
   }
   for (bool has_time = true; has_time && expander.is_under_way(); has_time = !deadline.passed())
     expander.advance(job, &slot.square);
-  if (!(slot.is_under_way = expander.is_under_way())) return;
+  if (!(slot.is_under_way = expander.is_under_way()))
+    return expander.end(job, location().middle(job), location().wanted(), &slot.square);
   slot.expander = expander;
   round.control->has_squares_left = true;
 }
@@ -98,13 +100,16 @@ KERNEL seed_samples(const Job job, const Round round) {
   const Control& control = *round.control;
   if (control.phase != SEEDING || control.has_squares_left || index >= batch_samples(job, round))
     return;
+#if PERTURBS
+  const Square& square = SquareSlot::of_sample(round, index).square;
+  if (square.is_far()) return;
+#endif
   const SampleLocation location = SampleLocation::of(job, round, index);
   Slot& slot = slot_at(round, index);
   const Complex<Real> offset = slot.offset = location.offset(job);
   if (!location.wanted()) return void(slot.settle(RAN_OUT));
 #if PERTURBS
-  const Stage next =
-      begin(job, slot, offset, SquareSlot::of_sample(round, index).square.start, location.number);
+  const Stage next = begin(job, slot, offset, square.start, location.number);
 #else
   const Stage next = location.proved() ? slot.settle(PROVED_INTERIOR) : begin(job, slot, offset);
 #endif
@@ -191,9 +196,13 @@ KERNEL finish_samples(const Job job, const Round round) {
   if (!is_settled(control) || control.phase == SEARCHING || index >= batch_samples(job, round))
     return;
   const SampleLocation location = SampleLocation::of(job, round, index);
+  if (INTERIOR) store_cycle({0, 0}, location.samples(), location.sample());
+#if PERTURBS
+  if (const Square& square = SquareSlot::of_sample(round, index).square; square.is_far())
+    return square.finish(job, location.number, location.samples(), location.sample());
+#endif
   const Slot& slot = slot_at(round, index);
   finish(job, slot.last_inside, slot.n, slot.offset, location.samples(), location.sample());
-  if (INTERIOR) store_cycle({0, 0}, location.samples(), location.sample());
 }
 
 #if INTERIOR

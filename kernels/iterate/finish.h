@@ -83,9 +83,8 @@ INLINE Single log2_magnitude(Scaled<Complex<Real>> z) {
 // the derivative has overflowed.
 INLINE Complex<Single> offset_from_set(const Job& job, Linear<Real> d, Scaled<Complex<Real>> z,
                                        Single log2_z) {
-  const Matrix<Real> stretch{{job.stretch[0], job.stretch[1]}, {job.stretch[2], job.stretch[3]}};
   const auto gradient =
-      in_range(Scaled<Complex<Real>>{pull_back(stretch, pull_back(d, z.m)), -z.e});
+      in_range(Scaled<Complex<Real>>{pull_back(stretch_of(job), pull_back(d, z.m)), -z.e});
   const Real length = convert<real>(log2_z * 0.69314718f) * norm(z.m) / norm(gradient.m);
   const Scaled<Complex<Real>> scaled{gradient.m * length, -gradient.e};
   const Complex<Single> offset = convert_entries<float>(SINGLE ? unscaled(scaled) : scaled.m);
@@ -116,6 +115,24 @@ INLINE void store_interior(Real status, SampleBlock out, int index) {
   if (TRAP) store_samples(out.trap() + index, Single(0));
 }
 
+// The other lanes get `proof` in place of an excess. `from_set` counts only with DISTANCE.
+INLINE void store_escape(Mask escaped, Count count, Single excess, Complex<Single> from_set,
+                         Single proof, SampleBlock out, int index) {
+  store_samples(out.count() + index, select(escaped, count, Count(0)));
+  if (DISTANCE) {
+    from_set = select(escaped, from_set, {0, 0});
+    if (RESAMPLED) {
+      const Single distance = largest_entry(from_set);
+      const Single offset_step = min(distance, Single(1)) * OUTPUT_STEP;
+      from_set = {coarsened(from_set.x, offset_step), coarsened(from_set.y, offset_step)};
+      excess = coarsened(excess, OUTPUT_STEP / 2 / max(distance, Single(1)));
+    }
+    store_samples(out.offset_x() + index, from_set.x);
+    store_samples(out.offset_y() + index, from_set.y);
+  }
+  store_samples(out.excess() + index, select(escaped, excess, proof));
+}
+
 // `n` is the iteration number of `last_inside`. The including program has defined PERTURBS.
 INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Real> offset,
                    SampleBlock out, int index) {
@@ -142,20 +159,11 @@ INLINE void finish(const Job& job, Point<Real> last_inside, Count n, Complex<Rea
   const Count count = n + convert<i64>(convert<i32>(convert<float>(at.taken) + beyond));
 
   const Mask escaped = status >= real(0) && !at.is_inside && !is_above(count, job.maxiter);
-  store_samples(out.count() + index, select(escaped, count, Count(0)));
-  Single whole_excess = excess + beyond;
+  Complex<Single> from_set{0, 0};
 #if DISTANCE
-  Complex<Single> from_set = select(escaped, offset_from_set(job, at.point.d, z, log2_z), {0, 0});
-  const Single distance = largest_entry(from_set);
-  if (RESAMPLED) {
-    const Single offset_step = min(distance, Single(1)) * OUTPUT_STEP;
-    from_set = {coarsened(from_set.x, offset_step), coarsened(from_set.y, offset_step)};
-    whole_excess = coarsened(whole_excess, OUTPUT_STEP / 2 / max(distance, Single(1)));
-  }
-  store_samples(out.offset_x() + index, from_set.x);
-  store_samples(out.offset_y() + index, from_set.y);
+  from_set = offset_from_set(job, at.point.d, z, log2_z);
 #endif
-  store_samples(out.excess() + index, select(escaped, whole_excess, proof_of(status)));
+  store_escape(escaped, count, excess + beyond, from_set, proof_of(status), out, index);
 #if TEXTURED
   // The last step counts for less the further it overshoots, which makes the texture continuous.
   const Single lead = lead_of(job, steps), last_step = 1.0f + lead - lead_of(job, steps - 1.0f);

@@ -97,6 +97,20 @@ INLINE Complex<Real> middle_of(const Job& job, const Patch& patch, Index first) 
                    convert<real>(row_of(first)) + HALF);
 }
 
+// Where samples lie from the middle of their square, in its radii.
+INLINE Complex<Real> place_in_square(const Job& job, Index number) {
+  const real inverse = 1 / job.square_radius;
+  const auto from_middle = [&](Index place) INLINED {
+    return (convert<real>(place & (SQUARE_SIDE - 1)) - (SQUARE_SIDE - 1) / real(2)) * inverse;
+  };
+  const Matrix<Real> axes{{job.right_x, job.right_y}, {job.down_x, job.down_y}};
+  return axes * Complex<Real>{from_middle(number), from_middle(number >> 3)};
+}
+
+INLINE Matrix<Real> stretch_of(const Job& job) {
+  return {{job.stretch[0], job.stretch[1]}, {job.stretch[2], job.stretch[3]}};
+}
+
 // The first part of a point, which the offset moves if it is the anchor's place.
 INLINE Complex<Real> first_part(const Job& job, Split point, bool is_place, Complex<Real> offset) {
   const Complex<Real> from = first_part(point);

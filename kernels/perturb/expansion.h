@@ -5,6 +5,7 @@
 #include "iterate/finish.h"
 #include "perturb/jet.h"
 #include "perturb/perturb.h"
+#include "perturb/potential.h"
 
 // log2 of how far the terms that are left out may move a sample, in its spacing.
 constexpr real EXPANSION_ERROR = RESAMPLED ? -6 : SINGLE ? -12 : -16;
@@ -42,12 +43,7 @@ struct Expansion {
 
   INLINE Packet seed(const Job& job, Index number, Complex<Real> offset) const {
     const real inverse = 1 / job.square_radius;
-    const auto from_middle = [&](Index place) INLINED {
-      return (convert<real>(place & (SQUARE_SIDE - 1)) - (SQUARE_SIDE - 1) / real(2)) * inverse;
-    };
-    const Matrix<Real> axes{{job.right_x, job.right_y}, {job.down_x, job.down_y}};
-    const JetValue at =
-        evaluate(jet, axes * Complex<Real>{from_middle(number), from_middle(number >> 3)});
+    const JetValue at = evaluate(jet, place_in_square(job, number));
     const Block<Complex<Real>> middle{spread<Real>(z), z_exponent};
     Delta delta{{normalized(middle + Block<Complex<Real>>{at.z, jet_exponent}),
                  JULIA ? zero() : place_at(job, offset)},
@@ -91,12 +87,9 @@ struct Middles {
   }
 
   INLINE Expansion of_lane(int lane) const {
-    const auto own = [&](Complex<Real> a)
-                         INLINED { return Complex<real>{lane_of(a.x, lane), lane_of(a.y, lane)}; };
     const Delta& delta = packet.delta;
-    Expansion expansion{Jet<real>::of([&](int k) INLINED { return own(jet.m.terms[k]); }),
-                        own(delta.z.m), lane_of(jet.e, lane), delta.z.e,
-                        lane_of(delta.gain.e, lane) + 1};
+    Expansion expansion{jet_of_lane(jet.m, lane), complex_of_lane(delta.z.m, lane),
+                        lane_of(jet.e, lane), delta.z.e, lane_of(delta.gain.e, lane) + 1};
 #if TEXTURED
     expansion.texture = combine<real>(
         delta.texture, {}, [&](Real values, Real) INLINED { return lane_of(values, lane); });
@@ -183,6 +176,17 @@ struct Square {
   // A texture has no jet. The samples start so much earlier that they forget that of the middle.
   Expansion later;
 #endif
+#if HAS_POTENTIALS
+  Potential potential;
+
+  INLINE bool is_far() const { return potential.n; }
+  INLINE void finish(const Job& job, Index number, SampleBlock out, int index) const {
+    potential.finish(job, number, out, index);
+  }
+#else
+  INLINE bool is_far() const { return false; }
+  INLINE void finish(const Job&, Index, SampleBlock, int) const {}
+#endif
 };
 
 // Takes some squares, one for each lane, as far as their jets hold.
@@ -253,5 +257,29 @@ struct Expander {
 #endif
     if (is_due || has_run_out) note(squares, now.packet.live, now, !has_run_out);
     if (has_run_out) now.packet.live = Mask(false);
+  }
+
+  // Once none is under way: finds the squares that are far from the set.
+  INLINE void end(const Job& job, Complex<Real> offset, Mask wanted, Square* squares) const {
+#if HAS_POTENTIALS
+    DirectMiddles middles{};
+    UNROLL for (int lane = 0; lane < WIDTH; ++lane) squares[lane].potential.n = 0;
+    FOR_EACH_LANE(lane, lane_bits(wanted)) {
+      const Expansion& start = squares[lane].start;
+      if (start.steps == PROVED_INTERIOR || !job.deferred) continue;
+      const auto put = [&](Complex<Real>& to, Complex<real> value) INLINED {
+        set_lane(to.x, lane, value.x), set_lane(to.y, lane, value.y);
+      };
+      const Exact Z = start.replay.left ? start.replay.point(job, rule_at(0)) : job.exact[start.m];
+      put(middles.z, unscaled(scaled_from(Z)) + start.z * pow2(start.z_exponent));
+      UNROLL for (int k = 0; k < TERMS; ++k)
+          put(middles.jet.terms[k], start.jet.terms[k] * pow2(start.jet_exponent));
+    }
+    middles.find_potentials(job, offset, wanted, squared_ratio,
+                            [&](int lane, Potential found) INLINED {
+                              found.n += squares[lane].start.steps;
+                              squares[lane].potential = found;
+                            });
+#endif
   }
 };

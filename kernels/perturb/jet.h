@@ -65,6 +65,14 @@ struct Jet {
 #endif
 };
 
+INLINE Complex<real> complex_of_lane(const Complex<Real>& a, int lane) {
+  return {lane_of(a.x, lane), lane_of(a.y, lane)};
+}
+
+INLINE Jet<real> jet_of_lane(const Jet<Real>& jet, int lane) {
+  return Jet<real>::of([&](int k) INLINED { return complex_of_lane(jet.terms[k], lane); });
+}
+
 // The sum with `map` x.
 INLINE Scaled<Jet<Real>> plus_linear(Scaled<Jet<Real>> jet, Scaled<Linear<Real>> map) {
   const Real e = max(jet.e, map.e);
