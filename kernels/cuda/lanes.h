@@ -21,6 +21,7 @@ INLINE i64 min(i64 a, i64 b) { return a < b ? a : b; }
 INLINE float max(float a, float b) { return fmaxf(a, b); }
 INLINE double max(double a, double b) { return fmax(a, b); }
 INLINE i32 max(i32 a, i32 b) { return a > b ? a : b; }
+INLINE i64 max(i64 a, i64 b) { return a > b ? a : b; }
 INLINE float abs(float a) { return fabsf(a); }
 INLINE double abs(double a) { return fabs(a); }
 INLINE float sqrt(float a) { return __fsqrt_rn(a); }

@@ -49,6 +49,8 @@ struct PackedSurface {
 struct Span {
   i32 first;  // Below twice the ring's size.
   i32 length;
+  i32 lit_from;  // These columns were in the same light the last time.
+  i32 lit_to;
 };
 
 struct Relight {
@@ -56,10 +58,12 @@ struct Relight {
   Colors colors;
   const i64* surfaces;
   const i32* bearings;
+  const i32* edits;
   const Span* spans;
   i64* texels;  // They do not wrap, and begin at `first`.
   i32 first;
   i32 size;
+  i32 last_edit;      // That the lit texels have had.
   float offset;       // By which the palette has turned since the pigments were made, from 0 to 1.
   float log2_finest;  // Of the pixels of the level's frames.
 };
@@ -69,6 +73,12 @@ INLINE void relight(const Relight& job, int column, int row) {
   const Span span = job.spans[row];
   if (column >= span.length) return;
   const int to = span.first + column, from = to < job.size ? to : to - job.size;
+  const int lanes = min(span.length - column, WIDTH);
+  const auto is_edited = [&](int texel) INLINED {
+    return job.edits[(texel < job.size ? texel : texel - job.size) >> EDIT_BITS] > job.last_edit;
+  };
+  const bool was_lit = column >= span.lit_from && column + lanes <= span.lit_to;
+  if (was_lit && !is_edited(from) && !is_edited(from + lanes - 1)) return;
   const Lanes<i64> words = load(job.surfaces + from);
   const PackedSurface packed{convert<i32>(words), convert<i32>(words >> 32),
                              load(job.bearings + from)};
@@ -79,5 +89,5 @@ INLINE void relight(const Relight& job, int column, int row) {
                           surface.root.b};
     surface.root = color_of<true>(job.colors, pigment, surface.distance < 0.0f);
   }
-  store(job.texels + (to - job.first), texel_of(lit(job.lighting, surface)));
+  scatter(job.texels + (to - job.first), 1, texel_of(lit(job.lighting, surface)), lanes);
 }

@@ -20,13 +20,18 @@ constexpr float TEXEL_UNIT = KEEPS_HIGHLIGHTS ? SHORT_FLOAT_UNIT : 1 / TEXEL_WHI
 struct Ring {
   i64* texels;
   i32* bearings;  // If the lighting is deferred. The two then hold a PackedSurface.
+  i32* edits;     // Then also: for each 2^EDIT_BITS texels, the last `tint_late` to change one.
   i32 pitch;
   i32 size;
   i32 apron;  // The addresses below this also stand after the end, so that no window wraps.
 };
 
+// The ring holds a whole number of such runs, and a vector's texels lie in two at most.
+constexpr int EDIT_BITS = 6;
+
 // For an address below twice the ring's size.
-INLINE Index wrapped(const Ring& ring, Index address) {
+template <class I>
+INLINE I wrapped(const Ring& ring, I address) {
   return select(address < ring.size, address, address - ring.size);
 }
 

@@ -37,6 +37,8 @@ struct Tint {
   const i64* palette;  // As texels, for when there are no layers and no highlights.
   u8* late;            // For each slot and strip: whether any count is above `lowest_maxiter`.
   i64 lowest_maxiter;  // Of the frames to come.
+  i64 last_maxiter;    // With which the texels were coloured.
+  i32 edit;            // The number of this launch.
   i32 is_quincunx;
   float log2_finest;  // Of the pixels of the level's frames.
 };
@@ -47,6 +49,10 @@ struct Source {
   int index;
   int spacing;  // In half spacings of the level.
   int address;  // Of the first.
+
+  INLINE Index addresses(const Ring& ring) const {
+    return wrapped(ring, lane_numbers() * spacing + address);
+  }
 };
 
 INLINE Source source_of(const Cell& cell, int pitch, u32 number) {
@@ -64,10 +70,10 @@ INLINE Source source_of(const Cell& cell, int pitch, u32 number) {
 
 template <class T>
 INLINE void write_to_ring(const Tint& job, T* table, const Source& at, Lanes<T> value) {
-  const int start = at.address < job.ring.size ? at.address : at.address - job.ring.size;
+  const int start = wrapped(job.ring, at.address);
   if (start >= job.ring.apron && start + (WIDTH - 1) * at.spacing < job.ring.size)
     return scatter(table + (start >> job.is_quincunx), at.spacing >> job.is_quincunx, value, WIDTH);
-  const Index first = wrapped(job.ring, lane_numbers() * at.spacing + at.address);
+  const Index first = at.addresses(job.ring);
   scatter(table, first >> job.is_quincunx, value);
   if (const auto repeats = first < job.ring.apron; any(repeats)) {
     scatter(table, select(repeats, first + job.ring.size, first) >> job.is_quincunx, value);
@@ -106,8 +112,7 @@ INLINE void prefetch_lanes(const T* first, int stride = 1) {
 INLINE void prefetch_source(const Tint& job, const Source& at) {
   prefetch_lanes(at.samples.count() + at.index);
   UNROLL for (int i = 0; i < PERIOD_PLANE; ++i) prefetch_lanes(at.samples.plane(i) + at.index);
-  const int start = at.address < job.ring.size ? at.address : at.address - job.ring.size;
-  const int stride = at.spacing >> job.is_quincunx;
+  const int start = wrapped(job.ring, at.address), stride = at.spacing >> job.is_quincunx;
   prefetch_lanes(job.ring.texels + (start >> job.is_quincunx), stride);
   if (DEFERRED_LIGHTING) prefetch_lanes(job.ring.bearings + (start >> job.is_quincunx), stride);
 }
@@ -129,7 +134,16 @@ INLINE void tint(const Tint& job, int number, int row) {
 INLINE void tint_late(const Tint& job, int first, int slot) {
   const u8* late = job.late + i64(slot) * STRIPS;
   if (!any(convert<i32>(load(late + first)) > 0)) return;
+  const i64 maxiter = job.shading.palette.maxiter, high = max(maxiter, job.last_maxiter);
+  const i64 low = maxiter + job.last_maxiter - high;
   NO_UNROLL for (int number = first * STRIP; number < (first + WIDTH) * STRIP; number += WIDTH) {
-    if (late[number / STRIP]) tint(job, number, slot);
+    if (!late[number / STRIP]) continue;
+    const Source at = source_of(job.cells[slot], job.ring.pitch, number);
+    const Lanes<i64> count = load(at.samples.count() + at.index);
+    if (!any(count > low && count <= high)) continue;
+    color_samples(job, at);
+    if (DEFERRED_LIGHTING)
+      scatter(job.ring.edits, at.addresses(job.ring) >> job.is_quincunx >> EDIT_BITS,
+              Index(job.edit));
   }
 }

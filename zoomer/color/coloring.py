@@ -23,6 +23,8 @@ _HOME_WAVELENGTH = 0.25
 
 _EDGE_FALLOFF = 0.4  # The power of 1 - |multiplier| by which an interior's colour sets in.
 
+_DOUBLINGS_A_TURN = 24  # Of the light, or of the palette.
+
 _SCREEN_LOOKUPS = Lookup.NEARNESS, Lookup.NEARNESS_OR_COUNT
 
 
@@ -39,6 +41,21 @@ class ShadingState(NamedTuple):
     ramp_end: int
     residual: tuple[float, ...]
     lighting: LightingState
+
+
+class DeferredState(NamedTuple):
+    """The part of a ShadingState that is left to each frame, where the lighting is deferred."""
+
+    tables: ColorTables
+    offset: float
+    lighting: LightingState
+
+    def change_from(self, other: "DeferredState") -> tuple[float, ...]:
+        """Of the zoom, the light and the palette, in units that change a colour by about as much as
+        a doubling does."""
+        ours, theirs = self.lighting, other.lighting
+        turns = math.remainder(ours.light - theirs.light, 1), self.offset - other.offset
+        return math.log2(ours.pixel / theirs.pixel), *(_DOUBLINGS_A_TURN * each for each in turns)
 
 
 class Coloring:
@@ -107,8 +124,14 @@ class Coloring:
         offset = 0 if relight["DEFERRED_PALETTE"] else state.offset
         return state._replace(lighting=LightingState(), offset=offset)
 
-    def relighting(self, state: ShadingState) -> dict[str, object]:
-        """The rest, as members of a `Relight`."""
+    def deferred_state(self, screen: Screen, maxiter: int, exponent: int) -> DeferredState:
+        """The rest."""
+        state, relight = self.shading_state(screen, maxiter, exponent), self.programs.relight
+        offset = state.offset if relight and relight["DEFERRED_PALETTE"] else 0
+        return DeferredState(state.tables, offset, state.lighting)
+
+    def relighting(self, state: DeferredState) -> dict[str, object]:
+        """As members of a `Relight`."""
         return {
             "lighting": self.lighting.arguments(state.lighting),
             "colors": state.tables.colors(self.programs.paint),

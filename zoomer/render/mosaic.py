@@ -9,13 +9,13 @@ from zoomer.backend import AREA, SIDE, Arguments, Backend, Buffer, Program, pack
 from zoomer.backend.abi import constant
 from zoomer.color.coloring import Coloring, ShadingState
 from zoomer.sampler.coverage import Coverage, Integers, keys_of
-from zoomer.sampler.lattice import Footprint, log2_finest_pixel
+from zoomer.sampler.lattice import log2_finest_pixel
 from zoomer.sampler.tiles import TileTable, contains
 
 _CELL = 2 * SIDE  # In half spacings.
 _STRIPS = constant("STRIPS")  # Of a cell.
 _VACANT = np.iinfo(np.int64).min
-_NO_WRAP = 2**31 - 1
+_EDIT_BITS = constant("EDIT_BITS")
 
 # Added to the pitch. It has to be odd, and with it rows do not compete for the same cache sets.
 _SKEW = 25
@@ -39,6 +39,10 @@ class Mosaic:
         self._fresh: Buffer | None = None
         self._maxiter = self._lowest_maxiter = 0
         self.ring: Arguments | None = None
+        self.edit = 0
+        """How often some texels have been coloured again for another maxiter."""
+        self.edition = object()
+        """It is replaced whenever any others change, or the addresses do."""
 
     def place(self, coverage: Coverage, tables: list[TileTable], window: int) -> None:
         """Make the cells those of `coverage`. Only those that come or go are sent to the device."""
@@ -60,6 +64,7 @@ class Mosaic:
         _describe(changes[: len(fresh)], coverage, tables, fresh)
         addresses = ((rows + top) * self._pitch + columns + left) * _CELL
         changes["address"][: len(fresh)] = (addresses[fresh] - self._zero) % self._size
+        self.edition = object()
         self._first_address = (int(addresses[0]) - self._zero) // self._size * self._size
         if len(changes):
             self._send(changes, len(fresh))
@@ -101,13 +106,13 @@ class Mosaic:
         self._table = self._backend.zeros(len(self._keys) * self._record.itemsize)
         self._late = self._backend.zeros(len(self._keys) * _STRIPS)
         self.ring = None  # It holds the buffers that may be about to be replaced.
+        is_deferred = self.program["DEFERRED_LIGHTING"]
         self.ring = pack(
             "Ring",
             self.program,
             texels=self._reserve("texels", 8 * texels),
-            bearings=self._reserve("bearings", 4 * texels)
-            if self.program["DEFERRED_LIGHTING"]
-            else None,
+            bearings=self._reserve("bearings", 4 * texels) if is_deferred else None,
+            edits=self._backend.zeros(4 * (texels >> _EDIT_BITS)) if is_deferred else None,
             pitch=self._pitch,
             size=self._size,
             apron=apron,
@@ -126,6 +131,10 @@ class Mosaic:
         self._fresh = uploaded.part(0, fresh * self._record.itemsize)
 
     def _tint(self, kernel: str, cells: Buffer, state: ShadingState, maxiter: int) -> None:
+        if kernel == "tint":
+            self.edition = object()
+        else:
+            self.edit += 1
         job = pack(
             "Tint",
             self.program,
@@ -135,6 +144,8 @@ class Mosaic:
             palette=state.tables.texels,
             late=self._late,
             lowest_maxiter=self._lowest_maxiter,
+            last_maxiter=self._maxiter,
+            edit=self.edit,
             is_quincunx=self._is_quincunx,
             log2_finest=self._log2_finest,
         )
@@ -142,56 +153,6 @@ class Mosaic:
         self._backend.launch(
             self.program, kernel, job, columns, cells.size // self._record.itemsize
         )
-
-
-class Relighter:
-    """Lights the part of a mosaic that a frame reads, where the lighting is deferred. The lit
-    texels lie as in the mosaic's ring, but do not wrap."""
-
-    def __init__(self, backend: Backend, density: float) -> None:
-        self._backend, self._log2_finest = backend, log2_finest_pixel(density)
-        self._texels: Buffer | None = None
-
-    def light(
-        self,
-        program: Program,
-        ring: Arguments,
-        center: int,
-        footprint: Footprint,
-        lighting: dict[str, object],
-    ) -> tuple[Arguments, int]:
-        """`center` is the address of the footprint's whole point. Returns a ring of lit texels,
-        and by how much its addresses are lower."""
-        shift = int(footprint.is_quincunx)
-        rows, lefts, rights = _rows_read(footprint)
-        starts = center + rows * ring.pitch
-        firsts = np.maximum(starts + lefts, 0) >> shift
-        lengths = (starts + rights >> shift) - firsts + 1
-        # A window's first and last taps may have no weight, and lie beyond the spans.
-        margin = (footprint.window + 2) * (ring.pitch + 1) + SIDE
-        first = int(firsts.min()) - margin
-        texels = self._reserve(8 * (int((firsts + lengths).max()) + margin - first))
-        job = pack(
-            "Relight",
-            program,
-            surfaces=ring.buffers["texels"],
-            bearings=ring.buffers["bearings"],
-            spans=self._backend.upload(np.column_stack([firsts, lengths]).astype(np.int32)),
-            texels=texels,
-            first=first,
-            size=ring.size >> shift,
-            log2_finest=self._log2_finest,
-            **lighting,
-        )
-        self._backend.launch(program, "relight", job, int(lengths.max()), len(rows))
-        members = {"texels": texels, "bearings": None, "pitch": ring.pitch, "apron": 0}
-        return pack("Ring", program, size=_NO_WRAP, **members), first << shift
-
-    def _reserve(self, size: int) -> Buffer:
-        if self._texels is None or self._texels.size < size:
-            self._texels = None  # The old memory goes first.
-            self._texels = self._backend.allocate(size + size // 4)
-        return self._texels
 
 
 def _widest_row(columns: Integers, rows: Integers) -> int:
@@ -215,27 +176,3 @@ def _describe(
         ]
     columns, rows = coverage.cells
     cells["quarter"] = ((rows[which] & 1) * SIDE + (columns[which] & 1)) * (SIDE // 2)
-
-
-def _rows_read(footprint: Footprint) -> tuple[Integers, Integers, Integers]:
-    """In half spacings from the whole point: each row, and its first and last column."""
-    (width, height), (right, down) = footprint.size, footprint.axes
-    center, reach = 2 * footprint.middle, 2 * footprint.reach + 1
-    corners = center + np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) @ [
-        right * width,
-        down * height,
-    ]
-    corners = np.roll(corners, -int(corners.imag.argmin()))
-    rows = np.arange(math.floor(corners[0].imag - reach), math.ceil(corners[2].imag + reach) + 1)
-    # Each row serves the pixels within reach of it. Their outermost lies on a side of the frame, as
-    # near to that side's corner as they get.
-    sides = [
-        np.interp(
-            np.clip(side[1].imag, rows - reach, rows + reach),
-            side.imag + np.array([-1e-6, 0, 1e-6]),  # Rising, also where it is level.
-            side.real,
-        )
-        for side in (corners[[0, 1, 2]], corners[[0, 3, 2]])
-    ]
-    lefts, rights = np.minimum(*sides) - reach, np.maximum(*sides) + reach
-    return rows, np.floor(lefts).astype(np.int64), np.ceil(rights).astype(np.int64)

@@ -155,8 +155,8 @@ class EscapeTimePainter(Painter):
             from zoomer.render.reuse import Reuse
             from zoomer.sampler.tiles import Tiles
 
-            tiles = Tiles(self.engine, self._context.plan, self._spare_bytes)
-            reuse = Reuse(self.engine, tiles, self._coloring, self._spare_bytes)
+            tiles = Tiles(self.engine, plan := self._context.plan, self._spare_bytes)
+            reuse = Reuse(self.engine, tiles, self._coloring, plan.camera, self._spare_bytes)
         schedule.divide(self._strips)
         reuse.expose(frame, schedule, film)
         self._reuse = reuse

@@ -4,9 +4,12 @@ import math
 
 from zoomer.backend import Arguments, pack
 from zoomer.backend.abi import constant
-from zoomer.color.coloring import Coloring, ShadingState
+from zoomer.color.coloring import Coloring
 from zoomer.color.film import Film
-from zoomer.render.mosaic import Mosaic, Relighter
+from zoomer.planner import Camera
+from zoomer.render.interlace import Interlace
+from zoomer.render.mosaic import Mosaic
+from zoomer.render.relighter import Relighter
 from zoomer.render.schedule import Schedule, ScheduledFrame
 from zoomer.sampler.coverage import Coverage
 from zoomer.sampler.engine import Engine
@@ -22,11 +25,14 @@ _PREFETCHED_ROWS = 4  # How far down the picture the CPU asks for texels before 
 class Reuse:
     """Tiles are computed, coloured into the mosaic, and filtered from there into pixels."""
 
-    def __init__(self, engine: Engine, tiles: Tiles, coloring: Coloring, spare_bytes: int) -> None:
+    def __init__(
+        self, engine: Engine, tiles: Tiles, coloring: Coloring, camera: Camera, spare_bytes: int
+    ) -> None:
         self._backend, self._coloring = engine.backend, coloring
         self._works_ahead = engine.backend.is_asynchronous and spare_bytes > 0
         self._density = density_for(engine.scene.samples)
-        self._relighter = Relighter(engine.backend, self._density)
+        self._relighter = Relighter(engine.backend, coloring, self._density)
+        self._interlace = Interlace(coloring, camera)
         self._tiles = tiles
         self._mosaic = Mosaic(engine.backend, coloring, self._density)
         self._coverage: Coverage | None = None
@@ -49,7 +55,7 @@ class Reuse:
             )
             self._mosaic.color(self._coloring.in_mosaic(state), frame.maxiter, self._lowest_maxiter)
             self._weigh(footprint)
-            ring, center = self._lit_ring(footprint, state)
+            ring, center = self._lit_ring(frame, footprint)
             adds = footprint.screen is not frame.screens[0]
             self._resample(footprint, ring, center, film, 1 / len(frame.screens), adds=adds)
         self._tiles.poll()
@@ -69,15 +75,13 @@ class Reuse:
     def _request(self, future: list[Coverage], index: int, schedule: Schedule) -> list[TileTable]:
         return self._tiles.request(future, index, schedule.maxiter(future[index]))
 
-    def _lit_ring(self, footprint: Footprint, state: ShadingState) -> tuple[Arguments, int]:
+    def _lit_ring(self, frame: ScheduledFrame, footprint: Footprint) -> tuple[Arguments, int]:
         """With the address in it of the footprint's whole point."""
-        ring, center = self._mosaic.ring, self._mosaic.address(footprint.whole)
-        assert ring
-        if not (program := self._coloring.programs.relight):
-            return ring, center
-        lighting = self._coloring.relighting(state)
-        ring, lowered = self._relighter.light(program, ring, center, footprint, lighting)
-        return ring, center - lowered
+        if self._coloring.programs.relight:
+            lights = self._interlace.lights(frame, footprint)
+            return self._relighter.light(self._mosaic, footprint, lights)
+        assert self._mosaic.ring
+        return self._mosaic.ring, self._mosaic.address(footprint.whole)
 
     def _weigh(self, footprint: Footprint) -> None:
         job = pack(

@@ -1,0 +1,77 @@
+"""Interlaced lighting: each frame lights only some rows of the mosaic. See docs/internals/reuse.md.
+
+The rows form passes, which take turns. Each is lit as in the middle of the frames that it will
+serve. A pixel is a mean over rows of every pass, and so has the light of its own time.
+"""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from zoomer.color.coloring import Coloring, DeferredState
+from zoomer.planner import Camera
+from zoomer.render.schedule import ScheduledFrame
+from zoomer.sampler.coverage import Integers
+from zoomer.sampler.lattice import Footprint
+from zoomer.sampler.screen import Screen
+
+# For each number of passes, that of each row in turn. Neighbours are as far apart in time as can
+# be, since the filter hides the finest pattern best.
+_ORDERS = {4: np.array([0, 2, 1, 3]), 2: np.array([0, 1]), 1: np.array([0])}
+
+# How much of the passes' difference may show through the filter, in doublings of the zoom. The
+# steepest highlights then have a pattern of about a step of 255.
+_MOST_SHOWN = 0.045
+
+_LEAST_RESPONSE = 0.28  # Fine detail shows this much of it, whatever the pattern.
+_BIAS_WEIGHT = 4  # A wrong mean shows in full, and as a jolt.
+
+
+class Interlace:
+    """Gives the light of each pass. It depends on the scene and the frame alone."""
+
+    def __init__(self, coloring: Coloring, camera: Camera) -> None:
+        self._coloring, self._camera = coloring, camera
+        self._after = lru_cache(2 * max(_ORDERS))(self._screen_after)
+
+    def lights(self, frame: ScheduledFrame, footprint: Footprint) -> list[DeferredState]:
+        """There is just one where the light changes quickly."""
+
+        def light(screen: Screen) -> DeferredState:
+            return self._coloring.deferred_state(screen, frame.maxiter, footprint.level)
+
+        own = light(footprint.screen)
+        around = [light(self._after(frame.number + step)) for step in range(-2, 2)]
+        for lights in around, around[1:3]:
+            if _shown(footprint, own, lights) <= _MOST_SHOWN:
+                # A pass keeps its light, which is one place further back in the next frame's list.
+                return [lights[(turn - frame.number) % len(lights)] for turn in range(len(lights))]
+        return [own]
+
+    def _screen_after(self, number: int) -> Screen:
+        """Halfway to the next frame."""
+        scene = self._camera.scene
+        view = self._camera.at(Fraction(2 * number + 1, 2) / scene.fps)
+        return Screen(view, scene.size, scene.mirror)
+
+
+def passes_of(top: int, rows: int, count: int, *, quincunx: bool) -> Integers:
+    """For rows of half spacings, from `top` on. Every pass has as much of the filter's weight: in
+    a quincunx a row of the faded copy goes with one of the level's own."""
+    return np.asarray(_ORDERS[count][((top % (2 * count) + np.arange(rows)) >> quincunx) % count])
+
+
+def _shown(footprint: Footprint, own: DeferredState, lights: list[DeferredState]) -> float:
+    """Of their spread, and of how far their mean is off, as it is where the camera starts."""
+    period = len(lights) * (1 if footprint.is_quincunx else 0.5)
+    # The filter is one box blurred by another.
+    boxes = footprint.plateau, 2 * footprint.reach - footprint.plateau
+    angles = (math.pi * box / period for box in boxes)
+    response = math.prod(math.sin(angle) / angle for angle in angles)
+    return sum(
+        max(response, _LEAST_RESPONSE) * (max(changes) - min(changes))
+        + _BIAS_WEIGHT * abs(sum(changes)) / len(lights)
+        for changes in zip(*(light.change_from(own) for light in lights), strict=True)
+    )
