@@ -25,6 +25,7 @@ _COMMON_ARGUMENTS = ("-hide_banner", "-nostdin", "-nostats", "-loglevel", "error
 _QUIET_LIBRARIES = {"SVT_LOG": "1", "AV_LOG_FORCE_NOCOLOR": "1"}
 _MESSAGE_BYTES = 2000
 _WAITING_FRAMES = 2
+_NICENESS = 10  # More would starve it on a machine that is busy with other things.
 
 
 class FfmpegError(ZoomerError):
@@ -137,6 +138,7 @@ def feed(
         pipe = child.stdin
         assert pipe is not None
         _widen(pipe)
+        _lower_priority(child)
         sent = map_in_background(
             lambda frame: _send(frame, pipe), frames, threads=1, backlog=_WAITING_FRAMES
         )
@@ -170,6 +172,13 @@ def _widen(pipe: IO[bytes]) -> None:
 
         with suppress(OSError):
             fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+
+def _lower_priority(child: "subprocess.Popen[bytes]") -> None:
+    """It then fills the gaps between the kernels, and does not hold up one of their threads."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, child.pid, os.nice(0) + _NICENESS)
 
 
 @contextmanager
@@ -230,11 +239,13 @@ def _spawn(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen
     """A process that ends with the block. It is in its own group, so Ctrl-C reaches only us."""
     if sys.platform == "win32":
         options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+    else:
+        options["process_group"] = 0  # In a session of its own, Linux would ignore its priority.
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
         try:
-            started.append(subprocess.Popen(command, start_new_session=True, **options))
+            started.append(subprocess.Popen(command, **options))
         except OSError as error:
             raise ZoomerError(f"cannot run {command[0]}: {error.strerror}") from error
 
