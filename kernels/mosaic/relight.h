@@ -48,9 +48,7 @@ struct PackedSurface {
 // Some neighbours in a row of the ring, counted in texels.
 struct Span {
   i32 first;  // Below twice the ring's size.
-  i32 length;
-  i32 lit_from;  // These columns were in the same light the last time.
-  i32 lit_to;
+  i32 end;
 };
 
 struct Relight {
@@ -60,25 +58,40 @@ struct Relight {
   const i32* bearings;
   const i32* edits;
   const Span* spans;
-  i64* texels;  // They do not wrap, and begin at `first`.
+  const Span* lit_spans;  // Those that are in this light already, but for later edits.
+  i64* texels;            // They do not wrap, and begin at `first`.
   i32 first;
   i32 size;
-  i32 last_edit;      // That the lit texels have had.
+  i32 rows;  // Of `spans`.
+  i32 lit_rows;
+  i32 lit_top;  // The row of `spans` at which they begin.
+  i32 last_edit;
+  i32 first_row;  // Of the pass, which may begin at -1. It has one row in every `passes`,
+  i32 passes;
+  i32 is_quincunx;    // or then two in twice as many.
   float offset;       // By which the palette has turned since the pigments were made, from 0 to 1.
   float log2_finest;  // Of the pixels of the level's frames.
 };
 
-// Runs over the texels of each span.
-INLINE void relight(const Relight& job, int column, int row) {
-  const Span span = job.spans[row];
-  if (column >= span.length) return;
-  const int to = span.first + column, from = to < job.size ? to : to - job.size;
-  const int lanes = min(span.length - column, WIDTH);
+// Whether these texels are as this launch would leave them.
+INLINE bool are_lit(const Relight& job, int row, int first, int last) {
+  if (u32(row - job.lit_top) >= u32(job.lit_rows)) return false;
   const auto is_edited = [&](int texel) INLINED {
     return job.edits[(texel < job.size ? texel : texel - job.size) >> EDIT_BITS] > job.last_edit;
   };
-  const bool was_lit = column >= span.lit_from && column + lanes <= span.lit_to;
-  if (was_lit && !is_edited(from) && !is_edited(from + lanes - 1)) return;
+  const Span lit = job.lit_spans[row - job.lit_top];
+  return first >= lit.first && last < lit.end && !is_edited(first) && !is_edited(last);
+}
+
+// Runs over the texels of each span of a pass.
+INLINE void relight(const Relight& job, int column, int in_pass) {
+  const int odd = in_pass & job.is_quincunx,
+            row = job.first_row + (in_pass - odd) * job.passes + odd;
+  if (u32(row) >= u32(job.rows)) return;
+  const Span span = job.spans[row];
+  const int to = span.first + column, lanes = min(span.end - to, WIDTH);
+  if (lanes <= 0 || are_lit(job, row, to, to + lanes - 1)) return;
+  const int from = to < job.size ? to : to - job.size;
   const Lanes<i64> words = load(job.surfaces + from);
   const PackedSurface packed{convert<i32>(words), convert<i32>(words >> 32),
                              load(job.bearings + from)};

@@ -98,15 +98,13 @@ class Coloring:
     def shading_state(
         self, screen: Screen, maxiter: int, exponent: int, residual: LinearMap = IDENTITY
     ) -> ShadingState:
-        """Lengths follow the scene's own size, so a smaller screen shows the same picture."""
-        view, color_map, side = screen.view, self.tables.color_map, min(self._scene.size)
-        pixel = screen.pixel_in(exponent) * min(screen.size) / side
-        period = color_map.unit * (view.cycle or color_map.cycle or maxiter)
+        side, pixel = min(self._scene.size), self._pixel(screen, exponent)
+        period, offset = self._period_and_offset(screen, maxiter)
         is_on_screen = self.tables.lookup in _SCREEN_LOOKUPS
         return ShadingState(
             tables=self.tables,
             period=period,
-            offset=view.offset + color_map.offset - color_map.lead / period,
+            offset=offset,
             exponent=exponent,
             distance_unit=self.color.distance_unit / 100 * side * pixel if is_on_screen else 0,
             ramp_end=maxiter if self.tables.lookup == Lookup.RAMP else 0,
@@ -126,9 +124,19 @@ class Coloring:
 
     def deferred_state(self, screen: Screen, maxiter: int, exponent: int) -> DeferredState:
         """The rest."""
-        state, relight = self.shading_state(screen, maxiter, exponent), self.programs.relight
-        offset = state.offset if relight and relight["DEFERRED_PALETTE"] else 0
-        return DeferredState(state.tables, offset, state.lighting)
+        has_palette = (relight := self.programs.relight) and relight["DEFERRED_PALETTE"]
+        offset = self._period_and_offset(screen, maxiter)[1] if has_palette else 0
+        lighting = self.lighting.state(screen, exponent, self._pixel(screen, exponent))
+        return DeferredState(self.tables, offset, lighting)
+
+    def _pixel(self, screen: Screen, exponent: int) -> float:
+        """Lengths follow the scene's own size, so a smaller screen shows the same picture."""
+        return screen.pixel_in(exponent) * min(screen.size) / min(self._scene.size)
+
+    def _period_and_offset(self, screen: Screen, maxiter: int) -> tuple[float, float]:
+        view, color_map = screen.view, self.tables.color_map
+        period = color_map.unit * (view.cycle or color_map.cycle or maxiter)
+        return period, view.offset + color_map.offset - color_map.lead / period
 
     def relighting(self, state: DeferredState) -> dict[str, object]:
         """As members of a `Relight`."""

@@ -8,18 +8,15 @@ import math
 from fractions import Fraction
 from functools import lru_cache
 
-import numpy as np
-
 from zoomer.color.coloring import Coloring, DeferredState
 from zoomer.planner import Camera
 from zoomer.render.schedule import ScheduledFrame
-from zoomer.sampler.coverage import Integers
 from zoomer.sampler.lattice import Footprint
 from zoomer.sampler.screen import Screen
 
-# For each number of passes, that of each row in turn. Neighbours are as far apart in time as can
+# For each number of passes, the row of each. Neighbours are as far apart in time as can
 # be, since the filter hides the finest pattern best.
-_ORDERS = {4: np.array([0, 2, 1, 3]), 2: np.array([0, 1]), 1: np.array([0])}
+_ORDERS = {1: (0,), 2: (0, 1), 4: (0, 2, 1, 3)}
 
 # How much of the passes' difference may show through the filter, in doublings of the zoom. The
 # steepest highlights then have a pattern of about a step of 255.
@@ -37,18 +34,22 @@ class Interlace:
         self._after = lru_cache(2 * max(_ORDERS))(self._screen_after)
 
     def lights(self, frame: ScheduledFrame, footprint: Footprint) -> list[DeferredState]:
-        """There is just one where the light changes quickly."""
+        """Where the light changes quickly, there is just one."""
 
         def light(screen: Screen) -> DeferredState:
             return self._coloring.deferred_state(screen, frame.maxiter, footprint.level)
 
         own = light(footprint.screen)
-        around = [light(self._after(frame.number + step)) for step in range(-2, 2)]
-        for lights in around, around[1:3]:
-            if _shown(footprint, own, lights) <= _MOST_SHOWN:
-                # A pass keeps its light, which is one place further back in the next frame's list.
-                return [lights[(turn - frame.number) % len(lights)] for turn in range(len(lights))]
-        return [own]
+        lights, inner = [own], list[DeferredState]()
+        for reach in 1, 2:
+            before, after = (light(self._after(frame.number + i)) for i in (-reach, reach - 1))
+            inner = [before, *inner, after]
+            if (shown := _shown(footprint, own, inner)) <= _MOST_SHOWN:
+                lights = inner
+            if 3 * shown > _MOST_SHOWN:  # Four are spread three times as far as two.
+                break
+        # A pass keeps its light, which is one place further back in the next frame's list.
+        return [lights[(turn - frame.number) % len(lights)] for turn in range(len(lights))]
 
     def _screen_after(self, number: int) -> Screen:
         """Halfway to the next frame."""
@@ -57,10 +58,12 @@ class Interlace:
         return Screen(view, scene.size, scene.mirror)
 
 
-def passes_of(top: int, rows: int, count: int, *, quincunx: bool) -> Integers:
-    """For rows of half spacings, from `top` on. Every pass has as much of the filter's weight: in
-    a quincunx a row of the faded copy goes with one of the level's own."""
-    return np.asarray(_ORDERS[count][((top % (2 * count) + np.arange(rows)) >> quincunx) % count])
+def first_row_of(number: int, passes: int, top: int, *, quincunx: bool) -> int:
+    """Of a pass, in half spacings from `top`. Every pass has as much of the filter's weight: in a
+    quincunx a row of the faded copy goes with the one before it, so this may be -1."""
+    return ((_ORDERS[passes][number] << quincunx) - top + quincunx) % (
+        passes << quincunx
+    ) - quincunx
 
 
 def _shown(footprint: Footprint, own: DeferredState, lights: list[DeferredState]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from zoomer.backend import SIDE, Arguments, Backend, Buffer, pack
 from zoomer.color.coloring import Coloring, DeferredState
-from zoomer.render.interlace import passes_of
+from zoomer.render.interlace import first_row_of
 from zoomer.render.mosaic import Mosaic
 from zoomer.sampler.coverage import Integers
 from zoomer.sampler.lattice import Footprint, log2_finest_pixel
@@ -15,13 +15,26 @@ from zoomer.sampler.lattice import Footprint, log2_finest_pixel
 _NO_WRAP = 2**31 - 1
 
 
-class _Spans(NamedTuple):
-    """Of consecutive rows, in texels."""
+class _Exposure(NamedTuple):
+    """What was lit for a view."""
 
+    edition: object
+    edit: int
+    lights: list[DeferredState]
     top: int
     """The first row, in half spacings of the level."""
     firsts: Integers
     ends: Integers
+    spans: Buffer
+
+    def holds(self, other: "_Exposure") -> bool:
+        """Whether it has all of the other's texels, and none has changed since."""
+        rows = slice(below := other.top - self.top, below + len(other.firsts))
+        if self.edit != other.edit or below < 0 or rows.stop > len(self.firsts):
+            return False
+        return bool(
+            (self.firsts[rows] <= other.firsts).all() & (self.ends[rows] >= other.ends).all()
+        )
 
 
 class Relighter:
@@ -32,10 +45,8 @@ class Relighter:
         self._backend, self._coloring = backend, coloring
         self._log2_finest = log2_finest_pixel(density)
         self._texels: Buffer | None = None
-        self._first = self._last_edit = 0
-        self._layout: object = None
-        self._spans: _Spans | None = None
-        self._lights: list[DeferredState] = []
+        self._first = 0
+        self._last: _Exposure | None = None
 
     def light(
         self, mosaic: Mosaic, footprint: Footprint, lights: list[DeferredState]
@@ -46,25 +57,21 @@ class Relighter:
         program, shift = self._coloring.programs.relight, int(footprint.is_quincunx)
         assert ring and program
         rows, lefts, rights = _rows_read(footprint)
-        starts = center + rows * ring.pitch
-        spans = _Spans(
-            2 * footprint.whole[1] + int(rows[0]),
-            np.maximum(starts + lefts, 0) >> shift,
-            (starts + rights >> shift) + 1,
-        )
+        starts, top = center + rows * ring.pitch, 2 * footprint.whole[1] + int(rows[0])
+        firsts, ends = np.maximum(starts + lefts, 0) >> shift, (starts + rights >> shift) + 1
         # A window's first and last taps may have no weight, and lie beyond the spans.
-        self._make_room(spans, margin=(footprint.window + 2) * (ring.pitch + 1) + SIDE)
-        layout = mosaic.edition, program, len(lights)
-        lit = self._lit_columns(spans) if layout == self._layout else 0
-        passes = passes_of(spans.top, len(rows), len(lights), quincunx=footprint.is_quincunx)
-        table = np.zeros((len(rows), 4), np.int32)
-        table[:, 0], table[:, 1], table[:, 2:] = spans.firsts, spans.ends - spans.firsts, lit
+        margin = (footprint.window + 2) * (ring.pitch + 1) + SIDE
+        self._make_room(int(firsts.min()) - margin, int(ends.max()) + margin)
+        spans = self._backend.upload(np.column_stack([firsts, ends]).astype(np.int32))
+        now = _Exposure(
+            (mosaic.edition, len(lights)), mosaic.edit, lights, top, firsts, ends, spans
+        )
+        last = self._last if self._last and self._last.edition == now.edition else None
+        is_held = last and last.holds(now)
+        size = int((ends - firsts).max()), len(rows) // len(lights) + 2 + shift
         for number, light in enumerate(lights):
-            own = table[passes == number]
-            if self._lights[number : number + 1] != [light]:
-                own[:, 2:] = 0
-            is_lit = (own[:, 2] <= 0) & (own[:, 3] >= own[:, 1]) & (mosaic.edit == self._last_edit)
-            if not len(own := own[~is_lit]):
+            lit = last if last and last.lights[number] == light else None
+            if lit and is_held:
                 continue
             job = pack(
                 "Relight",
@@ -72,39 +79,34 @@ class Relighter:
                 surfaces=ring.buffers["texels"],
                 bearings=ring.buffers["bearings"],
                 edits=ring.buffers["edits"],
-                spans=self._backend.upload(own),
+                spans=spans,
+                rows=len(rows),
+                lit_spans=lit.spans if lit else None,
+                lit_rows=len(lit.firsts) if lit else 0,
+                lit_top=lit.top - top if lit else 0,
+                last_edit=lit.edit if lit else 0,
+                first_row=first_row_of(number, len(lights), top, quincunx=footprint.is_quincunx),
+                passes=len(lights),
+                is_quincunx=shift,
                 texels=self._texels,
                 first=self._first,
                 size=ring.size >> shift,
-                last_edit=self._last_edit,
                 log2_finest=self._log2_finest,
                 **self._coloring.relighting(light),
             )
-            self._backend.launch(program, "relight", job, int(own[:, 1].max()), len(own))
-        self._spans, self._lights, self._layout = spans, lights, layout
-        self._last_edit = mosaic.edit
-        unlit = {"bearings": None, "edits": None, "apron": 0}
+            self._backend.launch(program, "relight", job, *size)
+        self._last, unlit = now, {"bearings": None, "edits": None, "apron": 0}
         ring = pack("Ring", program, texels=self._texels, pitch=ring.pitch, size=_NO_WRAP, **unlit)
         return ring, center - (self._first << shift)
 
-    def _make_room(self, spans: _Spans, margin: int) -> None:
-        first, end = int(spans.firsts.min()) - margin, int(spans.ends.max()) + margin
+    def _make_room(self, first: int, end: int) -> None:
         room = self._texels.size // 8 if self._texels else 0
         if self._first <= first and end <= self._first + room:
             return
         if room < end - first:
             self._texels = None  # The old memory goes first.
             self._texels = self._backend.allocate(8 * (room := (end - first) * 5 // 4))
-        self._first, self._spans = (first + end - room) // 2, None
-
-    def _lit_columns(self, spans: _Spans) -> Integers | int:
-        """For each span, where the last exposure's span in its row begins and ends."""
-        if not (last := self._spans) or abs(below := spans.top - last.top) > _NO_WRAP:
-            return 0
-        rows = np.arange(len(spans.firsts)) + below
-        bounds = np.column_stack([last.firsts, last.ends]).take(rows, axis=0, mode="clip")
-        was_lit = (rows >= 0) & (rows < len(last.firsts))
-        return np.asarray((bounds - spans.firsts[:, None]) * was_lit[:, None])
+        self._first, self._last = (first + end - room) // 2, None
 
 
 def _rows_read(footprint: Footprint) -> tuple[Integers, Integers, Integers]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from gmpy2 import mpq
 
@@ -20,7 +21,7 @@ class Screen:
     size: Size
     mirror: bool
 
-    @property
+    @cached_property
     def pixel(self) -> mpq:
         return 2 * self.view.zoom / min(self.size)
 
