@@ -160,11 +160,19 @@ def pack(name: str, program: Program, /, **members: Any) -> Arguments:
             setattr(packed, key, converters[key](value))
         except (TypeError, OverflowError) as error:
             raise TypeError(f"{program.name}: {name}.{key}: {error}") from None
-        if type(value) is Buffer:
+    for key in _holders(name, program):
+        if type(value := members[key]) is Buffer:
             buffers[key] = value
-        elif isinstance(value, Arguments):
+        elif value is not None:
             buffers |= {f"{key}.{inner}": buffer for inner, buffer in value.buffers.items()}
     return packed
+
+
+@cache
+def _holders(name: str, program: Program) -> list[str]:
+    """The members that may point at buffers."""
+    fields = struct_type(name, program)._fields_
+    return [field[0] for field in fields if issubclass(field[1], Pointer | Arguments)]
 
 
 @cache
@@ -179,7 +187,11 @@ def _converter(kind: Any) -> Callable[[Any], Any]:
         return lambda values: kind(*values)
     if issubclass(kind, Arguments):
         return lambda struct: kind.from_buffer_copy(struct)
-    return partial(_check_fit, kind) if isinstance(kind().value, int) else float
+    if isinstance(kind().value, float):
+        return float
+    count = 1 << 8 * ctypes.sizeof(kind)
+    least = -count // 2 if kind(-1).value < 0 else 0
+    return partial(_check_fit, least, least + count)
 
 
 def _address(value: Buffer | None) -> int:
@@ -188,7 +200,7 @@ def _address(value: Buffer | None) -> int:
     return 0 if value is None else value.address
 
 
-def _check_fit(kind: Any, value: int) -> int:
-    if kind(value).value != value:
+def _check_fit(least: int, beyond: int, value: int) -> int:
+    if not least <= value < beyond:
         raise OverflowError(f"{value} does not fit")
     return value

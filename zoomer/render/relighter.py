@@ -13,6 +13,7 @@ from zoomer.sampler.coverage import Integers
 from zoomer.sampler.lattice import Footprint, log2_finest_pixel
 
 _NO_WRAP = 2**31 - 1
+_CORNERS = (1, 1), (1, -1), (-1, -1), (-1, 1)
 
 
 class _Exposure(NamedTuple):
@@ -113,21 +114,20 @@ def _rows_read(footprint: Footprint) -> tuple[Integers, Integers, Integers]:
     """In half spacings from the whole point: each row, and its first and last column."""
     (width, height), (right, down) = footprint.size, footprint.axes
     center, reach = 2 * footprint.middle, 2 * footprint.reach + 1
-    corners = center + np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)]) @ [
-        right * width,
-        down * height,
-    ]
-    corners = np.roll(corners, -int(corners.imag.argmin()))
-    rows = np.arange(math.floor(corners[0].imag - reach), math.ceil(corners[2].imag + reach) + 1)
+    corners = [center + right * width * x + down * height * y for x, y in _CORNERS]
+    first = min(range(4), key=lambda i: corners[i].imag)
+    top, one_side, bottom, other_side = corners[first:] + corners[:first]
+    rows = np.arange(math.floor(top.imag - reach), math.ceil(bottom.imag + reach) + 1)
     # Each row serves the pixels within reach of it. Their outermost lies on a side of the frame, as
-    # near to that side's corner as they get.
+    # near to that side's corner as they get. The heights have to rise, also where a side is level.
+    above, below = top.imag - reach - 1e-6, bottom.imag + reach + 1e-6
     sides = [
         np.interp(
-            np.clip(side[1].imag, rows - reach, rows + reach),
-            side.imag + np.array([-1e-6, 0, 1e-6]),  # Rising, also where it is level.
-            side.real,
+            rows,
+            [above, corner.imag - reach, corner.imag + reach, below],
+            [top.real, corner.real, corner.real, bottom.real],
         )
-        for side in (corners[[0, 1, 2]], corners[[0, 3, 2]])
+        for corner in (one_side, other_side)
     ]
     lefts, rights = np.minimum(*sides) - reach, np.maximum(*sides) + reach
     return rows, np.floor(lefts).astype(np.int64), np.ceil(rights).astype(np.int64)
