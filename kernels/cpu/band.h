@@ -35,7 +35,7 @@ INLINE Mask mask_of(u64 bits) {
 // Its samples count from its first one's number in the patch.
 struct Band {
   const Patch* patch;
-  int first, size;
+  int first, size, prefetched;
   u64 finished;  // The squares whose outputs have been written.
   Point<Real> last_inside[BAND / WIDTH];
   i64 n[BAND];
@@ -47,11 +47,20 @@ struct Band {
   INLINE Mask wanted(Index samples) const { return is_wanted(*patch, samples + first); }
   INLINE Mask proved(Index samples) const { return is_in_proved_square(*patch, samples + first); }
 
+  // During work that leaves the memory idle. A lesser band's outputs do not lie together.
+  INLINE void prefetch_some_outputs() {
+    constexpr int LINE = 64, LINES = 16;
+    if (BAND < AREA || prefetched == SAMPLE_BYTES * AREA) return;
+    UNROLL for (int i = 0; i < LINES; ++i)
+        __builtin_prefetch(patch->samples + prefetched + i * LINE, 1, 2);
+    prefetched += LINES * LINE;
+  }
+
   void begin(const Patch* of, int first_row, int rows) {
     patch = of;
     first = first_row * SIDE;
     size = rows * SIDE;
-    finished = 0;
+    finished = prefetched = 0;
   }
 
   void end(const Job& job, const Work* work) const {

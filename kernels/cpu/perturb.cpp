@@ -158,8 +158,10 @@ struct PacketWavefront {
       const Complex<Real> middles = middle_of(job, *band.patch, corners + band.first);
       Expander expander;
       expander.begin(job, middles, band.wanted(corners), band.proved(corners), squares + first);
-      for (; expander.is_under_way() && !cancelled(work); tally += EXPANSION_COST)
+      for (; expander.is_under_way() && !cancelled(work); tally += EXPANSION_COST) {
         expander.advance(job, squares + first);
+        band.prefetch_some_outputs();
+      }
       if (!cancelled(work)) expander.end(job, middles, band.wanted(corners), squares + first);
     }
   }

@@ -84,18 +84,21 @@ def scene_argument(help: str) -> Any:
 
 def open_scene(source: str | None, progress: Progress, *, moving: bool = False) -> "Scene":
     """A scene, location, picture, video or shipped scene; without one, the default scene."""
-    from zoomer.locations import open_source
     from zoomer.palettes import split_entry
-    from zoomer.scene import VERSION, find_scene, scene_from_data
+    from zoomer.scene import VERSION, find_scene, load_scene, scene_from_data
 
     if source is None:
         return scene_from_data({"version": VERSION, "keyframes": [{"time": 0}]}, name="still")
-    opened = open_source(source, moving=moving)
-    for warning in opened.warnings:
-        progress.warn(warning)
     file, entry = split_entry(source)
-    read = find_scene(file if entry else source), *opened.scene.input_files
-    return opened.scene.model_copy(update={"read_from": read})
+    if (path := find_scene(file if entry else source)).suffix == ".yaml":
+        scene = load_scene(path, progress.warn)  # Importing the other formats takes 25 ms.
+    else:
+        from zoomer.locations import open_source
+
+        scene, warnings = open_source(source, moving=moving)
+        for warning in warnings:
+            progress.warn(warning)
+    return scene.model_copy(update={"read_from": (path, *scene.input_files)})
 
 
 def destination(output: str | None, name: str, *, needs_suffix: bool = False) -> Path:

@@ -18,6 +18,7 @@ PARTIAL_PREFIX = ".partial-"
 
 
 @cache
+@cache
 def data_folder(folder: str) -> Path:
     """`kernels` or `scenes`: inside the package once installed, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
