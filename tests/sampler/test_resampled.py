@@ -88,6 +88,41 @@ def test_nor_under_other_formulas(name, backend, cpu):
     check_against_exact(OTHER_FORMULAS[name], backend, cpu)
 
 
+SPIRAL = Case(("0", "1"), "1e-30", 300, size=SIZE, rotation=20)
+FAR = {
+    "a spiral": SPIRAL,
+    "a straight filament": Case(("-1.9999", "3e-31"), "1e-30", 300, size=SIZE, rotation=8),
+    "stretched": replace(SPIRAL, stretch=1.3, stretch_angle=35),
+    "a large escape radius": replace(SPIRAL, fractal={"escape_radius": 1e30}),
+    "a small one": replace(SPIRAL, fractal={"escape_radius": 3}),
+    "maxiter among the counts": replace(SPIRAL, maxiter=84),
+}
+
+
+def check_far_samples(case, backend, cpu):
+    """Most of these lie in squares that take their outputs from the potential's series."""
+    exact, (field, _) = case.field(cpu, distance=True), resampled(case, backend)
+    is_far = exact.distance > 8
+    assert is_far.mean() > 0.1
+    assert np.mean(field.count != exact.count) < 0.01
+    is_far &= field.count == exact.count
+    assert (abs(field.smooth - exact.smooth) * exact.distance)[is_far].max() < SLIP / 2
+    assert abs(field.distance[is_far] / exact.distance[is_far] - 1).max() < 0.03
+    some = np.argwhere(is_far)[::97].tolist()
+    assert case.wrong_pixels(field.smooth, 0.008, 0, some)[0] == []
+
+
+@pytest.mark.parametrize("name", FAR)
+def test_samples_far_from_the_set_keep_their_counts_and_distances(name, backend, cpu):
+    check_far_samples(FAR[name], backend, cpu)
+
+
+@pytest.mark.many_variants
+def test_so_they_do_at_a_higher_power(backend, cpu):
+    tip = Case(("0.340625019317", "1.271229878419"), "1e-9", 300, {"power": 3}, size=SIZE)
+    check_far_samples(tip, backend, cpu)
+
+
 def check_proofs(case, backend, cpu, single):
     _, proved = resampled(case, backend, single=single)
     inside = (case.field(cpu).count == 0).reshape(8, 8, 16, 8).all(axis=(1, 3))
