@@ -6,7 +6,7 @@ import sys
 NAMES = (
     *("kernel", "startup", "maxiter", "colorings", "reuse_quality", "reuse_speed"),
     *("precision", "gpu_work", "gpu_ceiling", "opencl", "long_orbits", "memory"),
-    *("small_cards", "cluster", "explorer", "composer", "encoders", "films"),
+    *("small_cards", "cluster", "explorer", "composer", "encoders", "recolor", "films"),
 )
 
 for name in NAMES:

@@ -29,14 +29,13 @@ PLACES, RUN = 6, 4  # Frames in a row, since an encoder gives each of four anoth
 class Film:
     source: Path | int
     """A scene, or the seed from which one is composed."""
-    size: str | None = None
     frames: range | None = None
 
 
 FILMS = {
     "film": Film(ROOT / "benchmarks" / "film.yaml"),
-    "neon": Film(2, "1280x720"),
-    "enamel": Film(3, "1280x720"),
+    "neon": Film(2),
+    "enamel": Film(3),
     "demo": Film(ROOT / "scenes" / "seahorse.yaml"),
     "slow dive": Film(ROOT / "benchmarks" / "slow-dive.yaml", frames=range(9000, 9900)),
 }
@@ -68,16 +67,15 @@ def quality(video: Path, truth: Path, size: tuple[int, int], numbers: Sequence[i
     return [float(re.findall(name + r"([\d.]+)", said)[-1]) for name in ("average:", "score: ")]
 
 
-def planned_seconds(path: Path, *flags: str) -> float:
-    text = re.search(r"^time +about (\S+)", timed(ZOOMER, "plan", path, *flags).output, re.M)[1]
+def planned_seconds(path: Path) -> float:
+    text = re.search(r"^time +about (\S+)", timed(ZOOMER, "plan", path).output, re.M)[1]
     return (datetime.strptime(text, "%H:%M:%S") - datetime(1900, 1, 1)).total_seconds()
 
 
 def compare(name: str, film: Film, folder: Path, versions: dict[str, dict[str, str]]) -> None:
     if isinstance(path := film.source, int):
         zoomer("new", "--seed", film.source, "-o", path := folder / f"{name}.yaml")
-    flags = ["--size", film.size] if film.size else []
-    scene = override(load_scene(path), size=film.size)
+    scene = load_scene(path)
     frames = film.frames or range(len(open_renderer(scene, Options()).plan))
     part = ["--frames", f"{frames.start}:{frames.stop}"]
     runs, truth = judged_frames(frames), folder / "truth.nv12"
@@ -88,10 +86,10 @@ def compare(name: str, film: Film, folder: Path, versions: dict[str, dict[str, s
         video = folder / f"{name}-{version}.mp4"
         command = sys.executable, "-P", "-m", "zoomer", "render", path, "-q", "-o", video, *part
         timed(*command, "--size", "96x54", environment=environment)  # Compiles.
-        run = timed(*command, *flags, environment=environment, watch_memory=True)
+        run = timed(*command, environment=environment, watch_memory=True)
         costs = run.wall, video.stat().st_size / 1e6, run.memory / 1e9
         rows.append([*costs, *quality(video, truth, scene.size, numbers)])
-        planned = "" if version == "released" or film.frames else planned_seconds(path, *flags)
+        planned = "" if version == "released" or film.frames else planned_seconds(path)
         print_row([name, version, *costs, *(f"{it:.2f}" for it in rows[-1][3:]), planned])
     old, new = np.array(rows)
     gains = f"{old[0] / new[0]:.2f}x", *(f"{it - 1:+.1%}" for it in new[1:3] / old[1:3])

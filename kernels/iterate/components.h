@@ -22,8 +22,7 @@ INLINE Mask is_deep_in_component(Complex<WideReal> z, Complex<WideReal> c, int p
     by_z = slope * by_z;
     z = step(rule_at(0), z, c);
   }
-  const Complex<Real> rest{real(1) - by_z.x, -by_z.y};
-  const Complex<Real> shift = pull_back(rest, by_c) * (real(1) / norm(rest));
+  const Complex<Real> shift = newton_step(by_z, by_c);
   const Real change = sqrt(norm(multiply_add(by_zz, shift, by_zc)));
   // The factor would be 2. The rest, and the least room, are for the errors of the cycle's point.
   const Real multiplier = sqrt(norm(by_z)), room = real(1) - multiplier;

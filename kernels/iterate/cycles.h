@@ -74,8 +74,7 @@ INLINE Mask has_attracting_cycle(Complex<WideReal>& z, Image image, Complex<Wide
                                  Mask lanes) {
   constexpr int NEWTON_STEPS = 4;
   NO_UNROLL for (int i = 0; i < NEWTON_STEPS; ++i) {
-    const Complex<Real> slope{real(1) - image.slope.x, -image.slope.y};
-    z = z + widened(pull_back(slope, rounded(image.z - z)) * (real(1) / norm(slope)));
+    z = z + widened(newton_step(image.slope, rounded(image.z - z)));
     const Complex<Real> before = image.slope;
     image = {z, {1, 0}};
     NO_UNROLL for (int k = 0; k < period; ++k) image = image.next(c);

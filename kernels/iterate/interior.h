@@ -26,18 +26,6 @@ INLINE Real log2_squared(Scaled<M> a) {
   return log2(max(squared_stretch(a.m), Real(1e-30f))) + a.e + a.e;
 }
 
-// The x for which (1 - slope) x = b.
-INLINE Complex<Real> newton_step(Complex<Real> slope, Complex<Real> b) {
-  const Complex<Real> a{real(1) - slope.x, -slope.y};
-  return pull_back(a, b) * (real(1) / norm(a));
-}
-
-INLINE Complex<Real> newton_step(Matrix<Real> slope, Complex<Real> b) {
-  const Matrix<Real> a = Matrix<Real>::diagonal(1) + slope * Real(-1);
-  const Complex<Real> x{a.y.y * b.x - a.y.x * b.y, a.x.x * b.y - a.x.y * b.x};
-  return x * (real(1) / (a.x.x * a.y.y - a.y.x * a.x.y));
-}
-
 constexpr real NO_EXPONENT = 2 * ZERO_EXPONENT;
 
 // A search goes on by `advance`, a few moves at a time, so that a GPU can stop it between launches.

@@ -110,6 +110,20 @@ INLINE Complex<V> pull_back(Matrix<V> map, Complex<V> b) {
   return {dot(map.x, b), dot(map.y, b)};
 }
 
+// The x for which (1 - slope) x = b.
+template <class V>
+INLINE Complex<V> newton_step(Complex<V> slope, Complex<V> b) {
+  const Complex<V> a{V(1) - slope.x, -slope.y};
+  return pull_back(a, b) * (V(1) / norm(a));
+}
+
+template <class V>
+INLINE Complex<V> newton_step(Matrix<V> slope, Complex<V> b) {
+  const Matrix<V> a = Matrix<V>::diagonal(1) + slope * V(-1);
+  const Complex<V> x{a.y.y * b.x - a.y.x * b.y, a.x.x * b.y - a.x.y * b.x};
+  return x * (V(1) / (a.x.x * a.y.y - a.y.x * a.x.y));
+}
+
 template <class M, class V>
 INLINE Complex<V> select(M mask, Complex<V> yes, Complex<V> no) {
   return {select(mask, yes.x, no.x), select(mask, yes.y, no.y)};

@@ -160,3 +160,11 @@ def test_arrays_are_let_go_as_they_are_written(tmp_path, name):
         write_video(path, arrays(), format_for(path, size=(16, 16), codec="ffv1"))
     assert len(made) == 120
     assert most_alive <= (40 if name == "poster.png" else 5)
+
+
+@posix_only
+def test_the_encoder_yields_to_the_kernels(old_video, stand_in):
+    stand_in("sys.stdin.buffer.read(); sys.exit(f'{os.nice(0)} in {os.getsid(0)}')")
+    # In a session of its own, Linux would weigh it only against its own threads.
+    with pytest.raises(ZoomerError, match=f"{min(os.nice(0) + 10, 19)} in {os.getsid(0)}"):
+        write_video(old_video, moving_frames(2), format_for(old_video))

@@ -316,3 +316,10 @@ def test_a_deep_view_far_outside_the_set_is_one_colour(reuse, cpu):
     scene = moving([{"center": ["2000.1", 5], "zoom": "1e-400", "maxiter": 9}, {}], 2)
     frames = frames_of(scene, cpu, reuse=reuse)
     assert np.ptp(frames, axis=(0, 1, 2)).max() <= 1 < frames.max()
+
+
+def test_float32_lights_the_far_ground_as_float64_does(backend, cpu):
+    scene = moving([DEEP | {"rotation": 30}, {"zoom": "5e-331"}], color={"look": "enamel"})
+    one = range(5, 6)
+    ours, exact = frames_of(scene, backend, one, precision="single"), frames_of(scene, cpu, one)
+    assert abs(ours - exact)[0].max(axis=2)[calm(exact[0])].max() <= 2

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.backend import AREA, SIDE, Arguments, Backend, Buffer, Program, pack, record_type
+from zoomer.backend import AREA, SIDE, Arguments, Backend, Buffer, pack, record_type
 from zoomer.backend.abi import constant
 from zoomer.color.coloring import Coloring, ShadingState
 from zoomer.sampler.coverage import Coverage, Integers, keys_of
