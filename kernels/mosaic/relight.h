@@ -66,6 +66,7 @@ struct Relight {
   i32 lit_rows;
   i32 lit_top;  // The row of `spans` at which they begin.
   i32 last_edit;
+  i32 run;        // The texels of a lane. Where few need light, a thread looks at many at once.
   i32 first_row;  // Of the pass, which may begin at -1. It has one row in every `passes`,
   i32 passes;
   i32 is_quincunx;    // or then two in twice as many.
@@ -83,14 +84,7 @@ INLINE bool are_lit(const Relight& job, int row, int first, int last) {
   return first >= lit.first && last < lit.end && !is_edited(first) && !is_edited(last);
 }
 
-// Runs over the texels of each span of a pass.
-INLINE void relight(const Relight& job, int column, int in_pass) {
-  const int odd = in_pass & job.is_quincunx,
-            row = job.first_row + (in_pass - odd) * job.passes + odd;
-  if (u32(row) >= u32(job.rows)) return;
-  const Span span = job.spans[row];
-  const int to = span.first + column, lanes = min(span.end - to, WIDTH);
-  if (lanes <= 0 || are_lit(job, row, to, to + lanes - 1)) return;
+INLINE void light_texels(const Relight& job, int to, int lanes) {
   const int from = to < job.size ? to : to - job.size;
   const Lanes<i64> words = load(job.surfaces + from);
   const PackedSurface packed{convert<i32>(words), convert<i32>(words >> 32),
@@ -103,4 +97,15 @@ INLINE void relight(const Relight& job, int column, int in_pass) {
     surface.root = color_of<true>(job.colors, pigment, surface.distance < 0.0f);
   }
   scatter(job.texels + (to - job.first), 1, texel_of(lit(job.lighting, surface)), lanes);
+}
+
+// Runs over the texels of each span of a pass.
+INLINE void relight(const Relight& job, int column, int in_pass) {
+  const int odd = in_pass & job.is_quincunx;
+  const int row = job.first_row + (in_pass - odd) * job.passes + odd;
+  if (u32(row) >= u32(job.rows)) return;
+  const Span span = job.spans[row];
+  const int first = span.first + column * job.run, end = min(span.end, first + WIDTH * job.run);
+  if (first >= end || are_lit(job, row, first, end - 1)) return;
+  NO_UNROLL for (int to = first; to < end; to += WIDTH) light_texels(job, to, end - to);
 }

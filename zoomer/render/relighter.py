@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zoomer.backend import SIDE, Arguments, Backend, Buffer, pack
+from zoomer.backend.abi import constant
 from zoomer.color.coloring import Coloring, DeferredState
 from zoomer.render.interlace import first_row_of
 from zoomer.render.mosaic import Mosaic
@@ -13,6 +14,7 @@ from zoomer.sampler.coverage import Integers
 from zoomer.sampler.lattice import Footprint, log2_finest_pixel
 
 _NO_WRAP = 2**31 - 1
+_EDITED_RUN = 1 << constant("EDIT_BITS")
 _CORNERS = (1, 1), (1, -1), (-1, -1), (-1, 1)
 
 
@@ -29,9 +31,9 @@ class _Exposure(NamedTuple):
     spans: Buffer
 
     def holds(self, other: "_Exposure") -> bool:
-        """Whether it has all of the other's texels, and none has changed since."""
+        """Whether it has all of the other's texels."""
         rows = slice(below := other.top - self.top, below + len(other.firsts))
-        if self.edit != other.edit or below < 0 or rows.stop > len(self.firsts):
+        if below < 0 or rows.stop > len(self.firsts):
             return False
         return bool(
             (self.firsts[rows] <= other.firsts).all() & (self.ends[rows] >= other.ends).all()
@@ -69,11 +71,12 @@ class Relighter:
         )
         last = self._last if self._last and self._last.edition == now.edition else None
         is_held = last and last.holds(now)
-        size = int((ends - firsts).max()), len(rows) // len(lights) + 2 + shift
+        width, height = int((ends - firsts).max()), len(rows) // len(lights) + 2 + shift
         for number, light in enumerate(lights):
             lit = last if last and last.lights[number] == light else None
-            if lit and is_held:
+            if lit and is_held and lit.edit == now.edit:
                 continue
+            run = _EDITED_RUN if lit and is_held and self._backend.lanes_are_threads else 1
             job = pack(
                 "Relight",
                 program,
@@ -86,6 +89,7 @@ class Relighter:
                 lit_rows=len(lit.firsts) if lit else 0,
                 lit_top=lit.top - top if lit else 0,
                 last_edit=lit.edit if lit else 0,
+                run=run,
                 first_row=first_row_of(number, len(lights), top, quincunx=footprint.is_quincunx),
                 passes=len(lights),
                 is_quincunx=shift,
@@ -95,7 +99,7 @@ class Relighter:
                 log2_finest=self._log2_finest,
                 **self._coloring.relighting(light),
             )
-            self._backend.launch(program, "relight", job, *size)
+            self._backend.launch(program, "relight", job, math.ceil(width / run), height)
         self._last, unlit = now, {"bearings": None, "edits": None, "apron": 0}
         ring = pack("Ring", program, texels=self._texels, pitch=ring.pitch, size=_NO_WRAP, **unlit)
         return ring, center - (self._first << shift)
