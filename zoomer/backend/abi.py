@@ -163,7 +163,7 @@ def pack(name: str, program: Program, /, **members: Any) -> Arguments:
     for key in _holders(name, program):
         if type(value := members[key]) is Buffer:
             buffers[key] = value
-        elif value is not None:
+        elif isinstance(value, Arguments):
             buffers |= {f"{key}.{inner}": buffer for inner, buffer in value.buffers.items()}
     return packed
 

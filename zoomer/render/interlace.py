@@ -6,7 +6,7 @@ serve. A pixel is a mean over rows of every pass, and so has the light of its ow
 
 import math
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from zoomer.color.coloring import Coloring, DeferredState
 from zoomer.planner import Camera
@@ -30,8 +30,8 @@ class Interlace:
     """Gives the light of each pass. It depends on the scene and the frame alone."""
 
     def __init__(self, coloring: Coloring, camera: Camera) -> None:
-        self._coloring, self._camera = coloring, camera
-        self._after = lru_cache(2 * max(_ORDERS))(self._screen_after)
+        self._coloring = coloring
+        self._after = lru_cache(2 * max(_ORDERS))(partial(_screen_after, camera))
 
     def lights(self, frame: ScheduledFrame, footprint: Footprint) -> list[DeferredState]:
         """Where the light changes quickly, there is just one."""
@@ -51,11 +51,11 @@ class Interlace:
         # A pass keeps its light, which is one place further back in the next frame's list.
         return [lights[(turn - frame.number) % len(lights)] for turn in range(len(lights))]
 
-    def _screen_after(self, number: int) -> Screen:
-        """Halfway to the next frame."""
-        scene = self._camera.scene
-        view = self._camera.at(Fraction(2 * number + 1, 2) / scene.fps)
-        return Screen(view, scene.size, scene.mirror)
+
+def _screen_after(camera: Camera, number: int) -> Screen:
+    """Halfway to the next frame."""
+    view = camera.at(Fraction(2 * number + 1, 2) / camera.scene.fps)
+    return Screen(view, camera.scene.size, camera.scene.mirror)
 
 
 def first_row_of(number: int, passes: int, top: int, *, quincunx: bool) -> int:
