@@ -1,6 +1,7 @@
 """Scenes: what to draw, how to colour it and where the camera goes."""
 
 from zoomer.palettes import Rgb
+from zoomer.scene.captions import Caption
 from zoomer.scene.color import TRANSPARENT, Band, Color, Fill, hex_color
 from zoomer.scene.dump import dump_scene, portable_text, scene_data
 from zoomer.scene.families import family_of, is_sheared, transparent_key
@@ -11,7 +12,7 @@ from zoomer.scene.keyframes import PROPERTIES, Keyframe, View
 from zoomer.scene.keys import ChangeCost
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.load import find_scene, load_scene, parse_scene, scene_from_data, shipped_scenes
-from zoomer.scene.model import VERSION, Caption, Scene
+from zoomer.scene.model import VERSION, Scene
 from zoomer.scene.numbers import decimal_string
 from zoomer.scene.paths import NO_FILES
 from zoomer.scene.settings import COSTS, cost_of_change, setting_of, with_setting

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from zoomer.scene.captions import Caption
 from zoomer.scene.color import Band, Color
 from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import WrittenKeyframe
 from zoomer.scene.keys import Section
-from zoomer.scene.model import Audio, Caption, SceneFile
+from zoomer.scene.model import Audio, SceneFile
 from zoomer.scene.problems import MOST_SHOWN, Location, Problem
 from zoomer.scene.spelling import SYNONYMS, describe_value, nearest
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 from pydantic import (
     ConfigDict,
@@ -10,11 +10,12 @@ from pydantic import (
     ValidationInfo,
     ValidatorFunctionWrapHandler,
     WrapValidator,
-    model_validator,
 )
 
+from zoomer.music.song import Song
 from zoomer.palettes import split_entry
 from zoomer.scene import keys, values
+from zoomer.scene.captions import Caption
 from zoomer.scene.color import Color
 from zoomer.scene.fractal import Fractal
 from zoomer.scene.keyframes import Keyframe, WrittenKeyframe, opening_keyframe, resolve_keyframes
@@ -36,7 +37,7 @@ from zoomer.scene.spelling import describe_value, token
 from zoomer.scene.style import with_defaults
 from zoomer.support.pixels import Size
 
-VERSION = 2
+VERSION = 3
 """That of new scenes. One that gives none has version 1."""
 
 _VERSIONS = range(1, VERSION + 1)
@@ -59,7 +60,7 @@ _FONT = ValueType(font_file_or_name, {"type": "string"}, needs_folder=True)
 _AUDIO_FILE = ValueType(audio_file, {"type": "string"}, needs_folder=True)
 
 Duration = Fraction | Literal["audio"]
-Pace = Literal["steady", "auto"]
+Pace = Literal["steady", "auto", "music"]
 
 
 def _duration(value: object) -> Duration:
@@ -97,22 +98,6 @@ def _audio(value: object, section: ValidatorFunctionWrapHandler, info: Validatio
     if isinstance(value, dict):
         return section(value)
     return Audio.model_construct(file=audio_file(value, (info.context or {}).get("folder")))
-
-
-class Caption(Section):
-    """Text shown for a time."""
-
-    text: Text = Field(description="Any Unicode text.")
-    start: Annotated[Fraction, TIME] = Field(Fraction(0), description="When it appears.")
-    end: Annotated[Fraction, TIME] = Field(
-        Fraction(LIMITS.seconds), description="When it goes. Without this it stays."
-    )
-
-    @model_validator(mode="after")
-    def _ends_after_start(self) -> Self:
-        if self.end <= self.start:
-            raise ValueError("end must come after start; both count from the video's beginning")
-        return self
 
 
 class Settings(Section):
@@ -174,6 +159,8 @@ class Scene(Settings):
     audio: Path | None = None
     audio_start: Fraction = Fraction(0)
     audio_fade: Fraction | None = None
+    heard: Song | None = None
+    """From the video's start on. Only a scene whose pictures follow its song has it."""
     time_scale: Fraction = Fraction(1)
     """By what `duration` has multiplied the times as they were written."""
     read_from: tuple[Path, ...] = ()

@@ -1,0 +1,1 @@
+"""Hears a song: its beats, bars, sections and levels."""
