@@ -10,7 +10,7 @@ from zoomer.cli.display import Display
 def cache(
     action: Annotated[Literal["show", "clear"], Argument(help="What to do.")] = "show",
     kind: Annotated[
-        Literal["kernels", "orbits", "samples"] | None, Argument(help="Only this part.")
+        Literal["kernels", "orbits", "samples", "songs"] | None, Argument(help="Only this part.")
     ] = None,
     clear: Annotated[bool, Option("--clear", help="The same as `cache clear`.")] = False,
 ) -> None:

@@ -1,7 +1,7 @@
 """Grids of labelled pictures: any sheet, and a scene's contact sheet."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -22,7 +22,7 @@ from zoomer.support.options import Options
 from zoomer.support.pixels import Pixels, on_checkerboard
 from zoomer.support.progress import Progress
 
-_PAPER, _INK, _FAINT_INK = "#1b1d24", "#eceef4", "#949aab"
+PAPER, INK, FAINT_INK = "#1b1d24", "#eceef4", "#949aab"
 _MARGIN, _GUTTER = 32, 16
 _HEADING, _HEADING_HEIGHT = Lettering(26), 52
 _LABEL, _LABEL_HEIGHT = Lettering(15), 30
@@ -42,16 +42,26 @@ class Cell:
     remark: str = ""
 
 
-def write_sheet(path: Path, heading: str, cells: list[Cell], columns: int) -> None:
-    """The cells are all of one width."""
+def write_sheet(
+    path: Path,
+    heading: str,
+    cells: list[Cell],
+    columns: int,
+    strip: Callable[[int], Image.Image] | None = None,
+) -> None:
+    """The cells are all of one width. `strip` draws what goes under them, given its width."""
     width = max(cells[0].pixels.shape[1], _NARROWEST_CELL)
     across, rows = width + _GUTTER, [cells[i : i + columns] for i in range(0, len(cells), columns)]
     heights = (max(len(cell.pixels) for cell in row) + _LABEL_HEIGHT + _GUTTER for row in rows)
     *tops, bottom = accumulate(heights, initial=_MARGIN + _HEADING_HEIGHT)
     inner = columns * across - _GUTTER
-    sheet = Image.new("RGB", (inner + 2 * _MARGIN, bottom + _MARGIN - _GUTTER), _PAPER)
+    under = strip(inner) if strip else None
+    height = bottom + (under.height if under else -_GUTTER) + _MARGIN
+    sheet = Image.new("RGB", (inner + 2 * _MARGIN, height), PAPER)
+    if under:
+        sheet.paste(under, (_MARGIN, bottom))
     heading, start = _HEADING.shorten(heading, inner), (_MARGIN, _MARGIN + _HEADING.size)
-    _HEADING.draw(ImageDraw.Draw(sheet), start, heading, _INK)
+    _HEADING.draw(ImageDraw.Draw(sheet), start, heading, INK)
     for row, top in zip(rows, tops, strict=True):
         for column, cell in enumerate(row):
             _place(sheet, cell, _MARGIN + column * across, top, width)
@@ -62,8 +72,8 @@ def _place(sheet: Image.Image, cell: Cell, left: int, top: int, width: int) -> N
     sheet.paste(Image.fromarray(cell.pixels), (left, top))
     draw, baseline = ImageDraw.Draw(sheet), top + len(cell.pixels) + _LABEL.size + 7
     room = width - _LABEL.width(cell.remark)
-    _LABEL.draw(draw, (left, baseline), _LABEL.shorten(cell.label, room), _INK)
-    _LABEL.draw(draw, (left + room, baseline), cell.remark, _FAINT_INK)
+    _LABEL.draw(draw, (left, baseline), _LABEL.shorten(cell.label, room), INK)
+    _LABEL.draw(draw, (left + room, baseline), cell.remark, FAINT_INK)
 
 
 def write_contact_sheet(scene: Scene, path: Path, progress: Progress) -> None:

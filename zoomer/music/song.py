@@ -1,10 +1,14 @@
 """What was heard in a song, and its state at any time."""
 
 import math
+from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import Literal
+
+from zoomer.support.lazy import lazy
 
 LEVELS = "loudness", "bass", "mid", "treble"
 LEVEL_RATE = 50
@@ -42,7 +46,8 @@ class Song:
 
         levels = {name: each[round(start * LEVEL_RATE) :] for name, each in self.levels.items()}
         times = {name: shifted(getattr(self, name)) for name in ("beats", "bars", "sections")}
-        return replace(self, seconds=round(self.seconds - start, 4), levels=levels, **times)
+        times["sections"] = tuple(time for time in times["sections"] if time > 0)
+        return replace(self, seconds=max(round(self.seconds - start, 4), 0), levels=levels, **times)
 
     def time_of(self, unit: Unit, number: float) -> float:
         """Of a beat or bar, counted from 1. Beyond both ends the tempo stays as it is there."""
@@ -84,4 +89,8 @@ class Song:
         index, part = divmod(max(time, 0) * LEVEL_RATE, 1)
         levels = self.levels["loudness"]
         now = levels[int(index)] if index < len(levels) else 0
-        return (sum(levels[: int(index)]) + part * now) / 255 / LEVEL_RATE
+        return (self._loudness_sums[min(int(index), len(levels))] + part * now) / 255 / LEVEL_RATE
+
+    @lazy
+    def _loudness_sums(self) -> Sequence[int]:
+        return array("q", accumulate(self.levels["loudness"], initial=0))

@@ -19,10 +19,10 @@ _HEADER = struct.Struct("<8sII")  # magic, version, CRC-32 of the rest
 _RECORD = struct.Struct("<8sIIQ")  # The same, and the length of the rest.
 _MAGIC = b"zoomer\r\n"
 
-KINDS = ("kernels", "orbits", "samples")
+KINDS = ("kernels", "orbits", "samples", "songs")
 """The only folders that are ever removed: the cache may have been moved to a shared place."""
 
-_EVICTED = ("orbits", "samples")
+_EVICTED = ("orbits", "samples", "songs")
 _DEFAULT_GIGABYTES = 20
 _COMPILER_BYTES = 32 << 20
 
