@@ -18,6 +18,8 @@ import zoomer
 from tests.color.figures import looks_right
 from tests.encoder.media import write_wave
 from tests.oracle import iterate
+from tests.planner.speeds import speeds_of
+from zoomer.analysis import camera_of
 from zoomer.cli import run
 from zoomer.composer import Brief, commented_text, compose, depths, sketch
 from zoomer.composer.themes import theme_of
@@ -66,9 +68,15 @@ def last_period(text):
 def test_it_goes_from_the_whole_set_to_a_minibrot_near_the_depth():
     scene = zoomer.parse_scene(composed())
     levels = [depth_of(keyframe) for keyframe in scene.keyframes]
-    assert (scene.version, scene.pace) == (2, "auto")
+    assert (scene.version, scene.pace) == (3, "auto")
     assert levels == sorted(levels) and levels[0] < 0 and abs(levels[-1] - 30) < 3
     assert_ends_on_a_minibrot(scene, last_period(composed()))
+
+
+def test_it_keeps_under_five_doublings_a_second_and_slows_for_the_last_rings():
+    _, speeds = speeds_of(camera_of(zoomer.parse_scene(composed())))
+    left = np.cumsum(speeds[::-1])[::-1] / 20
+    assert 4 < speeds.max() < 5 and speeds[(left > 2) & (left < 10)].max() < 3.5
 
 
 def test_the_last_minibrot_is_whole_and_large():

@@ -13,6 +13,7 @@ from zoomer.analysis.survey import Reading, survey_path
 from zoomer.planner import Camera, ColorFit, Plan, View, Wanted
 from zoomer.planner.camera import Interests
 from zoomer.planner.knots import NO_KNOTS, Knots, place_knots
+from zoomer.planner.pace import has_top_speed
 from zoomer.planner.stretch import find_shears
 from zoomer.reference import References
 from zoomer.sampler.lattice import tile_depths
@@ -102,7 +103,7 @@ class Analyzer:
 
     @lazy
     def camera(self) -> Camera:
-        if self.scene.pace != "auto" or not family_of(self.scene.fractal).has_counts:
+        if self.scene.pace == "steady" or not family_of(self.scene.fractal).has_counts:
             return self._steady_camera
         return Camera(self.scene, self._steady_camera.shears, self._interests())
 
@@ -134,7 +135,7 @@ class Analyzer:
             limit = limit or _INTEREST_LIMITS * prober.limit_with_escapes(view)
             return Form(prober.probe(view, min(limit, LIMITS.maxiter), _INTEREST_SAMPLES).counts)
 
-        return find_interests(other.camera, look)
+        return find_interests(other.camera, look, rings=has_top_speed(self.scene))
 
     def _camera_for(self, times: Iterable[Fraction | int]) -> Camera:
         """The pace changes nothing at a keyframe, so it is not worked out for keyframes alone."""

@@ -15,6 +15,7 @@ from zoomer.composer.path import path_through
 from zoomer.composer.search import Search
 from zoomer.composer.themes import Theme, theme_of
 from zoomer.planner import decades
+from zoomer.planner.rush import warn_of_rush
 from zoomer.scene import VERSION, Scene, family_of, override, scene_from_data, still_scene
 from zoomer.scene.model import audio_fields
 from zoomer.support.errors import InputError
@@ -22,7 +23,7 @@ from zoomer.support.progress import Progress
 
 _USUAL_SECONDS = Fraction(60)
 _DEEPEST = 2000  # In decades.
-_DECADES_A_SECOND = 0.76
+_DECADES_A_SECOND, _MOST_DECADES_A_SECOND = 0.76, 1.05
 _SHALLOWEST = 2.5  # Below the start.
 _SECONDS_AT_USUAL_SPEED = 200  # A longer dive to a given depth goes faster.
 _MINUTES_A_SECOND, _LEAST_MINUTES = 1 / 12, 3.0  # The usual budget.
@@ -59,6 +60,7 @@ def compose(brief: Brief, progress: Progress) -> Composition:
     """The same brief always gives the same dive."""
     dive = sketch(brief, progress)
     analyzer = Analyzer(dive.scene, progress)
+    warn_of_rush(analyzer.camera, progress)
     budget = brief.minutes or max(
         _MINUTES_A_SECOND * float(analyzer.camera.duration), _LEAST_MINUTES
     )
@@ -138,4 +140,6 @@ def _length(brief: Brief, way: float) -> Fraction:
         return brief.seconds or _USUAL_SECONDS
     usual = way / _DECADES_A_SECOND
     seconds = min(usual, math.sqrt(usual * _SECONDS_AT_USUAL_SPEED))
-    return Fraction(max(5 * round(seconds / 5), 10))
+    return Fraction(
+        max(5 * round(seconds / 5), 5 * math.ceil(way / _MOST_DECADES_A_SECOND / 5), 10)
+    )

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from zoomer.composer.search import Kind, Landmark, is_classic_set
 from zoomer.planner import decades, log2
+from zoomer.planner.pace import TOP_SPEED
 from zoomer.scene import Keyframe, Scene, is_sheared
 from zoomer.scene.numbers import number, rounded_string
 
@@ -19,9 +20,7 @@ _MINIBROT = -0.55, 1.9, 1.45
 _SPARE_DIGITS = 6  # Of a centre, below its view's size.
 _MOST_BACKWARDS = 40  # Degrees. Otherwise the camera turns one way only.
 
-# A segment's time goes as its doublings, to this power, plus so many for its stop.
-_HURRY, _STOP = 0.8, 4
-_RINGS_SHARE = 0.55  # Of the usual time, for the rings round the last minibrot.
+_LINGERING = 0.4  # A segment's share of the spare time goes as its doublings, to this power.
 _REST, _LONGEST_REST = Fraction(1, 25), Fraction(3)  # At the end: a share of the time; seconds.
 
 
@@ -74,11 +73,11 @@ def _frame(scene: Scene, landmark: Landmark, before: Keyframe, clockwise: bool) 
 
 
 def _times(keyframes: list[Keyframe], seconds: Fraction) -> list[Fraction]:
-    """Of each keyframe, and of the rest's end."""
-    shares = [abs(log2(a.zoom / b.zoom)) ** _HURRY + _STOP for a, b in pairwise(keyframes)]
-    if len(shares) > 1:
-        shares[-1] = (shares[-1] - _STOP) * _RINGS_SHARE + 2 * _STOP
+    """Of each keyframe, and of the rest's end. What the top speed leaves over is spare."""
+    doublings = [abs(log2(a.zoom / b.zoom)) for a, b in pairwise(keyframes)]
     moving = float(seconds - min(seconds * _REST, _LONGEST_REST))
+    spare = max(moving - sum(doublings) / TOP_SPEED, 0) / sum(d**_LINGERING for d in doublings)
+    shares = [d / TOP_SPEED + spare * d**_LINGERING for d in doublings]
     exact = [moving * share / sum(shares) for share in accumulate(shares, initial=0)]
     rounded = ([*(round(Fraction(t), places) for t in exact), seconds] for places in count(1))
     return next(times for times in rounded if all(a < b for a, b in pairwise(times)))

@@ -37,7 +37,7 @@ class Camera:
     """A scene's path. A view depends on nothing but the scene and the time.
 
     `shears` and `interests` come from the analysis. Without them, a view's stretch is None where
-    the scene says `auto`, and the pace is steady.
+    the scene says `auto`, and the pace follows nothing but the song.
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class Camera:
 
     @lazy
     def _timed(self) -> list[TimedRoute]:
-        return time_routes(self.routes, self.interests)
+        return time_routes(self.routes, self.interests, self.scene)
 
     def frame(self, index: int) -> View:
         if (view := self._recent.get(index)) is None:

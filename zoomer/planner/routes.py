@@ -60,6 +60,7 @@ class Dive(Route):
         self.growth = log(end.zoom / start.zoom)
         self.deep_end = 0 if self.growth > 0 else 1
         self.depth = abs(self.growth)
+        self.doublings = self.depth / math.log(2)
         self.zoom_slopes = self.growth, self.growth
 
         wide = self.ends[1 - self.deep_end]

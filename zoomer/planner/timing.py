@@ -4,19 +4,25 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+import numpy as np
 from gmpy2 import mpq
 
 from zoomer.planner.easing import FIXED, Easing, Leg, Ramped, easings, longest_ramp, shared_speed
-from zoomer.planner.pace import Warp, warp_for
-from zoomer.planner.routes import Route
-from zoomer.scene import Point
+from zoomer.planner.pace import Warp, has_top_speed, limited_warp, warp_for
+from zoomer.planner.routes import Dive, Route
+from zoomer.planner.strength import Strength
+from zoomer.scene import Point, Scene
 
 # Headings this close, in radians, count as one straight line.
 _STRAIGHT = 1e-3
 
+_SHORTEST_PACED = 1.0  # In seconds. Less has no room for a change of speed, and may be a cut.
+_STEPS_A_SECOND, _STEPS = 8, (32, 8192)
+_ROUNDS = 3  # A warp keeps its ease under the top speed, and the eases follow the warps' ends.
+
 
 class Paced(NamedTuple):
-    """An easing, and then the warp of `pace: auto`."""
+    """An easing, and then the warp of a `pace`."""
 
     easing: Easing
     warp: Warp
@@ -47,19 +53,63 @@ class TimedRoute(NamedTuple):
 
 
 def time_routes(
-    routes: Sequence[Route], interests: Mapping[int, Sequence[float]]
+    routes: Sequence[Route], interests: Mapping[int, Sequence[float]], scene: Scene
 ) -> list[TimedRoute]:
-    """`interests` are by the index of the route. One without any is steady."""
-    ways = [
-        (way, warp_for(interests[index], _seconds(way)) if index in interests else None)
-        for index, way in enumerate(routes)
-    ]
-    # A zoom begins and ends at rest, so runs with and without one are timed apart.
-    runs = groupby(ways, key=lambda pair: any(pair[0].zoom_slopes))
-    unjoined = [timed for zooms, run in runs for timed in _time_run(list(run), zooms)]
+    """`interests` are by the index of the route. One without any follows only the song."""
+    if has_top_speed(scene):
+        warps = _limited_warps(routes, interests, scene)
+    else:
+        warps = {
+            index: warp_for(each, _seconds(routes[index])) for index, each in interests.items()
+        }
+    unjoined = _time_zooms(routes, warps)
     joints = [(1.0, 1.0), *(_pan_rates(*pair) for pair in pairwise(unjoined)), (1.0, 1.0)]
     ends = zip(unjoined, pairwise(joints), strict=False)
     return [_with_pan(timed, before[1], after[0]) for timed, (before, after) in ends]
+
+
+def limited_dives(
+    routes: Sequence[Route], interests: Mapping[int, Sequence[float]], scene: Scene
+) -> dict[int, Dive]:
+    """Those of the routes that have a top speed, by their index."""
+    return {
+        index: way
+        for index, way in enumerate(routes if has_top_speed(scene) else ())
+        if isinstance(way, Dive) and way.depth and _seconds(way) >= _SHORTEST_PACED
+        if scene.pace == "music" or index in interests
+    }
+
+
+def _limited_warps(
+    routes: Sequence[Route], interests: Mapping[int, Sequence[float]], scene: Scene
+) -> dict[int, Warp]:
+    song = scene.heard if scene.pace == "music" else None
+    strength = song and Strength(song, float(scene.keyframes[-1].time))
+    dives = limited_dives(routes, interests, scene)
+    warps: dict[int, Warp] = {}
+    for _ in range(_ROUNDS):
+        timed = _time_zooms(routes, warps)
+        for index, way in dives.items():
+            progress, seconds = timed[index].progress, _seconds(way)
+            easing = progress.easing if isinstance(progress, Paced) else progress
+            shares = np.linspace(0, 1, np.clip(round(_STEPS_A_SECOND * seconds), *_STEPS))
+            eased = np.array([easing.at(share) for share in shares.tolist()])
+            times = float(way.ends[0].time) + seconds * shares
+            warps[index] = limited_warp(
+                interests.get(index, (0, 0)),
+                seconds,
+                way.doublings,
+                eased,
+                strength.at(times) if strength else np.zeros_like(times),
+            )
+    return warps
+
+
+def _time_zooms(routes: Sequence[Route], warps: Mapping[int, Warp]) -> list[TimedRoute]:
+    """A zoom begins and ends at rest, so runs with and without one are timed apart."""
+    ways = [(way, warps.get(index)) for index, way in enumerate(routes)]
+    runs = groupby(ways, key=lambda pair: any(pair[0].zoom_slopes))
+    return [timed for zooms, run in runs for timed in _time_run(list(run), zooms)]
 
 
 def _time_run(ways: Sequence[tuple[Route, Warp | None]], zooms: bool) -> list[TimedRoute]:

@@ -9,6 +9,7 @@ import numpy as np
 from zoomer.analysis import Analyzer
 from zoomer.backend.choice import HOST
 from zoomer.planner import View, decades
+from zoomer.planner.rush import warn_of_rush
 from zoomer.render.compiling import CompiledPrograms, choose_target, picture_format
 from zoomer.render.estimate import sample_views
 from zoomer.render.renderer import Renderer, miniature
@@ -33,6 +34,7 @@ _DULL_SHARE = 0.15  # Of the views.
 
 
 def advise(analyzer: Analyzer, frames: range, progress: Progress) -> None:
+    warn_of_rush(analyzer.camera, progress)
     if not family_of(analyzer.scene.fractal).has_counts:
         return
     views = sample_views(analyzer, frames)
