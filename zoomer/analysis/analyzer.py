@@ -8,7 +8,9 @@ from fractions import Fraction
 from zoomer.analysis.fit import fit_curve, fit_quantiles, fit_range
 from zoomer.analysis.form import Form
 from zoomer.analysis.interest import find_interests
+from zoomer.analysis.ladder import Ladder, Rung
 from zoomer.analysis.probe import Prober
+from zoomer.analysis.steady_fit import fit_steady_curve
 from zoomer.analysis.survey import Reading, survey_path
 from zoomer.planner import Camera, ColorFit, Plan, View, Wanted
 from zoomer.planner.camera import Interests
@@ -19,6 +21,7 @@ from zoomer.reference import References
 from zoomer.sampler.lattice import tile_depths
 from zoomer.scene import LIMITS, Scene, colors_follow_maxiter, family_of, is_fitted, path_to_fit
 from zoomer.scene.duration import untimed
+from zoomer.scene.fitting import has_steady_fit
 from zoomer.support.lazy import lazy
 from zoomer.support.progress import Progress
 
@@ -68,6 +71,8 @@ class Analyzer:
         """It depends on the path and its shape, but not on the size or the samples."""
         if not is_fitted(scene := self.scene):
             return None
+        if has_steady_fit(scene):
+            return fit_steady_curve(self.rungs)
         if scene.color.mode == "auto":
             return fit_curve(self.readings)
         path = path_to_fit(scene)
@@ -113,9 +118,15 @@ class Analyzer:
 
     @lazy
     def readings(self) -> list[Reading]:
-        """Those to which `mode: auto` is fitted."""
+        """Those to which `mode: auto` is fitted before version 3."""
         other = Analyzer(path_to_fit(self.scene), self.progress, self.references)
         return survey_path(other.camera, other.prober)
+
+    @lazy
+    def rungs(self) -> list[Rung]:
+        """Those to which it is fitted from version 3 on."""
+        other = Analyzer(path_to_fit(self.scene), self.progress, self.references)
+        return Ladder(other.camera, other.prober).rungs()
 
     @lazy
     def _steady_camera(self) -> Camera:

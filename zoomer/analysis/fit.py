@@ -22,7 +22,7 @@ _TURNS, _FEWEST_TURNS, _NOISE_TURNS = 0.75, 0.5, 0.1
 _SHAPE = 0.4 * SHARES - 0.2 * np.log1p(-SHARES)
 
 # log2 of how much of a view's width is taken by the counts from each gap between quantiles on.
-_EXTENTS = 0.75 * np.log2(1 - (SHARES[1:] + SHARES[:-1]) / 2)
+EXTENTS = 0.75 * np.log2(1 - (SHARES[1:] + SHARES[:-1]) / 2)
 
 # In turns a doubling. Faster colours would flash by, so a view gives up to half its turns for this.
 _TOP_SPEED = 0.22
@@ -31,7 +31,7 @@ _STEP, _MOST_VIEWS = 0.5, 4096  # Of the views between the readings, in doubling
 _SMOOTHED_VIEWS = 6
 
 # Beyond the counts that were seen, the curve goes on as a logarithm: in turns for each e-fold.
-_LOW_TAIL, _HIGH_TAIL = 0.3, 0.1
+LOW_TAIL, HIGH_TAIL = 0.3, 0.1
 _TAIL_FOLDS = np.arange(1, 41) / 3
 
 _KNOTS_A_TURN, _FEWEST_KNOTS, _MOST_KNOTS = 32, 1 << 8, 1 << 16
@@ -65,12 +65,12 @@ def fit_curve(readings: list[Reading]) -> ColorFit:
     below, above = -_TAIL_FOLDS[7::-1], _TAIL_FOLDS
     counts = np.concatenate(
         [
-            counts[0] - _LOW_TAIL / paces[0] * np.expm1(-below),
+            counts[0] - LOW_TAIL / paces[0] * np.expm1(-below),
             counts,
-            counts[-1] + _HIGH_TAIL / paces[-1] * np.expm1(above),
+            counts[-1] + HIGH_TAIL / paces[-1] * np.expm1(above),
         ]
     )
-    turns = np.concatenate([_LOW_TAIL * below, turns, turns[-1] + _HIGH_TAIL * above])
+    turns = np.concatenate([LOW_TAIL * below, turns, turns[-1] + HIGH_TAIL * above])
     turns = _pin_ends(turns, np.interp(views.quantiles[[0, -1], 1], counts, turns))
     return _resample(counts, turns, np.pad(homes, (len(below), len(above)), mode="edge"))
 
@@ -89,12 +89,21 @@ def _views_between(readings: list[Reading]) -> _Views:
     quantiles = np.cumsum(np.pad(gaps, [(0, 0), (1, 0)]), axis=1)
     quantiles += (between(read[:, MEDIAN]) - quantiles[:, MEDIAN])[:, None]
 
-    noise = np.maximum(between([reading.noise for reading in readings]), 1e-3)
-    turns = np.clip(_NOISE_TURNS / noise, _FEWEST_TURNS, _TURNS)[:, None] * np.diff(_SHAPE)
+    turns = wanted_turns(between([reading.noise for reading in readings]))
     if len(at) > 1:
-        moving = abs(np.gradient(quantiles[:, 1:] - gaps / 2, at, axis=0))
-        turns = np.clip(_TOP_SPEED * gaps / np.maximum(moving, 1e-300), turns / 2, turns)
+        turns = slowed(turns, gaps, abs(np.gradient(quantiles[:, 1:] - gaps / 2, at, axis=0)))
     return _Views(quantiles, between([log2(reading.view.zoom) for reading in readings]), turns)
+
+
+def wanted_turns(noise: Floats) -> Floats:
+    """By views that stand still, from each quantile to the next."""
+    across = np.clip(_NOISE_TURNS / np.maximum(noise, 1e-3), _FEWEST_TURNS, _TURNS)
+    return np.asarray(across[:, None] * np.diff(_SHAPE))
+
+
+def slowed(turns: Floats, gaps: Floats, motion: Floats) -> Floats:
+    """For gaps between quantiles that move by so many counts in a doubling."""
+    return np.asarray(np.clip(_TOP_SPEED * gaps / np.maximum(motion, 1e-300), turns / 2, turns))
 
 
 def _pool(views: _Views) -> tuple[Floats, Floats, Floats]:
@@ -113,7 +122,7 @@ def _pool(views: _Views) -> tuple[Floats, Floats, Floats]:
     return (
         middles[order],
         np.exp(mean(np.log(views.turns / gaps))),
-        mean(views.depths[:, None] + _EXTENTS),
+        mean(views.depths[:, None] + EXTENTS),
     )
 
 

@@ -18,7 +18,7 @@ from zoomer.reference.orbit import Outline
 from zoomer.reference.shear import ShearProfile
 from zoomer.sampler.engine import Engine
 from zoomer.sampler.job import Grid, Outputs
-from zoomer.sampler.pixel_grid import grid_of, plane_of, sample_copies, sample_strips
+from zoomer.sampler.pixel_grid import Offsets, grid_of, plane_of, sample_copies, sample_strips
 from zoomer.sampler.screen import Screen
 from zoomer.sampler.slowness import HIGH_MAXITER, SLOW_HINT
 from zoomer.scene import LIMITS, Point, Scene, colors_follow_maxiter, family_of, is_sheared
@@ -122,10 +122,14 @@ class Prober:
 
     def probe_pairs(self, view: View, maxiter: int, samples: int, gap: float) -> Probe:
         """Each sample has a twin, `gap` of the view's zoom away."""
-        screen, self._probing.maxiter = self._screen(view, samples, longest=SIDE), maxiter
-        width, height = screen.size
+        screen = self._screen(view, samples, longest=SIDE)
         apart = gap * min(screen.size) / 2 * (0.8 + 0.6j)
-        blocks = sample_copies(self._engine, screen, maxiter, np.array([-apart, apart]) / 2)
+        return self.probe_copies(screen, maxiter, np.array([-apart, apart]) / 2)
+
+    def probe_copies(self, screen: Screen, maxiter: int, offsets: Offsets) -> Probe:
+        """A screen that fits one patch, at each of these places within its pixels."""
+        (width, height), self._probing.maxiter = screen.size, maxiter
+        blocks = sample_copies(self._engine, screen, maxiter, offsets)
         return _probe_of(*(blocks[name][:, :height, :width] for name in ("count", "excess")))
 
     def enough_maxiter(self, view: View) -> int:

@@ -10,12 +10,19 @@ from zoomer.support.pixels import Size
 
 FITTED_MODES = "auto", "histogram", "range"
 
+_STEADY_SIZE = 1280, 720  # For bounds, which have no zoom without a shape.
+
 # By so many pixels, and at most by this share, a side may be off when a size is scaled and rounded.
 _ROUNDING, _MOST_ROUNDING = 2, 0.02
 
 
 def is_fitted(scene: Scene) -> bool:
     return scene.color.mode in FITTED_MODES and family_of(scene.fractal).has_counts
+
+
+def has_steady_fit(scene: Scene) -> bool:
+    """One that no shape enters, and that a small change of the path changes only a little."""
+    return scene.color.mode == "auto" and scene.version >= 3
 
 
 def colors_follow_maxiter(scene: Scene) -> bool:
@@ -25,7 +32,7 @@ def colors_follow_maxiter(scene: Scene) -> bool:
 
 def path_to_fit(scene: Scene) -> Scene:
     """For `mode: auto` it has no timing, so that a change of pace changes no colour."""
-    size = scene.fit_size or scene.size
+    size = _STEADY_SIZE if has_steady_fit(scene) else scene.fit_size or scene.size
     path = tuple(fit_bounds(keyframe, size) for keyframe in scene.fit_to or scene.keyframes)
     scene = scene.model_copy(update={"size": size, "keyframes": path})
     is_timed = scene.color.mode != "auto" and all(a.time < b.time for a, b in pairwise(path))
@@ -34,7 +41,11 @@ def path_to_fit(scene: Scene) -> Scene:
 
 def fit_size_after_scaling(scene: Scene, old: Size) -> Size | None:
     """Rounding changes a shape a little, and that may be enough to give a fit other colours."""
-    if scene.fit_size or not (is_fitted(scene) or colors_follow_maxiter(scene)):
+    if (
+        scene.fit_size
+        or has_steady_fit(scene)
+        or not (is_fitted(scene) or colors_follow_maxiter(scene))
+    ):
         return scene.fit_size
     (short, long), (old_short, old_long) = sorted(scene.size), sorted(old)
     error = abs(short * old_long - long * old_short) / old_long
