@@ -21,7 +21,8 @@ from zoomer.reference import References
 from zoomer.sampler.lattice import tile_depths
 from zoomer.scene import LIMITS, Scene, colors_follow_maxiter, family_of, is_fitted, path_to_fit
 from zoomer.scene.duration import untimed
-from zoomer.scene.fitting import has_steady_fit
+from zoomer.scene.fitting import has_steady_fit, lock_in_force
+from zoomer.scene.lock_data import decode_curve
 from zoomer.support.lazy import lazy
 from zoomer.support.progress import Progress
 
@@ -68,7 +69,9 @@ class Analyzer:
 
     @lazy
     def fit(self) -> ColorFit | None:
-        """It depends on the path and its shape, but not on the size or the samples."""
+        """docs/color.md lists what it depends on."""
+        if lock := lock_in_force(self.scene):
+            return ColorFit(*decode_curve(lock.data, lock.mode))
         if not is_fitted(scene := self.scene):
             return None
         if has_steady_fit(scene):

@@ -157,7 +157,7 @@ def _doubt(a: Census, b: Census, length: float) -> float:
     """How much of the path a probe between these two might set right."""
     first, second = (each.gaps[MEDIAN - 3 : MEDIAN + 3].sum() for each in (a, b))
     expected = _SPREADS_A_DOUBLING * length * math.sqrt(first * second)
-    moved = abs(b.median - a.median)
+    moved = float(abs(b.median - a.median))
     surprise = abs(math.log2(first / second)) + math.log2(max(moved / expected, 1))
     both = min(float(a.confidence), float(b.confidence))
     return length * (both * (0.25 + surprise) + float(abs(a.confidence - b.confidence)))

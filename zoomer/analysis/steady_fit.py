@@ -122,7 +122,8 @@ def _pool(views: _Steps) -> tuple[Floats, Floats, Floats]:
 
     def exact_total(values: Floats) -> Floats:
         """In Python's integers: the terms differ by so much that floats would not cancel again."""
-        return total(np.frompyfunc(int, 1, 1)(values * _EXACT)).astype(np.float64)
+        whole = np.asarray(np.frompyfunc(int, 1, 1)(values * _EXACT))
+        return total(whole).astype(np.float64)
 
     density = np.maximum(exact_total(densities), 1)
     paces = np.exp(exact_total(densities * np.log(turns / gaps)) / density)

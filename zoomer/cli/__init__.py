@@ -13,7 +13,7 @@ from zoomer.cli import interrupts
 from zoomer.support.errors import ZoomerError, describe_error, raise_hidden_interrupt
 
 COMMANDS = (
-    *("new", "render", "still", "plan", "gallery", "explore", "find", "orbit"),
+    *("new", "render", "still", "plan", "lock", "gallery", "explore", "find", "orbit"),
     *("import", "export", "scenes", "palettes", "cache", "doctor"),
 )
 """Each is a function of the same name in the module of that name. The module may also have

@@ -13,7 +13,7 @@ from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.reference import DynamicalSystem
 from zoomer.sampler.screen import Screen
 from zoomer.scene import ChangeCost, Color, Scene, cost_of_change, transparent_key
-from zoomer.scene.fitting import FITTED_MODES
+from zoomer.scene.lock import FITTED_MODES
 from zoomer.support.errors import InputError
 from zoomer.support.pixels import rgb_format
 

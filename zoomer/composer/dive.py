@@ -115,10 +115,8 @@ def _carry_on(start: Scene, theme: Theme) -> Scene:
         raise InputError(
             f"{start.name}: a dive needs minibrots, and a Julia set or an IFS has none"
         )
-    fresh = {"version": VERSION, "captions": (), "fit_to": (), "fit_size": None} | audio_fields(
-        None
-    )
-    scene = still_scene(start).model_copy(update=fresh)
+    fresh = {"version": VERSION, "captions": (), "fit_to": (), "fit_size": None, "lock": None}
+    scene = still_scene(start).model_copy(update=fresh | audio_fields(None))
     return scene if start.color.mode == "auto" else override(scene, **theme.color)
 
 

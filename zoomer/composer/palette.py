@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from zoomer.analysis import Analyzer
-from zoomer.analysis.fit import fit_curve
 from zoomer.analysis.survey import SHARES
 from zoomer.color.spaces import Floats, gradient
 from zoomer.palettes import find_palette
@@ -26,15 +25,17 @@ _LUMINANCE = 0.2126, 0.7152, 0.0722
 
 
 def align_palette(analyzer: Analyzer) -> Scene:
-    scene, readings = analyzer.scene, analyzer.readings
-    lightness = partial(_lightness, _palette_lightness(scene), fit_curve(readings))
+    scene, fit = analyzer.scene, analyzer.fit
+    assert fit
+    lightness = partial(_lightness, _palette_lightness(scene), fit)
     views = [analyzer.at(keyframe.time) for keyframe in scene.keyframes[:-1]]
     probes = (
         analyzer.prober.probe(view, analyzer.maxiter(view), _SAMPLES).smooth for view in views
     )
     stops = lightness([np.quantile(smooth, _SHARES) for smooth in probes if smooth.size])
     rise = (stops * (_SHARES - _SHARES.mean())).mean(axis=3) / _SHARES.std()
-    between = lightness([np.interp(_WIDE_SHARES, SHARES, each.quantiles) for each in readings])
+    seen = (rung.census for rung in analyzer.rungs if rung.census.confidence)
+    between = lightness([np.interp(_WIDE_SHARES, SHARES, each.quantiles) for each in seen])
     flatness = np.maximum(_ENOUGH_RANGE - np.ptp(between, axis=3), 0).mean(axis=2)
     merit = rise.mean(axis=2) + rise.min(axis=2) / 2 - _FLATNESS_WEIGHT * flatness
     cycle, offset = np.unravel_index(merit.round(3).argmax(), merit.shape)

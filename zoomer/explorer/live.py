@@ -84,6 +84,7 @@ class LiveRenderer:
         key: tuple[object, ...] = (
             scene.fractal,
             scene.color.mode,
+            scene.version,
             scene.fit_size,
             *places,
             *(k.stretch_angle for k in scene.keyframes),

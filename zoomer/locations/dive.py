@@ -20,7 +20,7 @@ def dive_to(scene: Scene) -> Scene:
     arrival = min(_seconds(abs(log2(opening.zoom) - log2(view.zoom))), longest)
     ending = (view.model_copy(update={"time": Fraction(t)}) for t in (arrival, arrival + _HOLD))
     return without_duration(scene).model_copy(
-        update={"keyframes": (opening, *ending), "fit_to": (), "still_time": None}
+        update={"keyframes": (opening, *ending), "fit_to": (), "lock": None, "still_time": None}
     )
 
 

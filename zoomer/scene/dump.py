@@ -39,7 +39,8 @@ def scene_data(scene: Scene, folder: Path | None = None) -> dict[str, Any]:
         settings["color"] = _keys_data(scene.color, Color, keys, folder)
     paths = {"keyframes": scene.keyframes, "fit_to": scene.fit_to}
     written = {key: list(_keyframe_data(scene, path)) for key, path in paths.items() if path}
-    return {"version": scene.version} | settings | written
+    last = {"lock": settings.pop("lock")} if scene.lock else {}  # It is long, and not for reading.
+    return {"version": scene.version} | settings | written | last
 
 
 def _audio_data(scene: Scene, folder: Path | None) -> dict[str, Any]:

@@ -5,10 +5,9 @@ from itertools import pairwise
 from zoomer.scene.duration import untimed
 from zoomer.scene.families import family_of
 from zoomer.scene.keyframes import fit_bounds
+from zoomer.scene.lock import FITTED_MODES, ColorLock
 from zoomer.scene.model import Scene
 from zoomer.support.pixels import Size
-
-FITTED_MODES = "auto", "histogram", "range"
 
 _STEADY_SIZE = 1280, 720  # For bounds, which have no zoom without a shape.
 
@@ -17,7 +16,13 @@ _ROUNDING, _MOST_ROUNDING = 2, 0.02
 
 
 def is_fitted(scene: Scene) -> bool:
-    return scene.color.mode in FITTED_MODES and family_of(scene.fractal).has_counts
+    """Whether its colours have yet to be fitted."""
+    mode = scene.color.mode
+    return mode in FITTED_MODES and family_of(scene.fractal).has_counts and not lock_in_force(scene)
+
+
+def lock_in_force(scene: Scene) -> ColorLock | None:
+    return scene.lock if scene.lock and scene.lock.mode == scene.color.mode else None
 
 
 def has_steady_fit(scene: Scene) -> bool:
@@ -41,11 +46,8 @@ def path_to_fit(scene: Scene) -> Scene:
 
 def fit_size_after_scaling(scene: Scene, old: Size) -> Size | None:
     """Rounding changes a shape a little, and that may be enough to give a fit other colours."""
-    if (
-        scene.fit_size
-        or has_steady_fit(scene)
-        or not (is_fitted(scene) or colors_follow_maxiter(scene))
-    ):
+    is_shaped = (is_fitted(scene) and not has_steady_fit(scene)) or colors_follow_maxiter(scene)
+    if scene.fit_size or not is_shaped:
         return scene.fit_size
     (short, long), (old_short, old_long) = sorted(scene.size), sorted(old)
     error = abs(short * old_long - long * old_short) / old_long

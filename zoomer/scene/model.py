@@ -31,6 +31,7 @@ from zoomer.scene.keys import (
     whole,
 )
 from zoomer.scene.limits import LIMITS
+from zoomer.scene.lock import LOCK, ColorLock
 from zoomer.scene.numbers import exact_string, number
 from zoomer.scene.paths import audio_file, font_file_or_name
 from zoomer.scene.spelling import describe_value, token
@@ -130,6 +131,9 @@ class Settings(Section):
     )
     fit_size: Annotated[Size | None, _SIZE, ChangeCost.SAMPLES] = Field(
         None, description="Another size, to whose shape the colours are fitted instead."
+    )
+    lock: Annotated[ColorLock | None, LOCK, ChangeCost.SAMPLES] = Field(
+        None, description="The fitted colours, as `zoomer lock` writes them."
     )
     pace: Annotated[Pace, keys.one_of(Pace), ChangeCost.SAMPLES] = Field(
         "steady", description="The speed of a dive between keyframes. auto lingers on what is new."

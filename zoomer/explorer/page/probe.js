@@ -43,7 +43,7 @@ const preview = latestOnly(async (point, isResting) => {
   const size = PREVIEW_SIZE.map((side) => Math.round(side * (isResting ? devicePixelRatio : 1)));
   const view = { ...juliaView(point), maxiter: PREVIEW_MAXITER };
   const scene = liveScene({ ...state, mode: "julia" }, size, isResting ? 4 : 1, view);
-  const { bitmap } = await picture(scene, { aside: true });
+  const { bitmap } = await picture({ ...scene, lock: undefined }, { aside: true });
   drawInto($("#preview canvas"), bitmap);
   bitmap.close();
   previewed = point;

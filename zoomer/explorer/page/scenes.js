@@ -128,8 +128,9 @@ export function wholeScene(state) {
  * @param {View} [view]
  */
 export function liveScene(state, size, samples = 1, view = plane(state).view) {
-  const { version, color, mirror } = state.settings;
-  return { version, size, samples, mirror, color, fractal: fractalOf(state), keyframes: [view] };
+  const { version, color, mirror, lock } = state.settings;
+  const fractal = fractalOf(state);
+  return { version, size, samples, mirror, color, lock, fractal, keyframes: [view] };
 }
 
 /**
