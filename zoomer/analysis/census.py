@@ -135,7 +135,7 @@ def _figures(counts: Floats, weights: Floats) -> Floats:
     ranks.flat[order] = shares - weights.ravel()[order] / (2 * total)
     both = weights.min(axis=0)
     noise = (both * abs(ranks[0] - ranks[1])).sum() / (both.sum() + 1)
-    return np.array([1, noise, rising[0] + above[MEDIAN], *np.log(gaps)]) * float(confidence)
+    return np.asarray(confidence * [1, noise, rising[0] + above[MEDIAN], *np.log(gaps)])
 
 
 def _log_odds(shares: Floats) -> Floats:
