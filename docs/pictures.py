@@ -86,10 +86,23 @@ def save_morphs() -> None:
     Image.fromarray(sheet).save(IMAGES / "morphs.jpg", quality=80)
 
 
+def save_titles() -> None:
+    """The shipped scene's logo, and two of its frames."""
+    color = {"mode": "two-tone", "interior": "#ffe9b8", "exterior": "transparent"}
+    view = {"center": [-0.6, 0], "zoom": 1.15, "rotation": 90, "maxiter": 40}
+    logo = scene_from_data({"size": "384x384", "samples": 16, "color": color, "keyframes": [view]})
+    flat = Image.new("RGBA", logo.size, color["interior"])
+    flat.putalpha(Image.fromarray(zoomer.render_image(logo)[..., 3]))
+    flat.save(IMAGES.parents[1] / "scenes" / "titles.png", optimize=True)
+    scene = zoomer.override(zoomer.load_scene("titles"), size="640x360", samples=16)
+    frames = [zoomer.render_image(scene, time) for time in (4, 18)]
+    Image.fromarray(np.hstack(frames)).save(IMAGES / "titles.jpg", quality=80)
+
+
 def example(page: str, language: str) -> str:
-    """The one block in that language on a page of the guides."""
+    """The first block in that language on a page of the guides."""
     text = (IMAGES.parent / "guides" / page).read_text("utf-8")
-    (block,) = re.findall(rf"(?s)```{language}\n(.*?)```", text)
+    block, *_ = re.findall(rf"(?s)```{language}\n(.*?)```", text)
     return block
 
 
@@ -114,6 +127,7 @@ def main() -> None:
     save_looks()
     save_formulas()
     save_morphs()
+    save_titles()
     save_guides()
 
 

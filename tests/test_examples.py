@@ -61,6 +61,7 @@ def files_that_the_examples_name(short_sheets, tmp_path, monkeypatch):
     write_wave(Path("song.wav"), 3)
     run_ffmpeg("-i", "song.wav", "song.mp3")
     Image.effect_mandelbrot((64, 48), (-2, -1, 1, 1), 50).save("holiday.jpg")
+    Image.new("RGBA", (8, 8), "gold").save("logo.png")
     Path("relief.cpt").write_text("0 16 32 48 1 192 64 32")
     Path("scenes").mkdir()
     shutil.copy(ROOT / "scenes" / "seahorse.yaml", "scenes")

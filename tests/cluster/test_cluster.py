@@ -178,11 +178,14 @@ def test_files_orbits_and_probes_are_sent_to_the_workers(cluster, tmp_path, monk
     palette.write_text("255 0 0\n0 0 255\n255 255 255\n")
     font = tiny_font(tmp_path / "a.ttf", "0123456789")
     install(tiny_font(tmp_path / "b.ttf", "\U000f2000", colors="sbix"))
-    texts = f"font: '{font}'\ndepth_counter: true\ncaptions: [{{text: \U000f2000}}]"
+    Image.new("RGB", (4, 4), "red").save(logo := tmp_path / "a.png")
+    captions = f"captions: [{{text: \U000f2000, image: '{logo}'}}]"
+    texts = f"font: '{font}'\ndepth_counter: true\n{captions}"
     shown = scene(f"color: {{palette: '{palette}'}}\n{texts}", DEEP)
     render_video(shown, tmp_path / "alone.mp4")
     cluster.have_two_workers()
-    monkeypatch.setattr(Dispatcher, "__init__", _after(lambda: palette.unlink() or font.unlink()))
+    files = palette, font, logo
+    monkeypatch.setattr(Dispatcher, "__init__", _after(lambda: [each.unlink() for each in files]))
     monkeypatch.setattr(segmented, "portable_text", lambda _: "")
     on_cluster(cluster, tmp_path / "a.mp4", shown)
     assert decode_raw(tmp_path / "a.mp4") == decode_raw(tmp_path / "alone.mp4")

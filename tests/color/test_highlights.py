@@ -5,7 +5,7 @@ import pytest
 
 from tests.render.test_reuse import GENTLE, START, frames_of, renderer_of
 from zoomer.color.film import OutputTransform
-from zoomer.render.label import PLATE_OPACITY
+from zoomer.render.styles import PLATE_OPACITY
 from zoomer.scene import scene_from_data
 
 # Far to the right of the set, the surface is a plane that falls away from it.

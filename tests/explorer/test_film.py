@@ -1,11 +1,14 @@
 """From a view to a finished film, in a real browser."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 
 import zoomer
 from tests.encoder.media import write_wave
 from tests.explorer.driver import HEIGHT, WIDTH, until
-from zoomer.scene import load_scene
+from zoomer.scene import load_scene, shipped_scenes
 
 DIVE = """\
 size: 64x36
@@ -104,6 +107,17 @@ def test_a_song_is_drawn_played_and_fitted_to(explore, folder):
     until(lambda: page.locator("#song").evaluate("(a) => a.paused"))
     scene = saved(explorer, folder)
     assert (scene.audio.name, scene.audio_start, scene.duration) == ("song.wav", 10, "audio")
+
+
+def test_a_titles_lines_and_keys_outlast_an_edit(explore, folder):
+    logo = Path(shutil.copy(shipped_scenes()["titles"].with_suffix(".png"), folder)).name
+    captions = f'[{{text: "a\\nb", style: title, fade: {{in: 2}}}}, {{image: {logo}}}]'
+    explorer = explore(f"{DIVE}captions: {captions}")
+    explorer.press("i")
+    field = explorer.page.locator("#captions [name=text]").first
+    explorer.type(field, field.input_value() + "c")
+    title, picture = saved(explorer, folder).captions
+    assert (title.text, title.style, title.fade) == ("a\nbc", "title", (2, None)) and picture.image
 
 
 def test_a_caption_is_added_and_saved(explore, folder):

@@ -200,7 +200,7 @@ def test_text_without_spaces_breaks_only_where_its_script_allows(words):
 
 def test_balancing_breaks_no_word_that_fits(monkeypatch):
     need_noto()
-    monkeypatch.setattr("zoomer.render.label._typeset", lambda lines, _: lines)
+    monkeypatch.setattr("zoomer.render.label._typeset", lambda lines, *_: lines)
     text = "ประหลาดใจ"
     lines = label.__wrapped__(text, LETTERING, (round(LETTERING.width(text)) + 16, 200))
     assert [line.text for line in lines] == ["ประหลาด", "ใจ"]

@@ -10,8 +10,8 @@ from zoomer.scene.spelling import nearest
 from zoomer.support.errors import InputError
 
 
-def warnings_of(text):
-    parse_scene(text, warn=(heard := []).append)
+def warnings_of(text, folder=None):
+    parse_scene(text, folder=folder, warn=(heard := []).append)
     return heard
 
 
@@ -55,7 +55,9 @@ def test_a_rest_that_is_meant(rest):
 
 def test_no_shipped_scene_has_a_trap():
     assert not [
-        w for path in shipped_scenes().values() for w in warnings_of(path.read_text("utf-8"))
+        w
+        for path in shipped_scenes().values()
+        for w in warnings_of(path.read_text("utf-8"), path.parent)
     ]
 
 

@@ -13,6 +13,7 @@ from zoomer.encoder.file_access import work_folder
 from zoomer.palettes import split_entry
 from zoomer.scene import Scene, scene_from_data
 from zoomer.scene.document import Unreadable, document_from_data
+from zoomer.scene.logo import EMBEDDED
 from zoomer.scene.paths import is_file
 from zoomer.scene.spelling import describe_value
 from zoomer.support.errors import InputError
@@ -130,4 +131,7 @@ def _file_names(data: object) -> list[str]:
     palette = color.get("palette") if isinstance(color, dict) else None
     audio = keys.get("audio")
     names = audio.get("file") if isinstance(audio, dict) else audio, keys.get("font"), palette
-    return [name for name in names if isinstance(name, str) and name.strip()]
+    captions = keys["captions"] if isinstance(keys.get("captions"), tuple) else ()
+    images = (each.get("image") for each in captions if isinstance(each, dict))
+    logos = (name for name in images if isinstance(name, str) and not name.startswith(EMBEDDED))
+    return [name for name in (*names, *logos) if isinstance(name, str) and name.strip()]

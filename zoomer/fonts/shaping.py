@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,11 @@ from zoomer.fonts.pictures import picture
 MISSING_GLYPH = 0
 
 _SUBPIXELS = 64
-_WEIGHT = 500  # Medium, for a variable font: it stays legible through video compression.
+MEDIUM = 500  # A variable font's usual weight here: it stays legible through video compression.
+
+# The scripts whose letters stand apart. To space any other would break its joins.
+_SPACED = {None, "Latn", "Grek", "Cyrl", "Armn", "Geor", "Hebr", "Hani", "Hira", "Kana", "Hang"}
+_NO_LIGATURES = {"liga": False, "clig": False}
 
 
 class Run(NamedTuple):
@@ -38,6 +43,8 @@ class Glyph(NamedTuple):
     id: int
     advance: float
     offset: tuple[float, float]
+    tracking: float = 0
+    """The part of the advance that was added."""
 
 
 @cache
@@ -61,10 +68,10 @@ def _unpack_web_font(path: Path) -> bytes:
 
 
 @lru_cache(maxsize=4096)
-def open_font(path: Path, size: int) -> hb.Font:
+def open_font(path: Path, size: int, weight: int = MEDIUM) -> hb.Font:
     font = hb.Font(open_face(path))
     font.scale = size * _SUBPIXELS, size * _SUBPIXELS
-    font.set_variations({"wght": _WEIGHT})
+    font.set_variations({"wght": weight})
     return font
 
 
@@ -77,21 +84,28 @@ def script_of(text: str) -> str | None:
     return str(buffer.script) if buffer.script else None
 
 
-def shape(run: Run, size: int) -> list[Glyph]:
-    """From left to right. No language is set: HarfBuzz would guess it from the machine's locale."""
-    font, buffer = open_font(run.font, size), hb.Buffer()
+def shape(run: Run, size: int, weight: int = MEDIUM, tracking: float = 0) -> list[Glyph]:
+    """From left to right, with `tracking` ems after each cluster where the script allows it.
+
+    No language is set: HarfBuzz would guess it from the machine's locale."""
+    font, buffer = open_font(run.font, size, weight), hb.Buffer()
+    added = tracking * size if run.script in _SPACED else 0
     buffer.add_str(run.text, run.start, run.stop - run.start)
     buffer.script, buffer.direction = run.script or "Zyyy", "rtl" if run.right_to_left else "ltr"
     buffer.flags = hb.BufferFlags.REMOVE_DEFAULT_IGNORABLES
-    hb.shape(font, buffer)
+    hb.shape(font, buffer, _NO_LIGATURES if added else None)
+    clusters = [info.cluster for info in buffer.glyph_infos]
+    gaps = (added * (this != following) for this, following in pairwise([*clusters, None]))
+    shaped = zip(buffer.glyph_infos, buffer.glyph_positions or (), gaps, strict=True)
     return [
         Glyph(
             font,
             info.codepoint,
-            place.x_advance / _SUBPIXELS,
+            place.x_advance / _SUBPIXELS + gap,
             (place.x_offset / _SUBPIXELS, place.y_offset / _SUBPIXELS),
+            gap,
         )
-        for info, place in zip(buffer.glyph_infos, buffer.glyph_positions or (), strict=True)
+        for info, place, gap in shaped
     ]
 
 
@@ -122,7 +136,7 @@ def rasterize(
 def reach(glyphs: Iterable[Glyph]) -> tuple[float, float]:
     """How far their ink goes above the baseline, and below it."""
     above = below = 0.0
-    for font, glyph_id, _, (_, up) in glyphs:
+    for font, glyph_id, _, (_, up), _ in glyphs:
         if box := font.get_glyph_extents(glyph_id):
             top = up + box.y_bearing / _SUBPIXELS
             above, below = max(above, top), max(below, -top - box.height / _SUBPIXELS)

@@ -186,5 +186,6 @@ def work_key(scene: Scene, options: Options, *others: object) -> str:
         repr(palette and find_palette(palette)),
         checksum(font) if (font := font_file(scene)) else "",
         *map(checksum, fallback_fonts(scene)),
+        *(f"{zlib.crc32(each.image.content):08x}" for each in scene.captions if each.image),
         *map(str, others),
     )

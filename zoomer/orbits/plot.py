@@ -10,7 +10,8 @@ from zoomer.formulas.table import is_analytic
 from zoomer.library.api import render_image
 from zoomer.orbits.follow import PointOrbit
 from zoomer.orbits.report import complex_text, verdict
-from zoomer.render.label import PLATE_OPACITY, Label, label
+from zoomer.render.composite import Label
+from zoomer.render.label import label
 from zoomer.render.lettering import Lettering
 from zoomer.scene import Fractal, Point, Scene, scene_from_data
 from zoomer.scene.fractal import FORMULA
@@ -45,7 +46,7 @@ def _paste(picture: Image.Image, caption: Label) -> None:
     corner = (SIZE[0] - caption.width) // 2, SIZE[1] - caption.height - 24
     plate = Image.new("L", (caption.width * _FINER, caption.height * _FINER))
     box, radius = (0, 0, plate.width - 1, plate.height - 1), caption.corner * _FINER
-    ImageDraw.Draw(plate).rounded_rectangle(box, radius, round(255 * PLATE_OPACITY))
+    ImageDraw.Draw(plate).rounded_rectangle(box, radius, round(255 * caption.plate_opacity))
     picture.paste("black", corner, plate.reduce(_FINER))
     picture.paste("white", corner, Image.fromarray(caption.text))
 

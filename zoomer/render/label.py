@@ -1,14 +1,17 @@
-"""White text on a rounded plate of smoked glass, which is legible on any background."""
+"""Text on a rounded plate of smoked glass, which is legible on any background."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zoomer.fonts.shaping import rasterize, reach
+from zoomer.render.composite import Label
 from zoomer.render.lettering import Lettering, Line
+from zoomer.render.styles import PLATE_OPACITY, margin_of
+from zoomer.support.pixels import Size
 
 SMALLEST_SIZE = 8
 
@@ -18,40 +21,26 @@ _PADDING = 0.7, 0.25
 _CORNER = 0.5
 _CLEARANCE = 0.12  # At least, between the ink and the plate's top or bottom.
 
-PLATE_OPACITY = 0.74
 
-
-@dataclass(frozen=True, eq=False)
-class Label:
-    """A text's mask, as large as its plate."""
-
-    text: NDArray[np.uint8]
-    """Its coverage of each pixel of the plate."""
-    corner: int
-    """The radius of the plate's corners."""
-
-    @property
-    def width(self) -> int:
-        return int(self.text.shape[1])
-
-    @property
-    def height(self) -> int:
-        return int(self.text.shape[0])
+def room_for(size: int, picture: Size) -> tuple[int, int]:
+    """For a plate whose text has this size."""
+    return min(picture[0] - 4 * margin_of(picture), 40 * size), picture[1] // 2
 
 
 @lru_cache(maxsize=16)
-def label(text: str, lettering: Lettering, room: tuple[int, int]) -> Label:
-    """Centred lines. They wrap, and then shrink, to fit in the room's width and height."""
+def label(text: str, lettering: Lettering, room: tuple[int, int], align: float = 0.5) -> Label:
+    """Its lines wrap, and then shrink, to fit in the room's width and height. `align` runs from 0,
+    for flush left, to 1."""
     while True:
         size = lettering.size
         width = room[0] - 2 * _PADDING[0] * size
         lines = lettering.wrap(text, width)
         if size <= SMALLEST_SIZE or len(lines) * _LEADING * size <= room[1]:
-            return _typeset(_balance(text, lines, lettering, width), size)
+            return _typeset(balance(text, lines, lettering, width), size, align)
         lettering = replace(lettering, size=max(SMALLEST_SIZE, size * 5 // 6))
 
 
-def _balance(text: str, lines: list[Line], lettering: Lettering, width: float) -> list[Line]:
+def balance(text: str, lines: list[Line], lettering: Lettering, width: float) -> list[Line]:
     """As many lines, narrower, so that a short caption leaves no word alone on its last."""
     if not 1 < len(lines) < 5:
         return lines
@@ -79,7 +68,7 @@ def counter_label(text: str, lettering: Lettering, room: tuple[int, int]) -> Lab
         window = columns[round(x) :][: len(mask)]
         np.maximum(window, mask, out=window)
         x += advance
-    return Label(np.ascontiguousarray(columns[size // 2 :][:width].T), round(_CORNER * size))
+    return _on_plate(np.ascontiguousarray(columns[size // 2 :][:width].T), size)
 
 
 @lru_cache(maxsize=128)
@@ -91,15 +80,20 @@ def _glyph(character: str, lettering: Lettering) -> tuple[NDArray[np.uint8], flo
     return np.ascontiguousarray(mask.T), line.width
 
 
-def _typeset(lines: list[Line], size: int) -> Label:
+def _typeset(lines: list[Line], size: int, align: float) -> Label:
     width, height = _plate_size(max(line.width for line in lines), len(lines), size)
     above = _overhang(reach(lines[0].glyphs)[0] - _baseline(0, size), size)
     below = _overhang(reach(lines[-1].glyphs)[1] + _baseline(len(lines) - 1, size) - height, size)
+    inset = (1 - 2 * align) * _PADDING[0] * size
     placed = (
-        (line.glyphs, ((width - line.width) // 2, above + _baseline(index, size)))
+        (line.glyphs, ((inset + (width - line.width) * align) // 1, above + _baseline(index, size)))
         for index, line in enumerate(lines)
     )
-    return Label(rasterize(placed, (width, above + height + below)), round(_CORNER * size))
+    return _on_plate(rasterize(placed, (width, above + height + below)), size)
+
+
+def _on_plate(text: NDArray[np.uint8], size: int) -> Label:
+    return Label(text, round(_CORNER * size), PLATE_OPACITY, is_dithered=False)
 
 
 def _overhang(beyond_plate: float, size: int) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from zoomer.fonts import FontStack
-from zoomer.fonts.shaping import Glyph, rasterize, shape
+from zoomer.fonts.shaping import MEDIUM, Glyph, rasterize, shape
 from zoomer.render.paragraph import Paragraph, analyze, paragraphs
 
 if TYPE_CHECKING:
@@ -23,7 +23,8 @@ class Line:
 
     @property
     def width(self) -> float:
-        return sum(glyph.advance for glyph in self.glyphs)
+        trailing = self.glyphs[-1].tracking if self.glyphs else 0
+        return sum(glyph.advance for glyph in self.glyphs) - trailing
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Lettering:
 
     size: int
     fonts: FontStack = field(default_factory=FontStack)
+    weight: int = MEDIUM
+    tracking: float = 0
+    """In ems."""
 
     def line(self, text: str) -> Line:
         """However long it is."""
@@ -84,5 +88,5 @@ class Lettering:
         yield paragraph.trim(line)
 
     def _set(self, paragraph: Paragraph, line: range) -> Line:
-        glyphs = (glyph for run in paragraph.runs(line) for glyph in shape(run, self.size))
-        return Line(paragraph.text_of(line), tuple(glyphs))
+        runs = (shape(run, self.size, self.weight, self.tracking) for run in paragraph.runs(line))
+        return Line(paragraph.text_of(line), tuple(glyph for run in runs for glyph in run))

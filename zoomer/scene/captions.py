@@ -1,25 +1,171 @@
 """The `captions` list."""
 
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Annotated, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from zoomer.scene.keys import TIME, Section, Text
+from zoomer.palettes import Rgb
+from zoomer.scene import values
+from zoomer.scene.color import RGB
+from zoomer.scene.keys import (
+    NUMBER_SCHEMA,
+    TIME,
+    Section,
+    Switch,
+    Text,
+    ValueType,
+    array_schema,
+    is_empty,
+    one_of,
+    real,
+    whole,
+)
 from zoomer.scene.limits import LIMITS
+from zoomer.scene.logo import Logo, read_logo, write_logo
+from zoomer.scene.numbers import exact_string
+from zoomer.scene.spelling import describe_value
+
+CaptionStyle = Literal["subtitle", "title", "credits"]
+Position = str | tuple[float, float]
+
+PLACES = {
+    "top-left": (0, 0),
+    "top": (0.5, 0),
+    "top-right": (1, 0),
+    "left": (0, 0.5),
+    "center": (0.5, 0.5),
+    "right": (1, 0.5),
+    "bottom-left": (0, 1),
+    "bottom": (0.5, 1),
+    "bottom-right": (1, 1),
+}
+"""The shares of the spare room that lie to the left of a caption, and above it."""
+
+
+class CaptionFade(NamedTuple):
+    """In seconds. None leaves it to the style."""
+
+    into: Fraction | None = None
+    out: Fraction | None = None
+
+
+_SHARE, _PLACE = real(0, 1), one_of(tuple(PLACES), centre="center", middle="center")
+_FADE_KEYS = "in", "out"
+_SECONDS_SCHEMA = NUMBER_SCHEMA | {"minimum": 0}
+
+
+def _position(value: object) -> Position:
+    try:
+        if isinstance(value, list | tuple) and len(value) == 2:
+            return _SHARE.read(value[0]), _SHARE.read(value[1])
+        return str(_PLACE.read(value))
+    except ValueError as error:
+        example = "[0.5, 0.25] is halfway across the picture and a quarter of the way down"
+        raise ValueError(str(error) if "mean" in str(error) else f"{error}; {example}") from None
+
+
+def _fade(value: object) -> CaptionFade:
+    if not isinstance(value, Mapping):
+        return CaptionFade(*[values.seconds(value)] * 2)
+    if unknown := [key for key in value if key not in _FADE_KEYS]:
+        raise ValueError(f"has no key {describe_value(unknown[0])}; write {{in: 1, out: 2}}")
+    lengths = map(value.get, _FADE_KEYS)
+    return CaptionFade(*(None if is_empty(each) else values.seconds(each) for each in lengths))
+
+
+def _write_fade(fade: CaptionFade) -> object:
+    lengths = zip(_FADE_KEYS, fade, strict=True)
+    keys = {key: exact_string(length) for key, length in lengths if length is not None}
+    return keys.get("in") if fade.into == fade.out else keys
+
+
+def _percent(low: float, high: float) -> ValueType:
+    plain = real(low, high, "%")
+
+    def read(value: object) -> object:
+        try:
+            return plain.read(value)
+        except ValueError as error:
+            raise ValueError(f"{error}; it is in % of the picture's shorter side") from None
+
+    return ValueType(read, plain.schema, plain.write)
+
+
+_POSITION = ValueType(
+    _position,
+    {"anyOf": [_PLACE.schema, array_schema(_SHARE.schema, 2)]},
+    lambda place: place if isinstance(place, str) else [*map(_SHARE.write, place)],
+)
+_FADE_SCHEMA = {
+    "type": "object",
+    "properties": dict.fromkeys(_FADE_KEYS, _SECONDS_SCHEMA),
+    "additionalProperties": False,
+}
+_FADE = ValueType(_fade, {"anyOf": [_SECONDS_SCHEMA, _FADE_SCHEMA]}, _write_fade)
+_LOGO = ValueType(read_logo, {"type": "string"}, write_logo, needs_folder=True)
 
 
 class Caption(Section):
-    """Text shown for a time."""
+    """Text or a logo, shown for a time. A key that is left out follows from the style."""
 
-    text: Text = Field(description="Any Unicode text.")
+    text: Text = Field("", description="Any Unicode text.")
     start: Annotated[Fraction, TIME] = Field(Fraction(0), description="When it appears.")
     end: Annotated[Fraction, TIME] = Field(
         Fraction(LIMITS.seconds), description="When it goes. Without this it stays."
     )
+    style: Annotated[CaptionStyle, one_of(CaptionStyle)] = Field(
+        "subtitle", description="How it is set, and the defaults of the other keys."
+    )
+    size: Annotated[float | None, _percent(1, 50)] = Field(
+        None, description="The font's size, in % of the shorter side."
+    )
+    position: Annotated[Position | None, _POSITION] = Field(
+        None, description="A named place, or its centre as [x, y] in shares from the top left."
+    )
+    color: Annotated[Rgb | None, RGB] = Field(None, description="The text's colour.")
+    fade: Annotated[CaptionFade, _FADE] = Field(
+        CaptionFade(), description="The seconds over which it comes and goes, or {in, out}."
+    )
+    opacity: Annotated[float, _SHARE] = Field(
+        1.0, description="Below 1, the picture shows through."
+    )
+    shade: Annotated[float | None, _SHARE] = Field(
+        None, description="How much the picture is dimmed behind it, or lightened behind dark text."
+    )
+    weight: Annotated[int | None, whole(100, 900)] = Field(
+        None, description="For a variable font: 400 is regular, and 700 bold."
+    )
+    tracking: Annotated[float | None, real(-0.1, 2)] = Field(
+        None, description="Room added between letters, as a share of the font's size."
+    )
+    capitals: Switch = Field(
+        True, description="Whether a title's first line, and roles and headings, are in capitals."
+    )
+    image: Annotated[Logo | None, _LOGO] = Field(
+        None, description="A logo, above any text: a PNG, JPEG or WebP file beside the scene."
+    )
+    image_size: Annotated[float | None, _percent(1, 100)] = Field(
+        None, description="The logo's height, in % of the shorter side."
+    )
+
+    @model_validator(mode="after")
+    def _shows_something(self) -> Self:
+        if not (self.text or self.image):
+            raise ValueError("text is required, unless there is an image; add it")
+        return self
 
     @model_validator(mode="after")
     def _ends_after_start(self) -> Self:
         if self.end <= self.start:
             raise ValueError("end must come after start; both count from the video's beginning")
         return self
+
+
+def with_embedded_logos(captions: tuple[Caption, ...]) -> tuple[Caption, ...]:
+    """The same captions, with no need of a file."""
+    return tuple(
+        each.model_copy(update={"image": Logo(each.image.content)}) if each.image else each
+        for each in captions
+    )

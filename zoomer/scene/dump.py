@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from zoomer.palettes import Rgb, Stops, find_palette
+from zoomer.scene.captions import with_embedded_logos
 from zoomer.scene.color import Color
 from zoomer.scene.duration import scale_times
 from zoomer.scene.keyframes import Keyframe, WrittenKeyframe, opening_keyframe
@@ -138,12 +139,13 @@ _Dumper.add_representer(list, _Dumper.represent_items)
 
 
 def portable_text(scene: Scene) -> str:
-    """The scene for a picture to carry. It names no file: a palette's colours are listed, and the
-    sound and a font's file are left out."""
+    """The scene for a picture to carry. It names no file: a palette's colours are listed, logos
+    are written out, and the sound and a font's file are left out."""
     color = with_listed_palette(scene.color)
     font = None if isinstance(scene.font, Path) else scene.font
     duration = scene.duration and scene.keyframes[-1].time
     changes = {"color": color, "font": font, "duration": duration} | audio_fields(None)
+    changes["captions"] = with_embedded_logos(scene.captions)
     return dump_scene(scene.model_copy(update=changes))
 
 

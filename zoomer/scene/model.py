@@ -173,7 +173,8 @@ class Scene(Settings):
     @property
     def named_files(self) -> tuple[Path, ...]:
         named = (self.audio, self.font, self.color.palette)
-        return tuple(split_entry(file)[0] for file in named if isinstance(file, Path))
+        logos = (Path(file) for each in self.captions if (file := each.image and each.image.file))
+        return (*(split_entry(file)[0] for file in named if isinstance(file, Path)), *logos)
 
     @property
     def input_files(self) -> tuple[Path, ...]:

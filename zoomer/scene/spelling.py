@@ -18,7 +18,7 @@ SYNONYMS = {
 }
 _COMPOUNDS = (
     *("keyframes", "escape_radius", "depth_counter", "up_to", "fit_to", "interior_mode"),
-    *("fit_size", "still_time"),
+    *("fit_size", "still_time", "image_size"),
     *("outline_color", "outline_opacity", "trap_color", "stripe_shift", "stripe_depth"),
     *("stretch_angle", "distance_shift", "distance_unit"),
 )

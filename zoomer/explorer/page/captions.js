@@ -23,13 +23,13 @@ export function addCaption() {
   const start = Math.max(0, Math.min(playhead.time, duration() - USUAL_SECONDS));
   const [from, to] = [start, start + USUAL_SECONDS].map((time) => String(+time.toFixed(1)));
   commit(withSettings({ captions: [...captions(), { text: "Caption", start: from, end: to }] }));
-  $("#captions > :last-child input").select();
+  $("#captions > :last-child textarea").select();
 }
 
 /** @param {number} index */
 function makeRow(index) {
   const row = fromTemplate("caption-row");
-  for (const field of $$("input", row)) {
+  for (const field of $$("[name]", row)) {
     field.onchange = () => {
       const { name, value } = field;
       applyChecked(() => {
@@ -48,8 +48,8 @@ function makeRow(index) {
  * @param {HTMLElement} row
  * @param {Keys} caption
  */
-function fillRow(row, { text, start = 0, end = "" }) {
-  const [words, from, to] = $$("input", row);
+function fillRow(row, { text = "", start = 0, end = "" }) {
+  const [words, from, to] = $$("[name]", row);
   setValue(words, text);
   setValue(from, timeText(start));
   setValue(to, timeText(end));
@@ -67,7 +67,7 @@ function fillBar(bar, caption) {
 function showCurrent() {
   /** @type {(span: number[]) => boolean} */
   const isNow = ([from, to]) => from <= playhead.time && playhead.time < to;
-  marks.captions = captions().filter((each) => isNow(spanOf(each))).map(({ text }) => text);
+  marks.captions = captions().filter((each) => isNow(spanOf(each))).map(({ text }) => text ?? "");
   redraw();
 }
 
