@@ -184,8 +184,8 @@ def test_files_orbits_and_probes_are_sent_to_the_workers(cluster, tmp_path, monk
     shown = scene(f"color: {{palette: '{palette}'}}\n{texts}", DEEP)
     render_video(shown, tmp_path / "alone.mp4")
     cluster.have_two_workers()
-    files = palette, font, logo
-    monkeypatch.setattr(Dispatcher, "__init__", _after(lambda: [each.unlink() for each in files]))
+    remove_files = _after(lambda: palette.unlink() or font.unlink() or logo.unlink())
+    monkeypatch.setattr(Dispatcher, "__init__", remove_files)
     monkeypatch.setattr(segmented, "portable_text", lambda _: "")
     on_cluster(cluster, tmp_path / "a.mp4", shown)
     assert decode_raw(tmp_path / "a.mp4") == decode_raw(tmp_path / "alone.mp4")

@@ -54,6 +54,7 @@ class Card:
         self._style, self._size = styles.STYLES[caption.style], styles.size_of(caption, scene.size)
         self._align = styles.alignment(styles.position_of(caption))[0]
         self._shade = self._style.shade if caption.shade is None else caption.shade
+        self._shadow = min(1, self._shade / _FULL_SHADOW)
         self._color = styles.color_of(caption, scene)
         self._grey = styles.backing_grey(self._color)
         self._room = [max(1, side - 4 * styles.margin_of(scene.size)) for side in scene.size]
@@ -113,7 +114,9 @@ class Card:
         def draw() -> list[Layer]:
             placed = ((each.line.glyphs, (each.left - left, each.baseline - top)) for each in lines)
             coverage = rasterize(placed, (right - left, bottom - top))
-            return self._layers(coverage, shadow(coverage, size), self._grey, left, top)
+            return self._layers(
+                coverage, shadow(coverage, size, self._shadow), self._grey, left, top
+            )
 
         return _Part(width, range(top, bottom), draw)
 
@@ -129,9 +132,9 @@ class Card:
             texels = np.asarray(logo.resize(box, Image.Resampling.LANCZOS))
             planes = np.minimum(texels, texels[..., 3:]).transpose(0, 2, 1)[:, [3, 0, 1, 2]]
             planes = np.pad(planes, ((border, border), (0, 0), (border, border)))
-            # None falls under the logo, where it would darken a watermark.
-            cast = shadow(planes[:, 0], size) * (~planes[:, 0] * np.float32(_LOGO_SHADOW / 255))
-            return self._layers(planes, cast, grey, -border, -border)
+            # It stops at a solid logo, which it would darken as that fades.
+            cast = shadow(planes[:, 0], size, _LOGO_SHADOW * self._shadow)
+            return self._layers(planes, np.minimum(cast, ~planes[:, 0]), grey, -border, -border)
 
         self._parts.append(_Part(width, range(-border, self.height + border), draw))
 
@@ -147,10 +150,9 @@ class Card:
         return max(1, round(width * scale)), max(1, round(height * scale))
 
     def _layers(
-        self, texels: NDArray[np.uint8], cast: NDArray[np.float32], grey: float, left: int, top: int
+        self, texels: NDArray[np.uint8], cast: NDArray[np.uint8], grey: float, left: int, top: int
     ) -> list[Layer]:
-        coverage = np.rint(cast * (255 * min(1, self._shade / _FULL_SHADOW))).astype(np.uint8)
-        backing = Label(coverage, color=(grey, grey, grey), rolls=self.rolls)
+        backing = Label(cast, color=(grey, grey, grey), rolls=self.rolls)
         front = Label(texels, color=self._color, rolls=self.rolls)
         return [Layer(backing, left, top, is_in_front=False), Layer(front, left, top)]
 

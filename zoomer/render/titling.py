@@ -102,8 +102,10 @@ def typeset(
     """The type shrinks until no word is broken, and the lines fit in the room's height."""
     while True:
         setter = _Typesetter(caption, fonts, size, room[0], align)
-        if size <= SMALLEST_TYPE or (setter.keeps_words() and setter.height <= room[1]):
-            return setter.typesetting()
+        if size <= SMALLEST_TYPE:
+            return setter.run()
+        if setter.keeps_words() and (text := setter.run()).height <= room[1]:
+            return text
         size = max(SMALLEST_TYPE, size * 9 // 10)
 
 
@@ -119,29 +121,29 @@ class _Typesetter:
         self._lines: list[SetLine] = []
         self._last_face: Face | None = None
         self._role_side = -1
-        self.height = 0
-        in_columns = align == 0.5 and all(map(self._fits_in_columns, self._entries))
+        self._height = 0
+
+    def keeps_words(self) -> bool:
+        words = (w for each in self._entries for w in self._lettering(each.face).words(each.words))
+        return all(word.width <= self._width for word in words)
+
+    def run(self) -> Typesetting:
+        in_columns = self._align == 0.5 and all(map(self._fits_in_columns, self._entries))
         for entry in self._entries:
             if not entry.words:
-                self.height += round(_BLANK_LINE * self._lettering(entry.face).size)
+                self._height += round(_BLANK_LINE * self._lettering(entry.face).size)
             elif in_columns and entry.role is not None:
                 self._set_in_columns(entry)
             else:
                 if entry.role:
                     self._set_across(_HEADING, entry.role)
                 self._set_across(entry.face, entry.words)
-
-    def keeps_words(self) -> bool:
-        words = (w for each in self._entries for w in self._lettering(each.face).words(each.words))
-        return all(word.width <= self._width for word in words)
-
-    def typesetting(self) -> Typesetting:
         left = min((each.left for each in self._lines), default=0)
         right = max((each.left + each.line.width for each in self._lines), default=0)
         if self._align == 0.5:  # The gutter stays in the middle.
             left, right = min(left, -right), max(right, -left)
         lines = (each._replace(left=round(each.left - left)) for each in self._lines)
-        return Typesetting(tuple(lines), math.ceil(right - left), self.height)
+        return Typesetting(tuple(lines), math.ceil(right - left), self._height)
 
     def _lettering(self, face: Face) -> Lettering:
         caption, size = self._caption, max(round(face.size * self._size), SMALLEST_TYPE - 1)
@@ -170,17 +172,17 @@ class _Typesetter:
             lettering = self._lettering(face)
             line = lettering.line(words or "")
             left = side * _GUTTER * self._size - line.width * (side < 0)
-            self._lines.append(SetLine(line, lettering.size, left, self.height))
+            self._lines.append(SetLine(line, lettering.size, left, self._height))
 
     def _set_across(self, face: Face, words: str) -> None:
         lettering = self._lettering(face)
         size, lines = lettering.size, lettering.wrap(words, self._width)
         for line in balance(words, lines, lettering, self._width):
             self._advance(face, size)
-            self._lines.append(SetLine(line, size, -self._align * line.width, self.height))
+            self._lines.append(SetLine(line, size, -self._align * line.width, self._height))
 
     def _advance(self, face: Face, size: int) -> None:
         """To the next baseline."""
         space = face.leading * size if face == self._last_face else face.space * self._size
-        self.height += round(space * bool(self._lines) + _CAP_HEIGHT * size)
+        self._height += round(space * bool(self._lines) + _CAP_HEIGHT * size)
         self._last_face = face
