@@ -16,7 +16,16 @@ from distributed import Client
 from PIL import Image
 
 from tests.encoder.media import decode_raw, write_wave
-from tests.jobs.renders import FRAMES, Stop, Watcher, names_in, scene, wait_until
+from tests.jobs.renders import (
+    FRAMES,
+    STROBE_WARNING,
+    Stop,
+    Watcher,
+    flash_warnings,
+    names_in,
+    scene,
+    wait_until,
+)
 from tests.render.system_fonts import install as install
 from tests.render.system_fonts import tiny_font
 from zoomer import Options, ZoomerError, override, render_video
@@ -223,6 +232,12 @@ def test_slow_segments_are_shared_out_as_raw_frames(cluster, unbroken, tmp_path,
     on_cluster(cluster, tmp_path / "a.mp4")
     assert decode_raw(tmp_path / "a.mp4") == unbroken
     assert {line for log in cluster.logs() for line in log} == {"raw"}
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "%02d.png"])
+def test_flashes_are_found_across_workers(cluster, tmp_path, name):
+    [warning] = flash_warnings(tmp_path / name, scheduler=cluster.address)
+    assert warning.startswith(STROBE_WARNING) and all(cluster.logs())
 
 
 def test_png_frames_come_back(cluster, tmp_path):

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from zoomer import Progress, parse_scene
+from zoomer import Progress, parse_scene, render_video
 
 SIZE = (64, 48)
 FRAMES = 48
@@ -18,6 +18,18 @@ keyframes:
   - {center: [-0.75, 0.1], zoom: 0.5}
   - {time: 2, center: [-0.7436, 0.1318], zoom: 0.2}
 """
+STROBE = """
+version: 2
+size: 64x48
+fps: 24
+color: {mode: smooth, palette: ["#000000", "#ffffff"], cycle: 1000}
+keyframes:
+""" + "".join(
+    f"  - {{time: {frame / 24:.4f}, center: [9, 9], maxiter: 9, offset: {frame // 3 % 2 / 2}}}\n"
+    for frame in range(FRAMES + 1)
+)
+"""Black and white, four times a second."""
+STROBE_WARNING = "warning: scene: flashes about 4.0 times a second, from 0.1 to 1.9 s. "
 SHORT_SEGMENTS = {
     "_SECONDS": {False: (0, 60), True: (0, 60)},
     "_FEWEST_FRAMES": 8,
@@ -61,6 +73,11 @@ class Watcher(Progress):
 
     def note(self, line):
         self.notes.append(line)
+
+
+def flash_warnings(path, watcher=None, **keys):
+    render_video(scene(text=STROBE), path, progress=(watcher := watcher or Watcher()), **keys)
+    return [note for note in watcher.notes if "flashes" in note]
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from zoomer.encoder.nvenc import NvencUnusable, find_nvenc
 from zoomer.encoder.pictures import png_bytes
 from zoomer.encoder.report import ffmpeg_version
 from zoomer.encoder.segments import encode_segment, trial_parameter_sets
+from zoomer.jobs.glimpses import Glimpser
 from zoomer.jobs.job import Task
 from zoomer.planner import Plan
 from zoomer.reference import References
@@ -133,13 +134,18 @@ class WorkerSession:
     def _files(self, task: Task, frames: Iterator[Pixels]) -> list[bytes]:
         if task.form == "raw":
             return [frame.tobytes() for frame in frames]
+        glimpser, files = (
+            Glimpser(self._setup.format.pixels, self._setup.format.size),
+            list[bytes](),
+        )
         if task.form == "png":
             text, scene = self._setup.scene_text, self._setup.plan.scene
-            numbered = zip(task.frames, frames, strict=True)
-            return [png_bytes(frame, text_of_frame(text, scene, n)) for n, frame in numbered]
+            for number, frame in zip(task.frames, frames, strict=True):
+                files += glimpser.of(frame), png_bytes(frame, text_of_frame(text, scene, number))
+            return files
         path = self._folder / "segment"
-        encode_segment(path, frames, self._format, leftover=path)
-        return [path.read_bytes()]
+        encode_segment(path, glimpser.watch(frames, files.append), self._format, leftover=path)
+        return [*files, path.read_bytes()]
 
     @cached_property
     def _format(self) -> Format:

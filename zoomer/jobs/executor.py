@@ -149,6 +149,7 @@ def run_job(
             output, tracker = _open_output(job, cost, executor, folder, progress)
             _draw_until_joinable(executor, output, tracker)
             output.finish()
+            output.warn_of_flashes(progress)
     tracker.sum_up(began)
     if format.is_sequence:
         warn_of_other_frames(job, progress)

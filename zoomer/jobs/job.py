@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 
 from zoomer.encoder.format import Format
 from zoomer.encoder.pictures import frame_path, frames_on_disk
+from zoomer.jobs import glimpses
+from zoomer.jobs.flashes import describe_flashing, find_flashing
+from zoomer.jobs.work_folder import Parts
 from zoomer.scene import Scene, family_of
 from zoomer.support.files import refuse_to_replace
 from zoomer.support.pixels import Pixels
@@ -99,7 +102,15 @@ class Task:
 
 
 class Output(ABC):
-    """A job's unfinished output on disk. It knows which frames are missing, and takes them in."""
+    """A job's unfinished output on disk. It knows which frames are missing, and takes them in.
+
+    A frame is done only once its glimpse is there too.
+    """
+
+    def __init__(self, job: VideoJob, segments: list[range], folder: Path) -> None:
+        self._job, self._segments, self._folder = job, segments, folder
+        self._glimpser = glimpses.Glimpser(job.format.pixels, job.format.size)
+        self._glimpses = Parts(folder, glimpses.SUFFIX)
 
     @abstractmethod
     def missing(self) -> list[range]:
@@ -116,7 +127,8 @@ class Output(ABC):
 
     @abstractmethod
     def receive(self, task: Task, files: list[bytes]) -> None:
-        """Take a segment's file, or one for each frame."""
+        """Take each raw frame, or else the glimpses and then the file of the segment or of each
+        numbered frame."""
 
     def discard_misfits(self) -> int:
         """Nothing is missing: give up the parts that cannot be joined to the rest. Returns how
@@ -126,6 +138,22 @@ class Output(ABC):
     @abstractmethod
     def finish(self) -> None:
         """Nothing is missing, and there are no misfits: complete the output."""
+
+    def warn_of_flashes(self, progress: Progress) -> None:
+        """Nothing is missing."""
+
+        def read() -> Iterator[glimpses.Glimpses]:
+            for span in sorted(self._glimpses.paths, key=lambda span: span.start):
+                progress.pulse()
+                yield glimpses.read_glimpses(self._glimpses.paths[span].read_bytes())
+
+        scene = self._job.scene
+        if found := find_flashing(read(), float(scene.fps), self._job.frames.start):
+            progress.warn(f"{scene.name}: {describe_flashing(found)}")
+
+    def _keep_glimpses(self, frames: range, content: bytes) -> None:
+        self._glimpses.discard(frames)
+        self._glimpses.add(frames, content, durable=False)
 
 
 def is_noisy(scene: Scene) -> bool:

@@ -27,9 +27,9 @@ class NumberedFrames(Output):
     """
 
     def __init__(self, job: VideoJob, segments: list[range], folder: Path) -> None:
-        self._job, self._segments, self._folder = job, segments, folder
+        super().__init__(job, segments, folder)
         self._ledger = folder / "frames.txt"
-        self._done = set(self._verify_ledger())
+        self._done = set(self._verify_ledger()) & {span.start for span in self._glimpses.paths}
 
     def missing(self) -> list[range]:
         return self._missing_in(self._job.frames)
@@ -40,7 +40,8 @@ class NumberedFrames(Output):
 
         def write(numbered: tuple[int, Pixels]) -> range:
             frame, pixels = numbered
-            self._write(frame, png_bytes(pixels, text_of_frame(text, self._job.scene, frame)))
+            content = png_bytes(pixels, text_of_frame(text, self._job.scene, frame))
+            self._write(frame, self._glimpser.of(pixels), content)
             return range(frame, frame + 1)
 
         numbered = zip(numbers, drawn, strict=True)
@@ -51,8 +52,8 @@ class NumberedFrames(Output):
         return [Task(s, "png") for segment in self._segments for s in self._missing_in(segment)]
 
     def receive(self, task: Task, files: list[bytes]) -> None:
-        for frame, content in zip(task.frames, files, strict=True):
-            self._write(frame, content)
+        for frame, glimpse, content in zip(task.frames, files[::2], files[1::2], strict=True):
+            self._write(frame, glimpse, content)
 
     def finish(self) -> None:
         """Every frame is in its place already."""
@@ -60,7 +61,8 @@ class NumberedFrames(Output):
     def _missing_in(self, span: range) -> list[range]:
         return list(stretches(frame for frame in span if frame not in self._done))
 
-    def _write(self, frame: int, content: bytes) -> None:
+    def _write(self, frame: int, glimpse: bytes, content: bytes) -> None:
+        self._keep_glimpses(range(frame, frame + 1), glimpse)
         with atomic_write(frame_path(self._job.path, frame), folder=self._folder) as partial:
             partial.write_bytes(content)
             # The leading line feed ends an entry that a kill has cut short.

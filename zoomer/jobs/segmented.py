@@ -7,6 +7,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Self
@@ -41,8 +42,10 @@ class SegmentedVideo(Output):
     """Encodes each segment into a file of its own, and joins them at the end."""
 
     def __init__(self, job: VideoJob, segments: list[range], folder: Path) -> None:
-        self._job, self._segments, self._folder = job, segments, folder
+        super().__init__(job, segments, folder)
         self._encoded = Parts(folder, job.format.segment_suffix)
+        for segment in self._encoded.paths.keys() - self._glimpses.paths.keys():
+            self._encoded.discard(segment)
         self._saved = Parts(folder, ".raw")
         self._from_earlier_runs = set(self._encoded.paths)
 
@@ -56,7 +59,7 @@ class SegmentedVideo(Output):
     def fill(self, drawn: Iterator[Pixels], tracker: ProgressTracker) -> None:
         with SegmentEncoders(self._encoded, self._job.format, self._forget_frames) as encoders:
             for segment in self._segments_to_encode():
-                encoders.encode(segment, self._frames(segment, drawn, tracker))
+                self._encode(encoders, segment, self._frames(segment, drawn, tracker))
 
     def tasks(self, tracker: ProgressTracker, speed: float, *, may_encode: bool) -> list[Task]:
         if not may_encode:
@@ -72,7 +75,8 @@ class SegmentedVideo(Output):
 
     def receive(self, task: Task, files: list[bytes]) -> None:
         if task.form == "segment":
-            self._encoded.add(task.frames, files[0])
+            self._keep_glimpses(task.frames, files[0])
+            self._encoded.add(task.frames, files[1])
             return
         for frame, content in zip(task.frames, files, strict=True):
             self._saved.add(_only(frame), content, durable=False)
@@ -151,7 +155,14 @@ class SegmentedVideo(Output):
 
     def _encode_saved(self, segment: range) -> None:
         with SegmentEncoders(self._encoded, self._job.format, self._forget_frames) as encoders:
-            encoders.encode(segment, map(self._load, segment))
+            self._encode(encoders, segment, map(self._load, segment))
+
+    def _encode(
+        self, encoders: "SegmentEncoders", segment: range, frames: Iterable[Pixels]
+    ) -> None:
+        encoders.encode(
+            segment, self._glimpser.watch(frames, partial(self._keep_glimpses, segment))
+        )
 
     def _load(self, frame: int) -> Pixels:
         format, path = self._job.format, self._saved.paths[_only(frame)]

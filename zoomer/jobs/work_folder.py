@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from zoomer.encoder.file_access import report_write_errors, work_folder
+from zoomer.jobs import glimpses
 from zoomer.palettes import find_palette
 from zoomer.render.measure import read_speed, write_speed
 from zoomer.render.overlay import fallback_fonts
@@ -132,7 +133,9 @@ def _prepare(folder: Path, progress: Progress) -> Path:
 
 
 def _holds_work(folder: Path) -> bool:
-    return any(path.name != _SPEED_FILE for path in folder.iterdir())
+    return any(
+        path.name != _SPEED_FILE and path.suffix != glimpses.SUFFIX for path in folder.iterdir()
+    )
 
 
 def first_gpu_speed(folder: Path, present_speed: Callable[[], float]) -> float:
@@ -145,7 +148,8 @@ def first_gpu_speed(folder: Path, present_speed: Callable[[], float]) -> float:
 def _leave(folder: Path, progress: Progress) -> None:
     try:
         if not _holds_work(folder):
-            (folder / _SPEED_FILE).unlink(missing_ok=True)
+            for path in folder.iterdir():
+                path.unlink()
         folder.rmdir()
     except FileNotFoundError:
         pass
