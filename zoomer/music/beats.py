@@ -1,56 +1,118 @@
 """Lays beats on the onsets."""
 
-import numpy as np
+import math
 
-from zoomer.music.onsets import nearest_attacks, novelty
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from zoomer.music.levels import amplitude_of
+from zoomer.music.onsets import Onsets, nearest_attacks
 from zoomer.music.spectrum import FRAME_RATE, Floats, Spectrum, smoothed
 from zoomer.music.tempo import follow_tempo
 
-_CLEAR = 0.15
-_TIGHTNESS = 300
+_TIGHTNESS = 1000  # What a beat pays for the squared logarithm of its length's error.
+_LEEWAY = 2  # The seconds by which a change of tempo may be misplaced.
+_UPBEAT_WEIGHT = 0.9
+_STRUCK = 1.0  # The least strength of an onset that places its beat.
+_JITTER = 0.015  # In seconds: how far a blunt onset may lie from its beat.
+_ON_THE_BEAT = 0.12  # In beats: how far off a time that was read by eye may be.
+_AUDIBLE = 0.005  # Of the greatest amplitude.
 
 
-def track_beats(spectrum: Spectrum, flux: Floats, first: float | None) -> Floats:
-    """In seconds. There are none if no beat is clear."""
-    onsets = novelty(flux.sum(0))
-    periods, clarity = follow_tempo(onsets)
-    if clarity < _CLEAR:
+def track_beats(spectrum: Spectrum, onsets: Onsets, first: float | None) -> Floats:
+    """In seconds, from `first` if it is given. There are none if no beat is clear."""
+    if (periods := follow_tempo(onsets)) is None:
         return np.zeros(0)
-    start = round((first or 0) * FRAME_RATE)
-    gains = onsets / (np.sqrt(smoothed(onsets**2, 2 * FRAME_RATE)) + onsets.std() / 4)
-    times = (start + _best_chain(gains[start:], periods[start:], first is not None)) / FRAME_RATE
-    attacks, sharpness = nearest_attacks(spectrum, times)
-    times = np.where(sharpness > 0.5, attacks, times).clip(0)
-    if first is not None:
-        times[0] = first
-    return times
+    frames = _best_chain(_gains(onsets, periods), periods)
+    times = _on_attacks(spectrum, frames / FRAME_RATE, onsets.strength[frames] > _STRUCK)
+    start, end = _audible_span(spectrum)
+    times = times[times > start].clip(0) if first is None else _in_phase_with(first, times)
+    times = times[times < end]
+    return times if len(times) > 2 else np.zeros(0)
 
 
-def steady_beats(spectrum: Spectrum, flux: Floats, period: float, first: float | None) -> Floats:
+def steady_beats(spectrum: Spectrum, onsets: Onsets, period: float, first: float | None) -> Floats:
+    """An even grid to the song's end, from `first` or else in the phase that fits best."""
     if first is None:
-        onsets = novelty(flux.sum(0))
-        phases = np.arange(0, period, 0.002)
-        grid = np.arange(0, spectrum.seconds, period)
-        frames = np.arange(len(onsets)) / FRAME_RATE
-        first = float(max(phases, key=lambda each: np.interp(grid + each, frames, onsets).sum()))
-    return first + period * np.arange(max(2, np.ceil((spectrum.seconds - first) / period)))
+        first = _best_phase(spectrum, onsets, period)
+    count = math.ceil(round((spectrum.seconds - first) / period, 6))
+    return first + period * np.arange(max(count, 2), dtype=float)
 
 
-def _best_chain(gains: Floats, periods: Floats, is_anchored: bool) -> Floats:
-    totals, origins = np.zeros(len(gains) + 1), np.zeros(len(gains), int)
-    gains = np.r_[gains[0] + 1e6 * is_anchored, gains[1:]]
-    start = 0
+def _best_phase(spectrum: Spectrum, onsets: Onsets, period: float) -> float:
+    gains = _gains(onsets, np.array(period * FRAME_RATE))
+    grid, clock = np.arange(0, spectrum.seconds, period), np.arange(len(gains)) / FRAME_RATE
+    phases = np.arange(-0.01, period - 0.01, 0.002)
+    times = grid + max(phases, key=lambda each: np.interp(grid + each, clock, gains).sum())
+    attacks, is_sharp = nearest_attacks(spectrum, times)
+    times += np.median((attacks - times)[is_sharp]) if is_sharp.any() else 0
+    return max(float(times[np.argmax(times > _audible_span(spectrum)[0])]), 0)
+
+
+def _gains(onsets: Onsets, periods: Floats) -> Floats:
+    """What a beat in each frame is worth. In swung and dotted rhythms, the short note comes
+    before the beat, and not after it."""
+    frames, blurred = np.arange(len(onsets.strength)), smoothed(onsets.strength, 2)
+    upbeats = sum(
+        side * np.interp(frames - side * periods / parts, frames, blurred, 0, 0)
+        for parts in (3, 4)
+        for side in (1, -1)
+    )
+    return np.asarray(onsets.accent + _UPBEAT_WEIGHT * upbeats * blurred.clip(0, 1))
+
+
+def _best_chain(gains: Floats, periods: Floats) -> NDArray[np.intp]:
+    """The frames with the most gain, less what they pay for straying from the tempo. This is
+    dynamic programming, as many frames at a time as cannot follow each other."""
+    totals, origins = np.zeros(len(gains) + 1), np.zeros(len(gains), int)  # totals[-1] stays 0.
+    start, leeway = 0, _LEEWAY * FRAME_RATE
     while start < len(gains):
-        period = periods[start]
-        steps = np.arange(int(0.7 * period), int(1.4 * period))
+        near = periods[max(start - leeway, 0) : start + leeway]
+        shortest, longest = near.min(), near.max()
+        steps = np.arange(int(0.7 * shortest), int(1.4 * longest))
+        costs = _TIGHTNESS * np.log(steps / steps.clip(shortest, longest)) ** 2
         frames = np.arange(start, min(start + steps[0], len(gains)))
         before = (frames[:, None] - steps).clip(-1)
-        options = totals[before] - _TIGHTNESS * np.log(steps / period) ** 2
+        options = totals[before] - costs
         origins[frames] = before[np.arange(len(frames)), options.argmax(1)]
         totals[frames] = options.max(1) + gains[frames]
         start += len(frames)
-    last = max(len(gains) - round(periods[-1]), 0)
+    last = max(len(gains) - round(1.1 * periods[-1]), 0)
     chain = [last + totals[last:-1].argmax()]
     while origins[chain[-1]] >= 0:
         chain.append(origins[chain[-1]])
-    return np.array(chain[::-1], float)
+    return np.array(chain[::-1])
+
+
+def _on_attacks(spectrum: Spectrum, times: Floats, is_struck: NDArray[np.bool]) -> Floats:
+    """A beat with a sharp attack lies on it. One with a blunt attack is drawn into line with its
+    neighbours, and those with none are spread evenly."""
+    if len(struck := np.flatnonzero(is_struck)) < 2:
+        return times
+    attacks, is_sharp = nearest_attacks(spectrum, times)
+    numbers, is_sharp = np.arange(len(times)), is_sharp & is_struck
+    known = np.where(is_sharp, attacks, times)[struck]
+    times = np.interp(numbers, struck, known)
+    for end, inner in ((0, min(16, len(struck) - 1)), (-1, max(-17, -len(struck)))):
+        period = (known[end] - known[inner]) / (struck[end] - struck[inner])
+        beyond = numbers > struck[-1] if end else numbers < struck[0]
+        times[beyond] += period * (numbers[beyond] - struck[end])
+    even = sliding_window_view(np.pad(times, 3, "reflect", reflect_type="odd"), 7).mean(1)
+    return np.where(is_sharp, times, times + (even - times).clip(-_JITTER, _JITTER))
+
+
+def _in_phase_with(first: float, times: Floats) -> Floats:
+    """From `first` on. If that lies between two beats, then so do all the rest."""
+    times = np.pad(times, 1, "reflect", reflect_type="odd")
+    numbers = np.arange(len(times))
+    place = float(np.interp(first, times, numbers))
+    place = round(place) if abs(place - round(place)) < _ON_THE_BEAT else place
+    return np.append(first, np.interp(np.arange(place + 1, len(times) - 1), numbers, times))
+
+
+def _audible_span(spectrum: Spectrum) -> tuple[float, float]:
+    """With a little room before it, for a beat on its very start."""
+    amplitude = amplitude_of(spectrum.bands)
+    audible = np.flatnonzero(amplitude >= _AUDIBLE * amplitude.max()) / FRAME_RATE
+    return audible[0] - 0.03, min(audible[-1], spectrum.seconds - 0.01)

@@ -9,10 +9,12 @@ import numpy as np
 
 from zoomer.encoder.audio import audio_length, check_audio
 from zoomer.encoder.track import Pcm, SoundTrack
+from zoomer.music.bars import find_bars
 from zoomer.music.beats import steady_beats, track_beats
 from zoomer.music.corrections import Corrections, read_beats
 from zoomer.music.levels import levels_of
-from zoomer.music.onsets import spectral_flux
+from zoomer.music.onsets import onsets_of
+from zoomer.music.sections import find_sections
 from zoomer.music.song import Song
 from zoomer.music.spectrum import SAMPLE_RATE, Floats, Spectrum, spectrum_of
 from zoomer.music.stored import read_song, song_text
@@ -22,7 +24,7 @@ from zoomer.support.progress import Progress
 
 __all__ = ["Corrections", "hear", "read_beats", "song_of"]
 
-_VERSION = 0  # Of the cache's entries. It rises with any change to what is heard.
+_VERSION = 1  # Of the cache's entries. It rises with any change to what is heard.
 _TASK = "hearing"
 _REMEMBERED = 8
 _songs: dict[str, Song] = {}
@@ -44,16 +46,25 @@ def hear(path: Path, corrections: Corrections, progress: Progress) -> Song:
 
 
 def song_of(spectrum: Spectrum, corrections: Corrections, progress: Progress) -> Song:
-    flux = spectral_flux(spectrum)
+    beats = _beats(spectrum, corrections, progress)
     progress.pulse()
+    first = 0 if corrections.beats else None
+    if corrections.first_beat is not None and len(beats):
+        first = int(abs(beats - corrections.first_beat).argmin())
+    is_exact = corrections.bpm and first is not None  # Then the sound has no say.
+    bars = find_bars(spectrum, beats, corrections.beats_per_bar or (4 if is_exact else None), first)
+    sections, levels = find_sections(spectrum, bars), levels_of(spectrum)
+    return Song(round(spectrum.seconds, 4), _times(beats), _times(bars), _times(sections), levels)
+
+
+def _beats(spectrum: Spectrum, corrections: Corrections, progress: Progress) -> Floats:
     if corrections.beats:
-        beats: Floats = np.array(corrections.beats)
-    elif corrections.bpm:
-        beats = steady_beats(spectrum, flux, 60 / corrections.bpm, corrections.first_beat)
-    else:
-        beats = track_beats(spectrum, flux, corrections.first_beat)
-    bars = beats[:: corrections.beats_per_bar or 4]
-    return Song(round(spectrum.seconds, 4), _times(beats), _times(bars), (), levels_of(spectrum))
+        return np.array(corrections.beats, float)
+    onsets = onsets_of(spectrum)
+    progress.pulse()
+    if corrections.bpm:
+        return steady_beats(spectrum, onsets, 60 / corrections.bpm, corrections.first_beat)
+    return track_beats(spectrum, onsets, corrections.first_beat)
 
 
 def _times(times: Floats) -> tuple[float, ...]:

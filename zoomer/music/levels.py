@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zoomer.music.song import LEVEL_RATE, LEVELS
-from zoomer.music.spectrum import FRAME_RATE, Floats, Spectrum, smoothed
+from zoomer.music.spectrum import FRAME_RATE, Floats, Spectrum, bands_between, smoothed
 
 _HERTZ = (0, math.inf), (0, 200), (200, 3000), (3000, math.inf)
 _SMOOTHING = 0.04  # In seconds. It keeps 88% of a swing at 2 Hz, and 13% of a flicker at 8.
@@ -15,7 +15,7 @@ _EMPTY_BAND = 0.02  # Of the whole's amplitude. A band with less is not raised t
 
 
 def levels_of(spectrum: Spectrum) -> dict[str, bytes]:
-    amplitudes = [amplitude_of(spectrum.between(*hertz)) for hertz in _HERTZ]
+    amplitudes = [amplitude_of(spectrum.bands[bands_between(*hertz)]) for hertz in _HERTZ]
     least_top = max(_EMPTY_BAND * amplitudes[0].max(), 10 * _SILENCE)
     return {name: _scaled(each, least_top) for name, each in zip(LEVELS, amplitudes, strict=True)}
 

@@ -1,39 +1,87 @@
 """Where notes begin: how strongly in each frame, and exactly when."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from zoomer.music.spectrum import BAND_HERTZ, ENVELOPE_RATE, FRAME_RATE, Floats, Spectrum, smoothed
+from zoomer.music.spectrum import (
+    BAND_HERTZ,
+    CHROMA_RATE,
+    ENVELOPE_RATE,
+    FRAME_RATE,
+    Floats,
+    Spectrum,
+    rises,
+    smoothed,
+    unit_columns,
+)
 
-REGISTERS = 150, 500, 2000, 6000
-"""The hertz that part the rows of `spectral_flux`."""
-
+_REGISTERS = 150, 500, 2000, 6000  # The hertz between them.
+_WEIGHTS = 1.0, 1.0, 1.0, 1.0, 0.5
 _KNEE = 0.01  # Of the song's loud amplitude. Below it, a band's rise counts for less.
 _LAG = 2  # In frames.
+_HARMONY_WEIGHT = 0.7
+_SHARP = 2  # In e-folds of energy.
+_EMPTY = 0.05  # Of the liveliest register. One with less is not raised to match it.
 _REACH, _BEFORE, _AFTER = 30, 12, 3  # In milliseconds.
 
 
-def spectral_flux(spectrum: Spectrum) -> Floats:
-    """The rise of the bands' logarithms, summed in each register. A band must rise above its
-    neighbours too, so that vibrato does not count."""
-    bands = spectrum.bands
-    peaks = bands.max(0)
+@dataclass(frozen=True)
+class Onsets:
+    """Curves at FRAME_RATE."""
+
+    strength: Floats
+    """Of any attack, in deviations of the seconds around it."""
+    accent: Floats
+    """The same with changes of harmony, which tell a beat from an offbeat."""
+    surprise: Floats
+    """The rise of all bands' logarithms. It is on one scale for every song."""
+
+
+def onsets_of(spectrum: Spectrum) -> Onsets:
+    """From the spectral flux. A band must rise above its neighbours too, so that vibrato does
+    not count."""
+    bands, peaks = spectrum.bands, spectrum.bands.max(0)
     knee = _KNEE * max(np.percentile(peaks, 95), peaks.max() / 10, 1e-3)
-    flux = np.zeros((len(REGISTERS) + 1, bands.shape[1]), np.float32)
-    for band, register in enumerate(np.searchsorted(REGISTERS, BAND_HERTZ)):
-        before = np.pad(bands[max(band - 1, 0) : band + 2].max(0), (_LAG, 0))[:-_LAG]
-        flux[register] += np.log((bands[band] + knee) / (before + knee)).clip(0)
-    # A window hears a note before its middle reaches it.
-    return np.pad(flux, ((0, 0), (1, 0)))[:, :-1]
+    flux, surprise = np.zeros((len(_WEIGHTS), len(peaks))), np.zeros(len(peaks))
+    for band, register in enumerate(np.searchsorted(_REGISTERS, BAND_HERTZ)):
+        before = _delayed(bands[max(band - 1, 0) : band + 2].max(0), _LAG)
+        flux[register] += (rise := (bands[band] - before).clip(0))
+        surprise += np.log1p(rise / (before + knee))
+    swings = [_swings(row) for row in flux]
+    floor = _EMPTY * max(each.std() for each in swings) + 1e-9
+    attacks = sum(w * each / (each.std() + floor) for w, each in zip(_WEIGHTS, swings, strict=True))
+    strength = _standardized(np.asarray(attacks))
+    harmony = _standardized(_swings(_harmonic_change(spectrum)))
+    accent = strength + _HARMONY_WEIGHT * harmony
+    return Onsets(strength.clip(0), accent, _swings(surprise, 6).clip(0))
 
 
-def novelty(flux: Floats) -> Floats:
-    """What stands out of one row of flux."""
-    return (smoothed(flux, 1) - smoothed(flux, 0.1 * FRAME_RATE)).clip(0)
+def _delayed(curve: Floats, frames: int) -> Floats:
+    return np.pad(curve, (frames, 0))[:-frames]
 
 
-def nearest_attacks(spectrum: Spectrum, times: Floats) -> tuple[Floats, Floats]:
-    """The sharpest rise of energy near each time, and its sharpness, from 0 to 1."""
+def _swings(curve: Floats, frames: float = 20) -> Floats:
+    """Without its trend over so many frames."""
+    return np.subtract(smoothed(curve, 1.2), smoothed(curve, frames))
+
+
+def _standardized(curve: Floats) -> Floats:
+    """A quiet passage counts for nearly as much as a loud one."""
+    deviation = np.sqrt(smoothed(curve**2, 2 * FRAME_RATE))
+    return np.asarray(3 * curve / (2 * deviation + curve.std() + 1e-9))
+
+
+def _harmonic_change(spectrum: Spectrum) -> Floats:
+    change = np.linalg.norm(rises(unit_columns(spectrum.chroma), 2), axis=0)
+    frames = (np.arange(len(change)) - 0.5) * FRAME_RATE / CHROMA_RATE
+    return np.asarray(np.interp(np.arange(spectrum.bands.shape[1]), frames, change))
+
+
+def nearest_attacks(spectrum: Spectrum, times: Floats) -> tuple[Floats, NDArray[np.bool]]:
+    """The sharpest rise of energy near each time, and whether it is sharp."""
     lead = _REACH + _BEFORE
     padded = np.pad(spectrum.envelope, (lead, 2 * lead))
     middles = np.round(times * ENVELOPE_RATE).astype(int).clip(0, len(spectrum.envelope))
@@ -41,5 +89,5 @@ def nearest_attacks(spectrum: Spectrum, times: Floats) -> tuple[Floats, Floats]:
     floor = near.max(1, keepdims=True) / 100 + 1e-12  # Above a codec's pre-echo.
     spans = sliding_window_view(near, _BEFORE + _AFTER, axis=1)
     before, after = spans[..., :_BEFORE].mean(2), spans[..., _BEFORE:].mean(2)
-    rises = np.log((after + floor) / (before + floor))
-    return (middles + rises.argmax(1) - _REACH) / ENVELOPE_RATE, (rises.max(1) / 3).clip(0, 1)
+    jumps = np.log((after + floor) / (before + floor))
+    return (middles + jumps.argmax(1) - _REACH) / ENVELOPE_RATE, jumps.max(1) > _SHARP

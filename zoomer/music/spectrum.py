@@ -36,10 +36,10 @@ class Spectrum:
     envelope: Floats
     """The energy of each millisecond, from its start, with the treble raised."""
 
-    def between(self, lowest: float, highest: float) -> Floats:
-        """The bands in a range of hertz."""
-        first, last = np.searchsorted(BAND_HERTZ, (lowest, highest))
-        return self.bands[first:last]
+
+def bands_between(lowest: float, highest: float) -> slice:
+    """In hertz."""
+    return slice(*np.searchsorted(BAND_HERTZ, (lowest, highest)))
 
 
 def spectrum_of(chunks: Iterable[Floats]) -> Spectrum:
@@ -70,6 +70,19 @@ def means_between(rows: Floats, rate: float, times: Floats) -> Floats:
     """A column for each span from one time to the next."""
     starts = np.clip(np.round(times * rate).astype(int), 0, rows.shape[1] - 1)
     return np.asarray(np.add.reduceat(rows, starts, axis=1)[:, :-1] / np.diff(starts).clip(1))
+
+
+def rises(rows: Floats, span: int) -> Floats:
+    """The mean of so many columns from each on, less that of as many before it."""
+    padded = np.pad(rows, ((0, 0), (span, span - 1)), "symmetric")
+    means = sliding_window_view(padded, span, axis=1).mean(2)
+    return np.asarray(means[:, span:] - means[:, :-span])
+
+
+def unit_columns(rows: Floats) -> Floats:
+    """But faint ones stay short."""
+    lengths = np.linalg.norm(rows, axis=0)
+    return np.asarray(rows / (lengths + lengths.max() / 20 + 1e-6))
 
 
 def _blocks(chunks: Iterable[Floats], margin: int) -> Iterator[Floats]:

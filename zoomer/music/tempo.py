@@ -3,57 +3,66 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from zoomer.music.onsets import Onsets
 from zoomer.music.spectrum import FRAME_RATE, Floats, smoothed
+from zoomer.music.viterbi import best_path
 
-_WINDOW = 10 * FRAME_RATE
-_STEP = FRAME_RATE
-_PERIODS = 60 * FRAME_RATE / np.geomspace(215, 52, 356)  # In frames, 0.4% apart.
-_USUAL_BPM, _USUAL_OCTAVES = 120, 1.0
-_MULTIPLES = {1: 1.0, 2: 1.0, 3: 0.5, 4: 1.0, 0.5: 0.5}
-_DRIFT_COST, _JUMP_COST = 10.0, 3.0
-_FAINT = 0.3
+_WINDOW, _STEP = 10 * FRAME_RATE, FRAME_RATE
+_BPM = np.geomspace(215, 52, 285)  # They lie 0.5% apart.
+_PERIODS = 60 * FRAME_RATE / _BPM
+_PREFERENCE = np.exp(-0.5 * np.log2(_BPM / 130) ** 2)
 
-
-def follow_tempo(onsets: Floats) -> tuple[Floats, float]:
-    """A beat's length in frames, at each frame, and how clear the beat is, from 0 to 1."""
-    correlations = _autocorrelations(onsets)
-    teeth = [_at(correlations, k * _PERIODS) for k in _MULTIPLES]
-    salience = np.average(teeth, 0, list(_MULTIPLES.values()))
-    octaves = np.log2(60 * FRAME_RATE / _PERIODS / _USUAL_BPM) / _USUAL_OCTAVES
-    scores = salience.clip(0) * np.exp(-0.5 * octaves**2)
-    path = _best_path(scores / (scores.max(1, keepdims=True) + 0.1))
-    clarity = np.percentile(salience[np.arange(len(path)), path], 70)
-    periods = np.interp(np.arange(len(onsets)), np.arange(len(path)) * _STEP, _PERIODS[path])
-    return periods, float(clarity)
+# In seconds of perfect evidence: for each e-fold of drift, and for any jump.
+_DRIFT_COST, _JUMP_COST = 15, 10
+_FAINT_STRENGTH, _FAINT_SURPRISE = 0.1, 0.4
+_CLEAR, _CHANCE = 0.17, 0.25  # The least correlation, and what chance adds in one second.
 
 
-def _autocorrelations(onsets: Floats) -> Floats:
-    """A row for each step, and a column for each lag."""
-    swings = np.pad(onsets - smoothed(onsets, FRAME_RATE / 2), _WINDOW // 2)
-    taper = np.hanning(_WINDOW)
-    rows = []
-    for window in sliding_window_view(swings, _WINDOW)[::_STEP]:
-        row = np.fft.irfft(abs(np.fft.rfft(window * taper, 2048)) ** 2)[: _WINDOW // 2]
-        rows.append(row / (row[0] + _FAINT**2 * (taper**2).sum()))
+def follow_tempo(onsets: Onsets) -> Floats | None:
+    """A beat's length in frames, at each frame. None if no beat is clear."""
+    scores = _salience(_autocorrelations(onsets.strength, _FAINT_STRENGTH)) * _PREFERENCE
+    costs = np.minimum(_DRIFT_COST * abs(np.log(_BPM[:, None] / _BPM)), _JUMP_COST)
+    periods = _PERIODS[best_path(scores / (scores.max(1, keepdims=True) + 0.3), costs)]
+    frames = np.arange(len(onsets.strength))
+    if _clarity(onsets, periods) < _CLEAR + _CHANCE / np.sqrt(len(frames) / FRAME_RATE):
+        return None
+    return np.interp(frames, frames[::_STEP], periods)
+
+
+def _salience(correlations: Floats) -> Floats:
+    """A tempo is borne out by its beats, their halves or thirds, and bars of four or three."""
+
+    def at(beats: float) -> Floats:
+        part, whole = np.modf((beats * _PERIODS).clip(0, correlations.shape[1] - 2))
+        lags = whole.astype(int)
+        return np.asarray(correlations[:, lags] * (1 - part) + correlations[:, lags + 1] * part)
+
+    parts = np.maximum(at(1 / 2) + at(1 / 4) / 2, (at(1 / 3) + at(2 / 3)) / 4)
+    bars = np.maximum(at(4) + at(8), (at(3) + at(6)) / 2)
+    beats = at(1)
+    # Nothing else can make up for beats that do not repeat at all.
+    salience: Floats = (beats + parts + bars).clip(0) * ((beats + 0.05) / 0.15).clip(0, 1)
+    # An even pulse with nothing between is itself the beat, however fast: a metronome.
+    for n in (2, 3):
+        is_bare = np.maximum(at(1 / 2 / n), at(1 / 3 / n)) < 0
+        salience[is_bare & (at(1 / n) > 0.7 * beats) & (_BPM[0] >= n * _BPM)] /= 4
+    return salience
+
+
+def _clarity(onsets: Onsets, periods: Floats) -> float:
+    """How well the onsets repeat over one to four beats, in the clearer part of the song. A
+    clip that is too short for that must repeat the better over one."""
+    rows = _autocorrelations(onsets.surprise, _FAINT_SURPRISE)
+    lags = np.round(periods[:, None] * np.arange(1, 5)).astype(int)
+    repeats = np.take_along_axis(rows, lags, 1)
+    return float(np.percentile(np.maximum(repeats.mean(1), repeats[:, 0] - 0.25), 70))
+
+
+def _autocorrelations(curve: Floats, faint: float) -> Floats:
+    """A row for each step, and a column for each lag. They fade where the curve is `faint`."""
+    swings = np.pad(curve - smoothed(curve, FRAME_RATE / 2), _WINDOW // 2)
+    taper, rows = np.hanning(_WINDOW), []
+    for window in sliding_window_view(swings, _WINDOW)[:-1:_STEP]:
+        row = np.fft.irfft(abs(np.fft.rfft(window * taper, 2 * _WINDOW)) ** 2)[: _WINDOW // 2]
+        rows.append(row / (row[0] + faint**2 * (taper**2).sum()))
     return np.array(rows)
-
-
-def _at(rows: Floats, lags: Floats) -> Floats:
-    part, whole = np.modf(lags)
-    index = whole.astype(int)
-    return np.asarray(rows[:, index] * (1 - part) + rows[:, index + 1] * part)
-
-
-def _best_path(scores: Floats) -> list[int]:
-    """Viterbi's. A drift costs by its size, and any jump the same."""
-    logs = np.log(_PERIODS)
-    costs = np.minimum(_DRIFT_COST * abs(logs[:, None] - logs), _JUMP_COST)
-    totals, origins = np.zeros(len(logs)), []
-    for row in scores:
-        options = totals - costs
-        origins.append(options.argmax(1))
-        totals = options[np.arange(len(logs)), origins[-1]] + row
-    path = [int(totals.argmax())]
-    for origin in origins[:0:-1]:
-        path.append(int(origin[path[-1]]))
-    return path[::-1]
