@@ -30,15 +30,13 @@ _TRANSITIONS = 7
 _STEP, _BRIGHT = 0.1, 0.8  # In relative luminance: the least change, and a darker side too light.
 _RED_SHARE, _RED_STEP = 0.8, 0.2  # Of R + G + B, and in CIE 1976 u'v'.
 _FIELD = SIDE // 3  # 10 degrees are a third of the picture's width and of its height.
-_AREA = 0.23 * _FIELD**2  # A quarter, less the error with which sites measure an area.
+_AREA = 0.24 * _FIELD**2  # A quarter, less the error with which sites measure an area.
 
 _BLACK = 0.003  # Grey that gives black a chromaticity, and takes a red too dark to see near it.
 _CLOCKS = np.arange(4, SIDE * SIDE, 8)  # They fall on a slanting lattice.
 _MEAN = 0  # In place of a site. Noise hides a flash from every other clock.
-_SEVENS, _TRIALS = (
-    6,
-    4,
-)  # For each frame, at most: the sevens that are looked at, and tried in full.
+_SEVENS = 6  # For each frame, at most so many runs of seven transitions are looked at,
+_TRIALS = 4  # and so many tried at every site.
 _BLOCK, _OVERLAP = 16, 2  # In seconds.
 _MOST_NAMED = 4
 

@@ -40,6 +40,8 @@ def _mean_speed(dive: Dive) -> float:
 
 def _is_rushed(camera: Camera, dive: Dive) -> bool:
     """An ease may take it over the top speed although its mean is well below."""
+    if 2 * _mean_speed(dive) < TOP_SPEED:  # No ease does more than double it.
+        return False
     start, end = (keyframe.time for keyframe in dive.ends)
     step = Fraction(end - start, _SAMPLES)
     depths = (log2(camera.at(start + index * step).zoom) for index in range(_SAMPLES + 1))
