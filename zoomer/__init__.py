@@ -54,6 +54,6 @@ def __getattr__(name: str) -> object:
 
 def _as_png(scene: "Scene") -> bytes:
     """How a notebook shows a scene. It is attached here, since the gallery is built on scenes."""
-    from zoomer.gallery.sheets import contact_sheet_png
+    from zoomer.gallery.contact_sheet import contact_sheet_png
 
     return contact_sheet_png(scene)

@@ -20,6 +20,16 @@ struct Material {
   float occlusion;
 };
 
+// The key light, but for its direction in the plane.
+struct Lamp {
+  float color[3];
+  i32 is_colored;
+  float slant;     // The cotangent of its elevation.
+  float halfway;   // The sine of the slope that mirrors it.
+  float contrast;  // For satin and slopes: 1 at the usual elevation.
+  float bend;      // Of the highlights' roll-off; 0 for none.
+};
+
 // Where a sample lies on the relief. Lengths are in any one unit.
 struct Slope {
   Single facing;  // The cosine between the way from the set and the way to the light.
@@ -54,9 +64,8 @@ INLINE Single lobe(Single along, Single squared_across, float sharpness) {
 }
 
 // The set is a crease between rounded pillows, which get steeper towards it. They are lit by a key
-// light 40 degrees above the horizon, a light from behind, and the sky that a metal mirrors.
-INLINE Rgb pillows(const Material& material, Rgb root, Slope at) {
-  constexpr float LIGHT_ACROSS = 0.766f, LIGHT_UP = 0.643f, HALFWAY = 0.423f;
+// light, a light from behind, and the sky that a metal mirrors.
+INLINE Rgb pillows(const Material& material, const Lamp& lamp, Rgb root, Slope at) {
   const Single to_bevel = at.distance + at.bevel, to_crease = at.distance + at.crease;
   const Single inverse = 1.0f / (to_bevel * to_crease);
   const Single open = at.distance * to_bevel * inverse;
@@ -69,7 +78,7 @@ INLINE Rgb pillows(const Material& material, Rgb root, Slope at) {
   const Single squared_across = fma(-along, along, squared);
   const Single up = fma(squared, fma(squared, Single(-0.25f), Single(-0.5f)), Single(1));
 
-  const Single lambert = max(fma(along, Single(LIGHT_ACROSS / LIGHT_UP), up), Single(0));
+  const Single lambert = max(fma(along, Single(lamp.slant), up), Single(0));
   Single body = fma(lambert, Single(material.diffuse), Single(material.ambient));
   if (material.horizon)
     body = body * fma(cosine(fma(along, Single(1.4f), Single(-0.45f))), Single(material.horizon),
@@ -79,22 +88,32 @@ INLINE Rgb pillows(const Material& material, Rgb root, Slope at) {
   const float occlusion = material.occlusion * at.relief;
   body = body * fma(open, Single(occlusion), Single(1 - occlusion));
 
-  const Single soft = lobe(along - HALFWAY, squared_across, material.sharpness);
+  const Single soft = lobe(along - lamp.halfway, squared_across, material.sharpness);
   const Single glint = soft * soft * material.specular;
   // Light that reaches the shade has been reflected before, which deepens its colour.
   const Single direct = min(fma(body, Single(0.6f), Single(0.4f)), Single(1)) * body;
   const Rgb color = root * root, light = fma(color, body - direct, Rgb::grey(direct));
   const Rgb sheen =
       fma(root, glint * material.metallic, Rgb::grey(glint * (1 - material.metallic)));
-  return {fma(color.r, light.r, sheen.r), fma(color.g, light.g, sheen.g),
-          fma(color.b, light.b, sheen.b)};
+  const Rgb white_lit{fma(color.r, light.r, sheen.r), fma(color.g, light.g, sheen.g),
+                      fma(color.b, light.b, sheen.b)};
+  if (!lamp.is_colored) return white_lit;
+  // The other lights stay white, so the shade keeps the surface's own colour.
+  const Single key = fma(lambert, Single(material.diffuse), glint);
+  return white_lit * mix(Rgb::grey(1), Rgb::of(lamp.color), key / (key + material.ambient));
 }
 
-INLINE Rgb reflected(const Material& material, Rgb root, Slope at) {
-  const Rgb light = material.model == PILLOWS ? pillows(material, root, at)
-                    : material.model == SATIN ? satin(material, root, at)
-                                              : slopes(root, at);
-  return KEEPS_HIGHLIGHTS ? light : min(light, Rgb::grey(1));
+INLINE Rgb reflected(const Material& material, const Lamp& lamp, Rgb root, Slope at) {
+  Rgb light;
+  if (material.model == PILLOWS) {
+    light = pillows(material, lamp, root, at);
+  } else {
+    at.facing = at.facing * lamp.contrast;
+    light = material.model == SATIN ? satin(material, root, at) : slopes(root, at);
+    light = light * Rgb::of(lamp.color);
+  }
+  if (KEEPS_HIGHLIGHTS) return light;
+  return lamp.bend ? rolled_off(light, lamp.bend) : min(light, Rgb::grey(1));
 }
 
 // What is transparent reflects nothing. Light above white is covered by alpha as white is.
@@ -125,6 +144,7 @@ struct Lighting {
   float bevel;
   float crease;
   Material material;
+  Lamp lamp;
 };
 
 INLINE Single smoothstep(Single x) {
@@ -155,7 +175,7 @@ INLINE Rgba lit(const Lighting& lighting, const Surface& surface) {
   if (lighting.relief > 0) {
     const Single facing = dot(surface.direction, {lighting.light[0], lighting.light[1]});
     const Slope slope{facing, distance, lighting.bevel, lighting.crease, lighting.relief};
-    const Rgb shaded = reflected(lighting.material, root, slope);
+    const Rgb shaded = reflected(lighting.material, lighting.lamp, root, slope);
     color = lighting.glow >= 0 ? mix(shaded, color, near) : shaded;  // What glows has no shade.
     if (ALPHA) color = covered(color, alpha);
   }

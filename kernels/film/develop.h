@@ -3,6 +3,39 @@
 #pragma once
 #include "film/composite.h"
 
+// The exposure, and then a fade.
+struct Grade {
+  float gain;
+  float bend;  // For `rolled_off`.
+  float brightness;
+};
+
+INLINE Rgb graded(const Grade& grade, Rgb light) {
+  if (grade.gain == 1 && grade.brightness == 1) return light;
+  light = light * grade.gain;
+  return (grade.bend ? rolled_off(light, grade.bend) : light) * grade.brightness;
+}
+
+INLINE Rgb without_alpha(Rgba light) {
+  return ALPHA ? light.color * (1.0f / max(light.alpha, Single(FAINTEST))) : light.color;
+}
+
+// One take of a dissolve.
+struct Dissolve {
+  float* from;
+  float* to;
+  Grade grade;
+  float share;
+  i32 stride;
+  i32 adds;
+};
+
+INLINE void dissolve(const Dissolve& job, int x, int y) {
+  const Rgba take = Film{job.from, job.stride}.read(x, y);
+  const Rgba light{graded(job.grade, without_alpha(take)) * take.alpha, take.alpha};
+  Film{job.to, job.stride}.expose(x, y, light * job.share, job.adds);
+}
+
 struct Develop {
   float* light;
   const Label* labels;
@@ -14,6 +47,7 @@ struct Develop {
   i32 top;  // The first row's place in the whole picture.
   i32 bit_depth;
   float dither;  // In steps. Below 1, so that a colour that is exactly on a step stays on it.
+  Grade grade;
 };
 
 // Above the linear toe, a polynomial in the fourth root: within 5e-6, a third of a 16-bit step.
@@ -56,8 +90,7 @@ INLINE Pixel developed(const Develop& job, int x, int y, bool is_precise) {
     return is_precise ? output_transform<true>(light) : output_transform<false>(light);
   };
   const Rgba exposed = Film{job.light, job.stride}.read(x, y);
-  const Rgb light =
-      ALPHA ? exposed.color * (1.0f / max(exposed.alpha, Single(FAINTEST))) : exposed.color;
+  const Rgb light = graded(job.grade, without_alpha(exposed));
   Pixel pixel{KEEPS_HIGHLIGHTS ? light : signal(light), exposed.alpha,
               dither_pattern(x, job.top + y) * job.dither};
   composite_labels(job, x, y, pixel);

@@ -1,8 +1,8 @@
 // The film: a frame in linear light, with white at 1. It is exposed, by `paint`, `resample` or
 // `ifs`; then composited, in composite.h; and last given the output transform, in develop.h.
 //
-// With KEEPS_HIGHLIGHTS, only that last step limits the light. Without, each sample's ends at
-// white.
+// With KEEPS_HIGHLIGHTS, only that last step limits the light. Without, each sample's is clipped
+// or rolled off to white.
 #pragma once
 #include "math/elementary.h"
 
@@ -30,6 +30,18 @@ struct Rgb {
 template <class M>
 INLINE Rgb select(M mask, Rgb yes, Rgb no) {
   return {select(mask, yes.r, no.r), select(mask, yes.g, no.g), select(mask, yes.b, no.b)};
+}
+
+constexpr float KNEE = 0.6f;  // Light below this is left as it is.
+
+// Reinhard's curve above the knee. With a bend of 1 / (1 - KNEE) - 1 / (W - KNEE), light W comes to
+// white. Each channel bends by itself, so a highlight pales as it does on film.
+INLINE Rgb rolled_off(Rgb light, float bend) {
+  const auto curve = [&](Single x) INLINED {
+    const Single excess = max(x - KNEE, Single(0));
+    return min(x, Single(KNEE)) + excess / fma(excess, Single(bend), Single(1));
+  };
+  return {curve(light.r), curve(light.g), curve(light.b)};
 }
 
 // The colour is multiplied by alpha. Without ALPHA nothing reads that, so it costs nothing.

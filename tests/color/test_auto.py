@@ -13,7 +13,8 @@ from zoomer.analysis import Analyzer
 from zoomer.analysis.fit import fit_curve
 from zoomer.analysis.survey import SHARES, Reading
 from zoomer.backend import AREA, SIDE, pack
-from zoomer.color.film import Film, OutputTransform
+from zoomer.color.coloring import Coloring
+from zoomer.color.film import Film, OutputTransform, Take
 from zoomer.planner import Camera
 from zoomer.render.pipeline import open_renderer
 from zoomer.sampler.pixel_grid import start_strip
@@ -54,7 +55,10 @@ def test_a_points_colour_moves_by_at_most_two_steps_a_frame(backend):
     renderer = open_renderer(
         scene, Options(precision="double"), backend=backend, pixel_format=RGB48
     )
-    engine, coloring = renderer.painter.engine, renderer.painter._coloring
+    engine, coloring = (
+        renderer.painter.engine,
+        Coloring(renderer.plan, backend, scene.color, bit_depth=16),
+    )
     held = Screen(renderer.plan.at(13), (SIDE, SIDE), False)
     strip = start_strip(engine, held, 5000, range(SIDE))
     strip.computation.wait()
@@ -67,7 +71,7 @@ def test_a_points_colour_moves_by_at_most_two_steps_a_frame(backend):
         job = pack("Paint", coloring.programs.paint, shading=shading, **where, **layout)
         backend.launch(coloring.programs.paint, "paint", job, AREA, 1)
         colors.append(
-            OutputTransform(backend, RGB48).develop(film, range(SIDE), scene.color)() / 257
+            OutputTransform(backend, RGB48).develop([Take(film, scene.color)], range(SIDE))() / 257
         )
     assert abs(np.diff(colors, axis=0)).max() <= 2
     assert abs(colors[-1] - colors[0]).max() > 120  # They did come out of the fade.

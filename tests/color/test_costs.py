@@ -36,6 +36,9 @@ CHANGES = {
     "ripple": (1.0, {}),
     "relief": (0.5, {}),
     "light": (200.0, {}),
+    "light_elevation": (15.0, {}),
+    "light_color": (RED, {}),
+    "exposure": (1.0, {}),
     "material": ("glass", {}),
     "specular": (3.0, {}),
     "bevel": (9.0, {}),
@@ -148,7 +151,7 @@ def test_an_ifs_takes_its_background_from_the_frame(cpu):
 
 
 def test_the_other_cheap_settings_leave_the_film_as_it_is(cpu):
-    cheap = {"title": "A", "depth_counter": True, "captions": [{"text": "A"}]}
+    cheap = {"title": "A", "depth_counter": True, "captions": [{"text": "A"}], "fade": 1}
     lettered = with_setting(held(LIT, **cheap), "font", "None Such")
     others = {path for path, cost in COSTS.items() if cost < ChangeCost.SAMPLES}
     assert {*cheap, "font"} == {path for path in others if not path.startswith("color.")}

@@ -34,9 +34,9 @@ def films_of(scene, backend, frame=None):
     """The film of a frame, or else of the still, as the output transform gets it."""
     films, develop, renderer = [], OutputTransform.develop, renderer_of(scene, backend)
 
-    def read_first(output, film, rows, *others):
-        films.append(film.read(len(rows)))
-        return develop(output, film, rows, *others)
+    def read_first(output, takes, rows, *others):
+        films.append(takes[0].film.read(len(rows)))
+        return develop(output, takes, rows, *others)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(OutputTransform, "develop", read_first)

@@ -10,10 +10,11 @@ import pytest
 from tests.oracle import Case
 from zoomer.backend import AREA, SIDE, pack
 from zoomer.color.coloring import Coloring
-from zoomer.color.film import Film, OutputTransform
-from zoomer.color.spaces import gradient
+from zoomer.color.film import Film, OutputTransform, Take
 from zoomer.palettes import Stops, find_palette
+from zoomer.palettes.spaces import gradient
 from zoomer.palettes.stops import OWN
+from zoomer.planner import Camera, Plan
 from zoomer.render.pipeline import open_renderer
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.pixel_grid import subpixel_offsets
@@ -132,7 +133,8 @@ def painted(counts, excess, backend, deep, fit=None, **color):
     block = np.zeros(1, Outputs().block)
     block["count"], block["excess"] = counts, excess
     pixel_format = RGB48 if deep else RGB24
-    coloring = Coloring(scene, backend, fit, bit_depth=pixel_format.bit_depth)
+    plan = Plan(Camera(scene), range(1), fit=fit)
+    coloring = Coloring(plan, backend, scene.color, bit_depth=pixel_format.bit_depth)
     film = Film(backend, SIDE, SIDE, pixel_format)
     view = open_renderer(scene, Options(), backend=backend).plan[0]
     shading = coloring.shading(
@@ -143,7 +145,9 @@ def painted(counts, excess, backend, deep, fit=None, **color):
     job = pack("Paint", coloring.programs.paint, shading=shading, **where, **layout)
     backend.launch(coloring.programs.paint, "paint", job, AREA, 1)
     return (
-        OutputTransform(backend, pixel_format).develop(film, range(SIDE), scene.color)().astype(int)
+        OutputTransform(backend, pixel_format)
+        .develop([Take(film, scene.color)], range(SIDE))()
+        .astype(int)
     )
 
 

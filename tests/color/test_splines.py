@@ -1,6 +1,6 @@
 import numpy as np
 
-from zoomer.color.spaces import gradient, linear_light
+from zoomer.palettes.spaces import gradient, linear_light
 from zoomer.palettes.stops import Stops
 
 

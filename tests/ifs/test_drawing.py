@@ -9,7 +9,7 @@ from zoomer import InputError, Options, load_scene, override
 from zoomer.backend.base import LAUNCH_CYCLES
 from zoomer.backend.choice import open_backend
 from zoomer.cli import run
-from zoomer.color.spaces import linear_light
+from zoomer.palettes.spaces import linear_light
 from zoomer.render.pipeline import open_renderer
 from zoomer.scene import scene_from_data, still_scene
 from zoomer.support.pixels import RGB48

@@ -129,7 +129,7 @@ def test_the_forecast_follows_the_times_of_a_clip(device, cpu, monkeypatch):
     times = trial.FrameTimes(coloring=0, host=2, encoding=3 * usable_cores())
     monkeypatch.setattr(forecast, "time_frames", lambda *_: times)
     monkeypatch.setattr(forecast, "_MOST_NEW", 1)
-    assert forecast.forecast(analyzer, target).seconds == pytest.approx(5 * len(analyzer), 0.01)
+    assert forecast.forecast(analyzer, target)[0].seconds == pytest.approx(5 * len(analyzer), 0.01)
 
 
 def test_without_ffmpeg_the_forecast_is_modelled(device, cpu, monkeypatch, tmp_path):
@@ -137,4 +137,4 @@ def test_without_ffmpeg_the_forecast_is_modelled(device, cpu, monkeypatch, tmp_p
     monkeypatch.setattr(forecast, "_MOST_NEW", 1)
     monkeypatch.setenv("IMAGEIO_FFMPEG_EXE", str(tmp_path / "none"))
     target = choose_target(for_video(Options()), picture_format(analyzer.scene), cpu)
-    assert forecast.forecast(analyzer, target).seconds > 0
+    assert forecast.forecast(analyzer, target)[0].seconds > 0

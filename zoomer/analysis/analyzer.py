@@ -10,12 +10,14 @@ from zoomer.analysis.form import Form
 from zoomer.analysis.interest import find_interests
 from zoomer.analysis.ladder import Ladder, Rung
 from zoomer.analysis.probe import Prober
+from zoomer.analysis.seam import find_seam
 from zoomer.analysis.steady_fit import fit_steady_curve
 from zoomer.analysis.survey import Reading, survey_path
 from zoomer.planner import Camera, ColorFit, Plan, View, Wanted
 from zoomer.planner.camera import Interests
 from zoomer.planner.knots import NO_KNOTS, Knots, place_knots
 from zoomer.planner.pace import has_top_speed
+from zoomer.planner.plan import Seam
 from zoomer.planner.stretch import find_shears
 from zoomer.reference import References
 from zoomer.sampler.lattice import tile_depths
@@ -53,6 +55,11 @@ class Analyzer:
         self._any_size = any_size or colors_follow_maxiter(scene)
         self._probed: dict[Fraction, int] = {}
 
+    @property
+    def shots(self) -> Sequence["Analyzer"]:
+        """As a film's."""
+        return (self,)
+
     def plan(self, wanted: Wanted, *, colors: bool = True) -> Plan:
         """It probes only what these frames or stills need. Raw counts need no `colors`."""
         is_moving = isinstance(wanted, range) or self.scene.shutter
@@ -61,7 +68,8 @@ class Analyzer:
         for index in reversed(needed):  # The longest orbit first: its tables then serve all.
             maxiters[index] = self._at_knot(index)
             self.progress.advance("finding maxiter", len(maxiters), len(needed))
-        return Plan(camera, wanted, self.knots if needed else NO_KNOTS, maxiters, fit)
+        seam = self._seam if colors else None
+        return Plan(camera, wanted, self.knots if needed else NO_KNOTS, maxiters, fit, seam)
 
     def outline(self, wanted: Wanted) -> Plan:
         """Before any probe. It has the stretch, but a steady pace, no maxiter and no fit."""
@@ -132,6 +140,13 @@ class Analyzer:
         return Ladder(other.camera, other.prober).rungs()
 
     @lazy
+    def _seam(self) -> Seam | None:
+        scene = self.scene
+        if not (scene.loop and family_of(scene.fractal).has_counts):
+            return None
+        return find_seam(self.prober, self.at(scene.keyframes[0].time), self.at(scene.end))
+
+    @lazy
     def _steady_camera(self) -> Camera:
         scene = self.scene
         return Camera(scene, find_shears(scene.keyframes, scene.size, self.prober.unshear))
@@ -160,7 +175,7 @@ class Analyzer:
             open_times = (time for time in wanted if not camera.at(time).maxiter)
             return sorted({index for time in open_times for index in self.knots.around(time)})
         knots = self.knots
-        if len(wanted) == len(self) or len(wanted) > _MOST_LISTED or self.scene.shutter:
+        if wanted == self.scene.frames or len(wanted) > _MOST_LISTED or self.scene.shutter:
             return range(len(knots.views))
         views = [camera.frame(frame) for frame in wanted]
         by_depth = sorted(views, key=lambda view: view.zoom)

@@ -25,17 +25,20 @@ def export(
     from zoomer.library.api import plan
     from zoomer.locations.export import check_exportable, export_view
     from zoomer.scene import override
+    from zoomer.scene.shots import shot_at
     from zoomer.support.files import refuse_to_replace
 
     with Display(quiet) as display:
         shown = override(flags.open_scene(scene, display), size=size)
         path = flags.destination(output, f"{shown.name}.kfr")
         refuse_to_replace(shown.input_files, path)
-        check_exportable(shown, path)
         when = flags.moment(shown, time, frame)
         if when is None:
-            when = shown.keyframes[-1].time
+            when = shown.time_of_still
+        check_exportable(shown := shot_at(shown, when), path)
         view = plan(shown, progress=display).at(when)
-        for warning in export_view(shown, view, path, display):
+        for warning in export_view(
+            shown.model_copy(update={"color": view.color or shown.color}), view, path, display
+        ):
             display.warn(warning)
     print(path)

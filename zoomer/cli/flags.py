@@ -82,16 +82,20 @@ def scene_argument(help: str) -> Any:
     return Argument(help=help, autocompletion=completion.scene_names)
 
 
-def open_scene(source: str | None, progress: Progress, *, moving: bool = False) -> "Scene":
-    """A scene, location, picture, video or shipped scene; without one, the default scene."""
+def open_scene(
+    source: str | None, progress: Progress, *, moving: bool = False, audio: str | None = None
+) -> "Scene":
+    """A scene, location, picture, video or shipped scene; without one, the default scene. A scene
+    file that follows a song need have none of its own if `audio` is given."""
     from zoomer.palettes import split_entry
     from zoomer.scene import VERSION, find_scene, load_scene, scene_from_data
+    from zoomer.scene.flags import parse_audio
 
     if source is None:
         return scene_from_data({"version": VERSION, "keyframes": [{"time": 0}]}, name="still")
-    file, entry = split_entry(source)
+    (file, entry), song = split_entry(source), parse_audio(audio) if audio else None
     if (path := find_scene(file if entry else source)).suffix == ".yaml":
-        scene = load_scene(path, progress.warn)  # Importing the other formats takes 25 ms.
+        scene = load_scene(path, progress.warn, song)  # Importing the other formats takes 25 ms.
     else:
         from zoomer.locations import open_source
 
@@ -158,18 +162,16 @@ def apply_flags(
 
 def moment(scene: "Scene", time: str | None, frame: int | None) -> Fraction | None:
     """What --time or --frame asks for, or else the scene's `still_time`."""
-    from zoomer.planner import Camera
     from zoomer.scene import parse_time
 
-    camera = Camera(scene)
     if frame is not None:
         if time is not None:
             raise InputError("--frame cannot go with --time; keep one of them")
-        if not 0 <= frame < camera.frame_count:
-            raise InputError(f"--frame: {scene.name} has frames 0 to {camera.frame_count - 1}")
+        if frame not in scene.frames:
+            raise InputError(f"--frame: {scene.name} has frames 0 to {scene.frames[-1]}")
         return frame / scene.fps
     if time is None:
         return scene.still_time
-    if (when := parse_time(time)) > camera.duration:
-        raise InputError(f"--time: {scene.name} ends at {float(camera.duration):g} s")
+    if (when := parse_time(time, scene=scene)) > scene.end:
+        raise InputError(f"--time: {scene.name} ends at {float(scene.end):g} s")
     return when

@@ -1,9 +1,9 @@
 """`zoomer plan`"""
 
-import json
 import math
 import sys
 from datetime import timedelta
+from itertools import compress
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -14,12 +14,13 @@ from zoomer.support.errors import InputError
 from zoomer.support.options import Options, for_video
 
 if TYPE_CHECKING:
-    from zoomer.analysis import Analyzer
+    from zoomer.analysis import Analyzer, AnyAnalyzer
+    from zoomer.music.song import Song
     from zoomer.planner import View
     from zoomer.render.compiling import Target
+    from zoomer.scene import Scene
 
 _DIGITS_SHOWN = 22
-_LINES_AT_ONCE = 64
 _MOST_PROBED_ROWS = 16
 
 
@@ -47,11 +48,13 @@ def plan(
     quiet: flags.Quiet = False,
 ) -> None:
     """Check a scene, and show its path and what it will cost."""
-    from zoomer.analysis import Analyzer
+    from zoomer.analysis import analyzer_of
     from zoomer.jobs.sound import describe_sound
+    from zoomer.planner import Camera
     from zoomer.reference.budget import limit_note
     from zoomer.render.advice import advise
     from zoomer.render.compiling import choose_target, picture_format
+    from zoomer.scene.listening import song_of_scene
 
     if picture and flags.is_picture(scene) and not flags.is_picture(picture):  # --sheet SHEET SCENE
         scene, picture = picture, scene
@@ -66,75 +69,68 @@ def plan(
             "audio": audio,
         }
         shown = flags.apply_flags(
-            flags.open_scene(scene, display), size, samples, quality, **styles
+            flags.open_scene(scene, display, audio=audio), size, samples, quality, **styles
         )
-        sound = describe_sound(shown)
+        sound, song = describe_sound(shown), song_of_scene(shown, display)
+        for shot in shown.shots or [shown]:
+            Camera(shot).check_tracks()
         if sheet := sheet or bool(output):
-            from zoomer.gallery.sheets import write_contact_sheet
+            from zoomer.gallery.contact_sheet import write_contact_sheet
 
             path = flags.destination(output or picture, f"{shown.name}-sheet.png")
             write_contact_sheet(shown, path, display)
-        planned = Analyzer(shown, display)
+        planned = analyzer_of(shown, display)
         if as_json:
             if note := limit_note(shown):
                 display.note(note)
-            _print_json(planned, display)
+            from zoomer.cli.plan_json import print_json
+
+            print_json(planned, song, display)
         else:
             options = Options(backend=backend, precision=precision, reuse=not no_reuse)
             target = choose_target(for_video(options), picture_format(shown))
             target.announce(planned.outline(range(len(planned))), display)
-            display.print("\n".join([_heading(planned), *_keyframe_table(planned), ""]))
+            display.print("\n".join([_heading(shown), *_keyframe_table(planned), ""]))
             display.print(_cost(planned, target))
         if sound:
             display.print(f"sound    {sound}", sys.stderr if as_json else None)
+        if song:
+            display.print(
+                f"music    {_describe_beat(song, shown)}", sys.stderr if as_json else None
+            )
         advise(planned, range(len(planned)), display)
         if sheet:
             display.print(f"sheet    {path}", sys.stderr if as_json else None)
 
 
-def _has_counts(planned: "Analyzer") -> bool:
-    from zoomer.scene import family_of
-
-    return family_of(planned.scene.fractal).has_counts
-
-
-def _print_json(planned: "Analyzer", display: Display) -> None:
-    """A frame a line, as they come: a long deep path is too large to build first."""
-    is_stretched = any(keyframe.stretch != 1 for keyframe in planned.scene.keyframes)
-    lines = ['{"frames": [']
-    for index, view in enumerate(planned, start=1):
-        real, imaginary, zoom = planned.camera.decimals(view)
-        frame = {"time": float(view.time), "center": [real, imaginary], "zoom": zoom}
-        frame |= {"rotation": view.rotation, "maxiter": view.maxiter}
-        if is_stretched:
-            frame |= {"stretch": view.stretch, "stretch_angle": view.stretch_angle}
-        if len(lines) == _LINES_AT_ONCE:
-            display.print("\n".join(lines))
-            lines.clear()
-        lines.append(json.dumps(frame) + "," * (index < len(planned)))
-    display.print("\n".join([*lines, "]}"]))
-
-
-def _heading(planned: "Analyzer") -> str:
-    scene = planned.scene
+def _heading(scene: "Scene") -> str:
     return (
-        f"{scene.title or scene.name}: {scene.size[0]}x{scene.size[1]}, {len(planned):,} frames "
-        f"({float(planned.camera.duration):g} s at {scene.fps} fps), "
-        f"{scene.samples} samples a pixel\n"
+        f"{scene.title or scene.name}: {scene.size[0]}x{scene.size[1]}, {len(scene.frames):,} "
+        f"frames ({float(scene.end):g} s at {scene.fps} fps), {scene.samples} samples a pixel\n"
     )
 
 
-def _keyframe_table(planned: "Analyzer") -> list[str]:
-    rows: list[tuple[str, ...]] = [("time", "zoom", "rotation", "maxiter", "center")]
-    keyframes = planned.scene.keyframes
-    view_at = planned.at if len(keyframes) <= _MOST_PROBED_ROWS else planned.camera.at
-    rows += (_row(planned, view_at(keyframe.time)) for keyframe in keyframes)
-    if not _has_counts(planned):
-        rows = [(*row[:3], row[4]) for row in rows]
-    return columns(rows)
+def _keyframe_table(planned: "AnyAnalyzer") -> list[str]:
+    from zoomer.scene.musical import MusicalTime, write_time
+
+    rows: list[tuple[str, ...]] = [("shot", "time", "", "zoom", "rotation", "maxiter", "center")]
+    is_short = sum(len(shot.scene.keyframes) for shot in planned.shots) <= _MOST_PROBED_ROWS
+    for number, shot in enumerate(planned.shots, start=1):
+        view_at = shot.at if is_short else shot.camera.at
+        for time in (keyframe.time for keyframe in shot.scene.keyframes):
+            cue = write_time(time) if isinstance(time, MusicalTime) else ""
+            rows.append((str(number), f"{float(time):g}", cue, *_row(shot, view_at(time))))
+    is_shown = [planned.scene.shots, 1, any(row[2] for row in rows), 1, 1, _has_counts(planned), 1]
+    return columns([tuple(compress(row, is_shown)) for row in rows])
 
 
-def _row(planned: "Analyzer", view: "View") -> tuple[str, str, str, str, str]:
+def _has_counts(planned: "AnyAnalyzer") -> bool:
+    from zoomer.scene import family_of
+
+    return any(family_of(shot.scene.fractal).has_counts for shot in planned.shots)
+
+
+def _row(planned: "Analyzer", view: "View") -> tuple[str, str, str, str]:
     from decimal import Decimal
 
     *center, zoom = planned.camera.decimals(view)
@@ -142,7 +138,6 @@ def _row(planned: "Analyzer", view: "View") -> tuple[str, str, str, str, str]:
         text if len(text) <= _DIGITS_SHOWN else f"{text[:_DIGITS_SHOWN]}..." for text in center
     )
     return (
-        f"{float(view.time):g}",
         f"{Decimal(zoom):.3g}",
         f"{view.rotation:g}",
         f"{view.maxiter:,}" if view.maxiter else "auto",
@@ -150,19 +145,35 @@ def _row(planned: "Analyzer", view: "View") -> tuple[str, str, str, str, str]:
     )
 
 
-def _cost(planned: "Analyzer", target: "Target") -> str:
+def _cost(planned: "AnyAnalyzer", target: "Target") -> str:
     from zoomer.jobs.forecast import forecast
 
-    expected = forecast(planned, target)
-    cost, timed = expected.cost, expected.measurement
+    shots = forecast(planned, target)
+    parts = (
+        (it.cost.added.sum(), it.seconds, timed.samples, timed.views, timed.seconds)
+        for it in shots
+        for timed in [it.measurement]
+    )
+    added, seconds, timed_samples, views, timed_seconds = map(sum, zip(*parts, strict=True))
     unshared = planned.scene.samples * math.prod(planned.scene.size) * len(planned)
-    samples = f"samples  about {cost.added.sum():.2g} ({unshared:.2g} without reuse)\n"
+    samples = f"samples  about {added:.2g} ({unshared:.2g} without reuse)\n"
     return (
-        f"timed    {timed.samples:.2g} samples of {timed.views} view{'s' * (timed.views > 1)} in "
-        f"{timed.seconds:.2g} s, on {target.backend.description}; "
+        f"timed    {timed_samples:.2g} samples of {views} view{'s' * (views > 1)} in "
+        f"{timed_seconds:.2g} s, on {target.backend.description}; "
         f"float{32 if target.single else 64}\n"
         f"{samples if _has_counts(planned) else ''}"
-        f"time     about {timedelta(seconds=math.ceil(expected.seconds))} at that speed, "
-        f"with {expected.encoder}\n"
-        f"memory   about {cost.memory / 1e9:.1f} GB"
+        f"time     about {timedelta(seconds=math.ceil(seconds))} at that speed, "
+        f"with {shots[0].encoder}\n"
+        f"memory   about {max(it.cost.memory for it in shots) / 1e9:.1f} GB"
     )
+
+
+def _describe_beat(song: "Song", scene: "Scene") -> str:
+    from zoomer.gallery.waveform import describe_tempo
+
+    tempo = describe_tempo(song, float(scene.end) or song.seconds)
+    if not song.has_beat:
+        return f"{tempo}, so beat, bar and pulse follow the loudness"
+    first = f"; bar 1 at {song.bars[0]:.2f} s" if song.bars else ""
+    changes = ", ".join(f"{song.count('bar', time):.0f}" for time in song.sections)
+    return tempo + first + f"; new sections at bar {changes}" * bool(changes)

@@ -70,7 +70,6 @@ def render(
     from zoomer.cluster import open_executors
     from zoomer.encoder.encoding import Encoding
     from zoomer.jobs.executor import define_job
-    from zoomer.planner import Camera
 
     quality = quality or ("draft" if preview else None)
     encoding = Encoding(codec, bit_depth, crf, preset or flags.QUALITIES[quality].encoder, nvenc)
@@ -80,7 +79,7 @@ def render(
 
     def define(source: str) -> "VideoJob":
         scene = flags.apply_flags(
-            flags.open_scene(source, display, moving=True),
+            flags.open_scene(source, display, moving=True, audio=audio),
             size,
             samples,
             quality,
@@ -92,7 +91,7 @@ def render(
         )
         if preview:
             scene = _as_preview(scene)
-        span = _range(frames, Camera(scene).frame_count)
+        span = _range(frames, len(scene.frames))
         path = flags.destination(output, f"{scene.name}.mp4", needs_suffix=True)
         return define_job(scene, path, span, encoding)
 
@@ -108,10 +107,13 @@ def render(
 def _as_preview(scene: "Scene") -> "Scene":
     """Of the same shape, with even sides for any codec."""
     from zoomer.scene import override
+    from zoomer.scene.shots import with_each_shot
 
     factor = min(_PREVIEW_SIDE / max(scene.size), 1)
     size = [max(2, 2 * round(side * factor / 2)) for side in scene.size]
-    plain = scene.model_copy(update={"name": f"{scene.name}-preview", "shutter": 0.0})
+    plain = with_each_shot(scene, {"shutter": 0.0}).model_copy(
+        update={"name": f"{scene.name}-preview"}
+    )
     return override(plain, size=size)
 
 

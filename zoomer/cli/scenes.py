@@ -11,7 +11,7 @@ def scenes() -> None:
     rows = []
     for name, path in sorted(shipped_scenes().items(), key=lambda item: ("/" in item[0], item[0])):
         scene = load_scene(path)
-        seconds, deepest = scene.keyframes[-1].time, min(each.zoom for each in scene.keyframes)
-        length = f"{float(seconds):g} s" if seconds else "still"
+        deepest = min(each.zoom for shot in scene.shots or [scene] for each in shot.keyframes)
+        length = f"{float(scene.end):.4g} s" if scene.end else "still"
         rows.append((name, length, magnification_text(deepest), scene.title))
     print("\n".join(columns(rows)))

@@ -19,7 +19,9 @@ def still(
             "--output", "-o", metavar="PATH", help=".png, .jpg, .npz or a folder [output/NAME.png]"
         ),
     ] = None,
-    time: Annotated[str | None, Option(metavar="SECONDS", help="The view at this time.")] = None,
+    time: Annotated[
+        str | None, Option(metavar="SECONDS", help="The view at this time, beat or bar.")
+    ] = None,
     frame: Annotated[int | None, Option(metavar="N", help="The view of this frame.")] = None,
     center: Annotated[
         flags.Pair, Option(metavar="RE IM", help="The view's centre; or RE+IMi.")
@@ -48,6 +50,7 @@ def still(
     from zoomer.analysis import camera_of
     from zoomer.library.api import render_still
     from zoomer.scene import still_scene
+    from zoomer.scene.shots import shot_at
 
     with Display(quiet) as display:
         shown = flags.apply_flags(
@@ -67,7 +70,7 @@ def still(
             "bounds": bounds,
         }
         if maxiter is not None or any(value is not None for value in moved.values()):
-            view = None if when is None else camera_of(shown, display).at(when)
+            view = None if when is None else camera_of(shot_at(shown, when), display).at(when)
             shown, when = still_scene(shown, view, maxiter=maxiter, **moved), None
         path = flags.destination(output, f"{shown.name}.png")
         options = Options(backend=backend, precision=precision, keep_samples=keep_samples)

@@ -21,13 +21,13 @@ from zoomer.encoder.report import ffmpeg_version
 from zoomer.encoder.segments import trial_parameter_sets
 from zoomer.jobs.job import Output, ProgressTracker, VideoJob
 from zoomer.jobs.work_folder import font_file
-from zoomer.planner import Plan
+from zoomer.planner import AnyPlan
 from zoomer.reference import References
 from zoomer.render.estimate import peak_memory
 from zoomer.render.overlay import fallback_fonts
 from zoomer.sampler.precision import double_remark
-from zoomer.scene import Scene, portable_text
-from zoomer.scene.dump import with_listed_palette
+from zoomer.scene import portable_text
+from zoomer.scene.dump import without_files
 from zoomer.support.machine import usable_cores
 from zoomer.support.options import Options
 from zoomer.support.progress import Progress
@@ -41,14 +41,14 @@ class ClusterExecutor:
         client: Client,
         gpus: list[int],
         job: VideoJob,
-        outline: Plan,
+        outline: AnyPlan,
         references: References,
         options: Options,
         progress: Progress,
     ) -> None:
         self._client, self._gpus, self._job = client, gpus, job
         self._references = references
-        memory = peak_memory(outline.camera, job.frames, reuse=options.reuse)
+        memory = peak_memory(outline, reuse=options.reuse)
         self._pool = WorkerPool(client, gpus, options, progress, memory)
         workers = self._pool.settle()
         self.options, self.on_gpu = self._pool.options, self._pool.on_gpu
@@ -66,8 +66,8 @@ class ClusterExecutor:
     def gpu_speed(self) -> float:
         return self._pool.gpu_speed()
 
-    def compile(self, plan: Plan) -> None:
-        self._plan = plan.for_scene(_without_paths(plan.scene))
+    def compile(self, plan: AnyPlan) -> None:
+        self._plan = plan.for_scene(without_files(plan.scene).model_copy(update={"font": None}))
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         if not (tasks := output.tasks(tracker, self._speed(), may_encode=self._may_encode)):
@@ -135,9 +135,3 @@ class ClusterExecutor:
             with suppress(OSError):  # Evicted meanwhile.
                 orbits[path.name] = path.read_bytes()
         return orbits
-
-
-def _without_paths(scene: Scene) -> Scene:
-    color = with_listed_palette(scene.color)
-    paths = {"audio": None, "folder": None, "font": None, "read_from": ()}
-    return scene.model_copy(update=paths | {"color": color})

@@ -20,7 +20,7 @@ from zoomer.encoder.report import ffmpeg_version
 from zoomer.encoder.segments import encode_segment, trial_parameter_sets
 from zoomer.jobs.glimpses import Glimpser
 from zoomer.jobs.job import Task
-from zoomer.planner import Plan
+from zoomer.planner import AnyPlan
 from zoomer.reference import References
 from zoomer.render.compiling import choose_target, compile_programs
 from zoomer.render.measure import gpu_speed
@@ -92,7 +92,7 @@ class WorkerSetup:
     """All that a worker needs for a job's tasks. It holds no Path: one of Windows cannot be
     unpickled elsewhere."""
 
-    plan: Plan
+    plan: AnyPlan
     scene_text: str
     stop: int
     format: Format

@@ -8,7 +8,7 @@ import numpy as np
 
 from zoomer.backend import Backend, Buffer, Program, pack
 from zoomer.color.film import Film, pad
-from zoomer.color.spaces import Floats
+from zoomer.palettes.spaces import Floats
 from zoomer.scene import Color
 from zoomer.support.pixels import Size, rgb_format
 

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from zoomer.backend import Arguments, Backend, pack
 from zoomer.color.lighting import Lighting, LightingState
-from zoomer.color.modes import Lookup, color_map_for, stripe_shift_of
+from zoomer.color.looping import close_loop, evenly_turning
+from zoomer.color.modes import Lookup, color_map_for, outputs_for, stripe_shift_of
 from zoomer.color.programs import color_programs
 from zoomer.color.tables import ColorTables
-from zoomer.planner import ColorFit
+from zoomer.planner import Plan
 from zoomer.planner.linear import IDENTITY, LinearMap
 from zoomer.reference import DynamicalSystem
 from zoomer.sampler.screen import Screen
-from zoomer.scene import ChangeCost, Color, Scene, cost_of_change, transparent_key
+from zoomer.scene import ChangeCost, Color, cost_of_change, transparent_key
 from zoomer.scene.lock import FITTED_MODES
 from zoomer.support.errors import InputError
 from zoomer.support.pixels import rgb_format
@@ -61,26 +62,29 @@ class DeferredState(NamedTuple):
 class Coloring:
     """A frame's colour settings, as programs and tables on a back end."""
 
-    def __init__(
-        self, scene: Scene, backend: Backend, fit: ColorFit | None, *, bit_depth: int
-    ) -> None:
-        self._backend, self._scene, self._fit = backend, scene, fit
+    def __init__(self, plan: Plan, backend: Backend, color: Color, *, bit_depth: int) -> None:
+        scene = plan.scene
+        self._backend, self._scene, self._fit, self._seam = backend, scene, plan.fit, plan.seam
         self._format = rgb_format(bit_depth, alpha=bool(transparent_key(scene)))
         self._log_power = DynamicalSystem.of(scene.fractal, None).log_power
-        self._renew(scene.color, ChangeCost.COLORS)
+        self._renew(color, ChangeCost.COLORS)
 
     def follow(self, color: Color) -> None:
         """Take up the next frame's settings."""
+        if color is not self.color:
+            self._renew(color, cost_of_change(self.color, color))
+
+    def _renew(self, color: Color, cost: ChangeCost) -> None:
         if color.mode in FITTED_MODES and color.mode != self._scene.color.mode:
             raise InputError(
                 f"color.mode: {color.mode} is fitted to a path, and cannot begin midway"
             )
-        self._renew(color, cost_of_change(self.color, color))
-
-    def _renew(self, color: Color, cost: ChangeCost) -> None:
+        shown = evenly_turning(color) if self._seam else color
         if cost >= ChangeCost.COLORS:
             color_map = color_map_for(color, self._fit, bit_depth=self._format.bit_depth)
-            self.tables = ColorTables(self._backend, color, color_map, alpha=self._format.has_alpha)
+            color_map = close_loop(color, color_map, self._seam) if self._seam else color_map
+            self.tables = ColorTables(self._backend, shown, color_map, alpha=self._format.has_alpha)
+            self.outputs = outputs_for(color)
             is_julia = self._scene.fractal.julia is not None
             self._layers = {
                 "stripe_shift": stripe_shift_of(color),
@@ -90,7 +94,7 @@ class Coloring:
                 "colors_periods": color.interior_mode == "period" and not is_julia,
             }
         if cost >= ChangeCost.LIGHT:
-            scene = self._scene.model_copy(update={"color": color})
+            scene = self._scene.model_copy(update={"color": shown})
             self.programs = color_programs(scene, self._format)
             self.lighting = Lighting(scene, self.programs.paint, self.tables.mean)
         self.color = color

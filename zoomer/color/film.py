@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.backend import SIDE, Backend, Buffer, Program, pack, record_type
+from zoomer.backend import SIDE, Arguments, Backend, Buffer, Program, pack, record_type
+from zoomer.backend.abi import constant
 from zoomer.color.modes import is_classic
 from zoomer.scene import Color
 from zoomer.support.pixels import PixelFormat, Pixels
 
 _DITHER = 0.9
+_KNEE = constant("KNEE")
 
 
 @cache
@@ -35,22 +38,51 @@ class Film:
         return planes[:, :, : self.width].transpose(0, 2, 1)
 
 
+class Take(NamedTuple):
+    """An exposed film, and its part in a picture."""
+
+    film: Film
+    color: Color
+    share: float = 1.0
+    brightness: float = 1.0
+    """What a fade leaves of it."""
+
+
+def shoulder_bend(white: float) -> float:
+    """For `rolled_off` of kernels/film/film.h, so that this light comes to white."""
+    return 1 / (1 - _KNEE) - 1 / (white - _KNEE) if white > 1 else 0
+
+
+@lru_cache(maxsize=4)
+def _grade(program: Program, exposure: float, rolls_off: bool, brightness: float) -> Arguments:
+    bend = shoulder_bend(2**exposure) * rolls_off
+    return pack("Grade", program, gain=2**exposure, bend=bend, brightness=brightness)
+
+
+def _grade_of(take: Take, program: Program) -> Arguments:
+    color = take.color
+    return _grade(program, color.exposure, color.highlights == "roll-off", take.brightness)
+
+
 class OutputTransform:
-    """Limits the light to white, and encodes it in a pixel format: kernels/film/develop.h."""
+    """Grades and mixes takes, and encodes their light in a pixel format: kernels/film/develop.h."""
 
     def __init__(self, backend: Backend, format: PixelFormat) -> None:
         self._backend, self._format = backend, format
         self._chroma: list[Buffer] = []
         """For Y'CbCr: every pixel's, and then any with half the rows."""
+        self._mixed: Film | None = None
 
     def develop(
-        self, film: Film, rows: range, color: Color, labels: Buffer | None = None
+        self, takes: list[Take], rows: range, labels: Buffer | None = None
     ) -> Callable[[], Pixels]:
-        """Start making the pixels of these rows of the picture, which the film holds.
+        """Start making the pixels of these rows of the picture, which each take's film holds.
 
         `labels` is a table of `Label`s, which the same pass composites. Y'CbCr is made of whole
         pictures only, all of one size.
         """
+        take = self._mix(takes, len(rows))
+        film, color = take.film, take.color
         format, size = self._format, (film.width, len(rows))
         program = develop_program(
             alpha=format.has_alpha, keeps_highlights=color.highlights == "keep"
@@ -74,6 +106,7 @@ class OutputTransform:
             top=rows.start,
             bit_depth=format.bit_depth,
             dither=0 if is_classic(color) or format.bit_depth == 16 else _DITHER,
+            grade=_grade_of(take, program),
         )
         kernel = "develop_rgb" if format.is_rgb else "develop_luma"
         self._backend.launch(program, kernel, job, *size)
@@ -82,6 +115,22 @@ class OutputTransform:
             self._subsample(program, film, pixels.part(luma, pixels.size - luma), len(rows))
         arrived = self._backend.fetch(pixels)
         return lambda: arrived().view(format.dtype).reshape(format.shape(size))
+
+    def _mix(self, takes: list[Take], height: int) -> Take:
+        """In linear light."""
+        if len(takes) == 1:
+            self._mixed = None
+            return takes[0]
+        main = max(takes, key=lambda take: take.share)
+        program, width = develop_program(alpha=self._format.has_alpha), main.film.width
+        if not self._mixed or self._mixed.height < height:
+            self._mixed = Film(self._backend, width, height, self._format)
+        for index, take in enumerate(takes):
+            films = {"from": take.film.light, "to": self._mixed.light, "stride": take.film.stride}
+            grade = _grade_of(take, program)
+            job = pack("Dissolve", program, grade=grade, share=take.share, adds=index > 0, **films)
+            self._backend.launch(program, "dissolve", job, width, height)
+        return Take(self._mixed, main.color.model_copy(update={"exposure": 0.0}))
 
     def _subsample(self, program: Program, film: Film, plane: Buffer, height: int) -> None:
         chroma, *halved = self._chroma

@@ -2,17 +2,19 @@
 
 import cmath
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from zoomer.backend import Arguments, Program, pack
 from zoomer.backend.abi import constant
+from zoomer.color.film import shoulder_bend
 from zoomer.color.modes import fades, interior_of
-from zoomer.color.spaces import Floats, premultiplied
+from zoomer.palettes.spaces import Floats, linear_light, premultiplied
 from zoomer.sampler.screen import Screen
-from zoomer.scene import TRANSPARENT, Color, Scene
+from zoomer.scene import COSTS, TRANSPARENT, ChangeCost, Color, Scene
+from zoomer.scene.color import WHITE
 
 # The width of a crease: as a share of the shorter side, but at least in pixels.
 _CREASE, _CREASE_PIXELS = 6e-4, 0.25
@@ -95,14 +97,34 @@ def lighting_moves(scene: Scene) -> bool:
     """Whether its state changes along the path."""
     lights = {(key.rotation, key.light, key.stretch, key.stretch_angle) for key in scene.keyframes}
     views = {(key.center, key.zoom) for key in scene.keyframes}
-    color = scene.color
-    return (color.relief > 0 and len(lights) > 1) or (_is_scaled(color) and len(views) > 1)
+    color, tracks = scene.color, scene.all_tracks
+    is_tracked = any(COSTS[it.path] == ChangeCost.LIGHT or it.name == "offset" for it in tracks)
+    turns, zooms = is_tracked or len(lights) > 1, is_tracked or len(views) > 1
+    return (color.relief > 0 and turns) or (_is_scaled(color) and zooms)
 
 
 def _is_scaled(color: Color) -> bool:
     """Whether any layer is measured in pixels."""
     is_bevelled = color.relief > 0 and color.material != "satin"
     return bool(fades(color) or color.glow or color.outline or is_bevelled)
+
+
+def _lamp(color: Color) -> dict[str, object]:
+    def at(elevation: float) -> tuple[float, ...]:
+        angle = math.radians(elevation)
+        parts = math.cos(angle), math.sin(angle), math.sin(math.pi / 4 - angle / 2)
+        return tuple(round(part, 3) for part in parts)  # As the looks have always had them.
+
+    rolls_off = color.highlights == "roll-off" and color.material != "slopes"  # Those end at white.
+    across, up, halfway = at(color.light_elevation)
+    return {
+        "color": linear_light(color.light_color).tolist(),
+        "is_colored": color.light_color != WHITE,
+        "slant": across / up,
+        "halfway": halfway,
+        "contrast": across / at(Color.model_fields["light_elevation"].default)[0],
+        "bend": shoulder_bend(math.inf) if rolls_off else 0,
+    }
 
 
 class Lighting:
@@ -124,7 +146,8 @@ class Lighting:
             "outline_opacity": color.outline_opacity,
             "interior_alpha": interior[3],
             "relief": color.relief,
-            "material": pack("Material", program, **asdict(material)),
+            "material": pack("Material", program, **vars(material)),
+            "lamp": pack("Lamp", program, **_lamp(color)),
         }
 
     def state(self, screen: Screen, exponent: int, pixel: float) -> LightingState:

@@ -8,8 +8,8 @@ from typing import get_args
 import numpy as np
 
 from zoomer.backend.abi import constant
-from zoomer.color.spaces import Floats, gradient, linear_light, premultiplied
 from zoomer.palettes import find_palette
+from zoomer.palettes.spaces import Floats, gradient, linear_light, premultiplied
 from zoomer.palettes.stops import DEFAULT
 from zoomer.planner import ColorFit
 from zoomer.sampler.job import Outputs

@@ -58,7 +58,8 @@ def color_programs(scene: Scene, format: PixelFormat) -> ColorPrograms:
     is_deferred = lighting_moves(scene) and color.mode not in BY_DISTANCE
     # The others do not go round the palette, or must find the very start of an entry.
     is_cyclic = lookup_of(color) in (Lookup.CYCLIC, Lookup.EQUALISED)
-    palette_turns = is_cyclic and len({key.offset for key in scene.keyframes}) > 1
+    is_tracked = any(track.name == "offset" for track in scene.all_tracks)
+    palette_turns = is_cyclic and (is_tracked or len({key.offset for key in scene.keyframes}) > 1)
     deferring = {"DEFERRED_PALETTE": is_deferred and palette_turns}
     # Unlit surfaces have no highlights.
     tinting = {"DEFERRED_LIGHTING": is_deferred, "KEEPS_HIGHLIGHTS": keeps and not is_deferred}

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from zoomer.backend import Arguments, Backend, Buffer, Program, pack
 from zoomer.backend.abi import constant
 from zoomer.color.modes import ColorMap, Lookup, interior_of, lookup_of, outputs_for, transfer_of
-from zoomer.color.spaces import Floats, linear_light, premultiplied
+from zoomer.palettes.spaces import Floats, linear_light, premultiplied
 from zoomer.scene import Color
 
 _TABLE_BITS, _LOG_BITS = constant("TABLE_BITS"), constant("LOG_BITS")

@@ -17,7 +17,7 @@ from zoomer.composer.themes import Theme, theme_of
 from zoomer.planner import decades
 from zoomer.planner.rush import warn_of_rush
 from zoomer.scene import VERSION, Scene, family_of, override, scene_from_data, still_scene
-from zoomer.scene.model import audio_fields
+from zoomer.scene.audio import audio_fields
 from zoomer.support.errors import InputError
 from zoomer.support.progress import Progress
 
@@ -93,7 +93,7 @@ def sketch(brief: Brief, progress: Progress) -> Composition:
 
 
 def _keeps_colors(brief: Brief) -> bool:
-    return bool(brief.start and brief.start.color.mode == "auto" and not brief.look)
+    return bool(brief.start and still_scene(brief.start).color.mode == "auto" and not brief.look)
 
 
 def _opening(brief: Brief, theme: Theme) -> Scene:
@@ -111,12 +111,13 @@ def _opening(brief: Brief, theme: Theme) -> Scene:
 
 
 def _carry_on(start: Scene, theme: Theme) -> Scene:
+    start = still_scene(start)
     if start.fractal.julia or not family_of(start.fractal).has_counts:
         raise InputError(
             f"{start.name}: a dive needs minibrots, and a Julia set or an IFS has none"
         )
     fresh = {"version": VERSION, "captions": (), "fit_to": (), "fit_size": None, "lock": None}
-    scene = still_scene(start).model_copy(update=fresh | audio_fields(None))
+    scene = start.model_copy(update=fresh | {"tracks": (), "heard": None} | audio_fields(None))
     return scene if start.color.mode == "auto" else override(scene, **theme.color)
 
 

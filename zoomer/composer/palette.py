@@ -10,8 +10,8 @@ import numpy as np
 
 from zoomer.analysis import Analyzer
 from zoomer.analysis.survey import SHARES
-from zoomer.color.spaces import Floats, gradient
 from zoomer.palettes import find_palette
+from zoomer.palettes.spaces import Floats, gradient
 from zoomer.palettes.stops import DEFAULT
 from zoomer.planner import ColorFit
 from zoomer.scene import Scene

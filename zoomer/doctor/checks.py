@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 
 import gmpy2
@@ -91,14 +90,14 @@ def count_checks(backend: Backend, precisions: Collection[Precision]) -> Iterato
 
 def _check_counts(backend: Backend, checked: CheckedView, precision: Precision) -> Check:
     renderer = open_renderer(checked.scene, Options(precision=precision), backend=backend)
-    smooth = renderer.field(renderer.plan.camera.at(Fraction(0))).smooth
+    smooth = renderer.field(renderer.plan.at(0)).smooth
     right = np.isclose(smooth, _exact(checked), 0, _TOLERANCES[precision], equal_nan=True)
     return Check(f"{checked.name}, {precision}", int(np.count_nonzero(~right)))
 
 
 def _check_colours(backend: Backend, checked: CheckedView) -> Check:
     renderer = open_renderer(checked.scene, Options(precision="double"), backend=backend)
-    pixels = np.concatenate(list(renderer.strips(renderer.plan.camera.at(Fraction(0)))))
+    pixels = np.concatenate(list(renderer.strips(renderer.plan.at(0))))
     expected = np.where(np.isnan(_exact(checked)), 0, 255)[..., None]
     return Check("colours", int(np.count_nonzero((pixels != expected).any(axis=2))))
 
@@ -161,7 +160,7 @@ def _check_video(backend: Backend) -> Check:
     renderer = open_renderer(scene_from_data(data), Options(), pixel_format=NV12, backend=backend)
     tones = np.array([(16, 128, 128), (132, 161, 81)])
     wrong = total = 0
-    for view, frame in zip(renderer.plan, renderer.frames(range(16)), strict=True):
+    for view, frame in zip(renderer.plan.shots[0], renderer.frames(range(16)), strict=True):
         wider = _escapes(view, *renderer.scene.size)
         escaped = wider[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
         around = sliding_window_view(wider, (2 * _MARGIN + 1,) * 2)
@@ -217,7 +216,7 @@ def _check_ifs(backend: Backend) -> Check:
         }
     )
     renderer = open_renderer(scene, Options(), backend=backend)
-    pixels = np.concatenate(list(renderer.strips(renderer.plan.camera.at(Fraction(0)))))
+    pixels = np.concatenate(list(renderer.strips(renderer.plan.at(0))))
     places = 8 * (0.505 + 0.5j + 0.5 * _pixel_places(32, 32))
     (i, x), (j, y) = np.divmod(places.real, 1), np.divmod(places.imag, 1)
     covered = (i.astype(int) & j.astype(int) == 0) & (x + y < 1)

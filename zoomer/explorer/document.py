@@ -15,6 +15,7 @@ from zoomer.scene.keyframes import WrittenKeyframe
 from zoomer.scene.keys import exact_strings
 from zoomer.scene.looks import LOOKS
 from zoomer.scene.numbers import exact_string
+from zoomer.scene.times import with_times
 from zoomer.support.errors import InputError
 
 Keys = dict[str, Any]
@@ -24,7 +25,8 @@ _VIEW_KEYS = WrittenKeyframe.model_fields.keys() - {"time", "ease", *_COLOR_PROP
 
 
 def page_scene(scene: Scene, folder: Path) -> Keys:
-    """With real times, whatever `duration` has scaled."""
+    """With real times in seconds, whatever `duration` has scaled."""
+    scene = with_times(scene, lambda _, time: Fraction(time))
     settings = scene_data(scene.model_copy(update={"time_scale": Fraction(1)}), folder)
     camera = camera_of(scene)
     del settings["keyframes"]
@@ -93,7 +95,7 @@ def _parse_keyframes(text: str) -> list[Keys]:
 
 
 def _view(camera: Camera, time: Fraction, moved: list[str]) -> Keys:
-    view = camera.at(time)
+    view = camera.untracked(time)
     real, imaginary, zoom = camera.decimals(view)
     keys: Keys = {"center": [real, imaginary], "zoom": zoom, "maxiter": view.maxiter or "auto"}
     for each in PROPERTIES:

@@ -75,7 +75,7 @@ class LiveRenderer:
         progress.pulse()  # Compressing cannot be interrupted.
         jpeg = io.BytesIO()
         Image.fromarray(on_checkerboard(pixels)).save(jpeg, "JPEG", quality=94, subsampling=0)
-        return Picture(jpeg.getvalue(), renderer.plan.maxiter(view), time.perf_counter() - started)
+        return Picture(jpeg.getvalue(), analyzer.maxiter(view), time.perf_counter() - started)
 
     def _share_fit(self, analyzer: Analyzer) -> None:
         """So that a view keeps its colours as its picture is refined."""

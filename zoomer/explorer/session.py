@@ -1,5 +1,6 @@
 """What one run of the explorer holds, and the files that it writes."""
 
+from fractions import Fraction
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -15,7 +16,11 @@ from zoomer.explorer.workspace import NameTaken, Workspace, free_path
 from zoomer.library import api
 from zoomer.locations import open_source
 from zoomer.scene import LIMITS, VERSION, Scene, parse_scene, scene_from_data, shipped_scenes
+from zoomer.scene.audio import audio_fields
+from zoomer.scene.listening import listen
+from zoomer.scene.musical import MusicalTime
 from zoomer.scene.spelling import describe_value
+from zoomer.scene.times import times_of, with_times
 from zoomer.support.errors import InputError
 from zoomer.support.files import back_up, refuse_to_replace
 from zoomer.support.options import Options
@@ -56,6 +61,11 @@ class Session:
             return self.opening() | {"warnings": warnings}
 
     def _begin(self, scene: Scene | None, file: Path | None) -> None:
+        if scene and scene.shots:
+            raise InputError(
+                f"{scene.name}: shots: the explorer edits one shot; give that a file of its own, "
+                "name it in the film with 'scene:', and open it"
+            )
         self._is_blank = scene is None
         scene = scene or scene_from_data({"version": VERSION, "keyframes": [formulas()[0]["home"]]})
         is_text = file and file.suffix.lower() in (*_SCENES, ".json")
@@ -142,6 +152,13 @@ class Session:
 
 
 def _timed_as(known: Scene, scene: Scene) -> Scene:
-    """The page has real times. While the length holds, the file keeps those that it scales."""
+    """The page has real times. While the length holds, the file keeps those that it scales.
+    While the song does, a time that has not moved stays on its beat."""
+    if all(getattr(known, name) == getattr(scene, name) for name in audio_fields(None)):
+        cues: dict[object, Fraction] = {
+            (at[0], it): it for at, it in times_of(known) if isinstance(it, MusicalTime)
+        }
+        scene = with_times(scene, lambda at, time: cues.get((at[0], time), time))
+        scene = listen(scene.model_copy(update={"heard": known.heard}))
     lengths = {(each.duration, each.keyframes[-1].time) for each in (known, scene)}
     return scene.model_copy(update={"time_scale": known.time_scale}) if len(lengths) == 1 else scene

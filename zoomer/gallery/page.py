@@ -1,6 +1,7 @@
 """The gallery's page. It has no script, and asks for nothing outside its folder."""
 
 from dataclasses import replace
+from fractions import Fraction
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -13,6 +14,7 @@ from zoomer.planner import Camera
 from zoomer.render.overlay import magnification_text
 from zoomer.scene import Point, Scene, View, family_of
 from zoomer.scene.numbers import exact_string, number
+from zoomer.scene.shots import shot_at
 
 _TIDY_LENGTH = 26
 
@@ -36,16 +38,17 @@ def page_text(title: str, items: list[GalleryItem]) -> str:
 
 
 def _card(item: GalleryItem) -> str:
-    scene, view = item.scene, _view_shown(item.scene)
+    scene, shot = item.scene, shot_at(item.scene, item.scene.time_of_still)
+    view = _view_shown(shot, scene.time_of_still)
     picture, thumbnail, source = map(quote, item.files)
-    names = family_of(scene.fractal).axes
+    names = family_of(shot.fractal).axes
     facts = zip((*names, "Zoom"), map(exact_string, (*view.center, view.zoom)), strict=True)
     return _CARD.format(
         picture=picture,
         thumbnail=thumbnail,
         scene=source,
         title=escape(scene.title or scene.name),
-        kind=escape(_kind(scene, view.julia)),
+        kind=escape(_kind(shot, view.julia)),
         magnification=magnification_text(view.zoom),
         facts="".join(f"<dt>{name}</dt><dd>{_number(value)}</dd>" for name, value in facts),
         width=scene.size[0],
@@ -53,11 +56,11 @@ def _card(item: GalleryItem) -> str:
     )
 
 
-def _view_shown(scene: Scene) -> View:
+def _view_shown(scene: Scene, time: Fraction) -> View:
     """With the digits that its depth needs."""
     camera = Camera(scene)
-    view = camera.at(scene.time_of_still)
-    if scene.still_time is None:
+    view = camera.at(time)
+    if time == scene.keyframes[-1].time:
         return view
     real, imaginary, zoom = map(number, camera.decimals(view))
     return replace(view, center=(real, imaginary), zoom=zoom)

@@ -7,7 +7,8 @@ import numpy as np
 
 from zoomer.composer import Brief, compose
 from zoomer.encoder.pictures import check_picture_path
-from zoomer.gallery.sheets import Cell, miniatures, write_sheet
+from zoomer.gallery.contact_sheet import miniatures
+from zoomer.gallery.sheets import Cell, write_sheet
 from zoomer.render.overlay import magnification_text
 from zoomer.support.progress import Progress, Pulses
 

@@ -1,36 +1,22 @@
-"""Grids of labelled pictures: any sheet, and a scene's contact sheet."""
+"""Grids of labelled pictures."""
 
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw
 
-from zoomer.encoder.pictures import check_picture_path, write_picture
-from zoomer.planner import Camera, View
+from zoomer.encoder.pictures import write_picture
 from zoomer.render.lettering import Lettering
-from zoomer.render.overlay import magnification_text
-from zoomer.render.pipeline import open_renderer
-from zoomer.render.renderer import miniature
-from zoomer.scene import Scene
-from zoomer.support.files import refuse_to_replace
-from zoomer.support.options import Options
-from zoomer.support.pixels import Pixels, on_checkerboard
-from zoomer.support.progress import Progress
+from zoomer.support.pixels import Pixels
 
 PAPER, INK, FAINT_INK = "#1b1d24", "#eceef4", "#949aab"
 _MARGIN, _GUTTER = 32, 16
 _HEADING, _HEADING_HEIGHT = Lettering(26), 52
 _LABEL, _LABEL_HEIGHT = Lettering(15), 30
 _NARROWEST_CELL = 170
-
-_CONTACT_COLUMNS, _CONTACT_ROWS = 5, 4
-_CONTACT_SIDE = 300
-_CONTACT_SAMPLES = 2
 
 
 @dataclass(frozen=True)
@@ -74,35 +60,3 @@ def _place(sheet: Image.Image, cell: Cell, left: int, top: int, width: int) -> N
     room = width - _LABEL.width(cell.remark)
     _LABEL.draw(draw, (left, baseline), _LABEL.shorten(cell.label, room), INK)
     _LABEL.draw(draw, (left + room, baseline), cell.remark, FAINT_INK)
-
-
-def write_contact_sheet(scene: Scene, path: Path, progress: Progress) -> None:
-    check_picture_path(path)
-    refuse_to_replace(scene.input_files, path)
-    camera, cells = Camera(scene), []
-    count = min(_CONTACT_COLUMNS * _CONTACT_ROWS, camera.frame_count) if scene.keyframes[1:] else 1
-    times = [camera.duration * Fraction(index, max(1, count - 1)) for index in range(count)]
-    for view, pixels in miniatures(scene, _CONTACT_SIDE, times, progress):
-        cells.append(Cell(pixels, _clock(view.time), magnification_text(view.zoom)))
-        progress.advance("sheet", len(cells), count)
-    write_sheet(path, scene.title or scene.name, cells, min(count, _CONTACT_COLUMNS))
-
-
-def contact_sheet_png(scene: Scene) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        write_contact_sheet(scene, path := Path(folder, "sheet.png"), Progress())
-        return path.read_bytes()
-
-
-def miniatures(
-    scene: Scene, longer_side: int, times: list[Fraction], progress: Progress
-) -> Iterator[tuple[View, Pixels]]:
-    small = miniature(scene, longer_side, _CONTACT_SAMPLES)
-    renderer = open_renderer(small, Options(), progress, wanted=times)
-    for view in map(renderer.plan.at, times):
-        yield view, on_checkerboard(np.concatenate(list(renderer.strips(view))))
-
-
-def _clock(time: Fraction) -> str:
-    minutes, hundredths = divmod(round(time * 100), 6000)
-    return f"{minutes}:{hundredths / 100:05.2f}"

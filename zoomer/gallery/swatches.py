@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from zoomer.color.spaces import gradient
 from zoomer.encoder.pictures import check_picture_path
 from zoomer.gallery.sheets import Cell, write_sheet
 from zoomer.library.api import render_image
 from zoomer.palettes import Stops, find_palette, split_entry
+from zoomer.palettes.spaces import gradient
 from zoomer.palettes.stops import DEFAULT, OWN
 from zoomer.scene import Color, load_scene, override, still_scene
 from zoomer.scene.color import Palette

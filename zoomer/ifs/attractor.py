@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.color.spaces import Floats
+from zoomer.palettes.spaces import Floats
 
 Points = NDArray[np.complex128]
 Maps = Floats

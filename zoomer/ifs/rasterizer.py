@@ -9,12 +9,12 @@ import numpy as np
 from zoomer.backend import AREA, Backend, Buffer, constant, pack, record_type
 from zoomer.backend.base import LAUNCH_CYCLES
 from zoomer.color.film import Film
-from zoomer.color.spaces import premultiplied
 from zoomer.ifs import tables
 from zoomer.ifs.attractor import widest_gap
 from zoomer.ifs.placing import Record, place_pieces
 from zoomer.ifs.system import NormalizedIfs, as_floats, as_points
 from zoomer.ifs.tables import PROGRAM, ifs_program
+from zoomer.palettes.spaces import premultiplied
 from zoomer.sampler.screen import Screen
 from zoomer.scene import TRANSPARENT, Fill, Scene
 from zoomer.support.progress import Progress

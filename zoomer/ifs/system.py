@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from gmpy2 import mpq
 
-from zoomer.color.spaces import Floats, linear_light
 from zoomer.ifs.attractor import Maps, Points, fixed_points, grown_hull, overhang
+from zoomer.palettes.spaces import Floats, linear_light
 from zoomer.scene import Fractal, Point
 from zoomer.scene.maps import SLOWEST, Affine, contraction, maps_of
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from time import monotonic
 from typing import Protocol
 
-from zoomer.analysis import Analyzer
+from zoomer.analysis import Analyzer, analyzer_of
 from zoomer.backend.choice import open_backend
 from zoomer.color.modes import outputs_for
 from zoomer.encoder import envelope
@@ -28,7 +28,7 @@ from zoomer.jobs.work_folder import (
     open_work_folder,
     work_key,
 )
-from zoomer.planner import Camera, Plan
+from zoomer.planner import AnyPlan, Camera, Plan
 from zoomer.reference import References
 from zoomer.render.advice import advise
 from zoomer.render.compiling import choose_target, compile_programs
@@ -61,14 +61,14 @@ class Executor(Protocol):
     def gpu_speed(self) -> float:
         """In nominal cores, of a typical one of the GPUs that draw."""
 
-    def compile(self, plan: Plan) -> None:
+    def compile(self, plan: AnyPlan) -> None:
         """Get ready to draw it. On a cluster, each worker then compiles for itself."""
 
     def draw(self, output: Output, tracker: ProgressTracker) -> None:
         """Supply all the frames that are missing."""
 
 
-ExecutorFactory = Callable[[VideoJob, Plan, References, Options, Progress], Executor]
+ExecutorFactory = Callable[[VideoJob, AnyPlan, References, Options, Progress], Executor]
 """It takes the plan's outline."""
 
 
@@ -78,7 +78,7 @@ class LocalExecutor:
     def __init__(
         self,
         job: VideoJob,
-        outline: Plan,
+        outline: AnyPlan,
         references: References,
         options: Options,
         progress: Progress,
@@ -97,7 +97,7 @@ class LocalExecutor:
     def gpu_speed(self) -> float:
         return gpu_speed(self._target.backend, self.options.precision, self._progress)
 
-    def compile(self, plan: Plan) -> None:
+    def compile(self, plan: AnyPlan) -> None:
         programs = compile_programs(plan, self._target, self._references)
         self._renderer = Renderer(plan, programs, self._references, self._progress)
 
@@ -115,6 +115,8 @@ def define_job(scene: Scene, path: Path, frames: range | None, encoding: Encodin
     if scene.audio and format.holds_audio:
         check_sound(scene)
         check_audio_encoder(format)
+    for shot in scene.shots or [scene]:
+        Camera(shot).check_tracks()
     envelope.pack(portable_text(scene))
     job = VideoJob(scene, path, frames, format, encoding.nvenc)
     job.check_spares(scene.input_files)
@@ -128,7 +130,7 @@ def run_job(
     make_executor: ExecutorFactory = LocalExecutor,
 ) -> None:
     """The flow of zoomer.render.pipeline, for a video that can be resumed or shared out."""
-    began, analyzer = monotonic(), Analyzer(job.scene, head_start := HeadStart(progress))
+    began, analyzer = monotonic(), analyzer_of(job.scene, head_start := HeadStart(progress))
     outline = analyzer.outline(job.frames)
     with head_start.given_to(lambda: analyzer.plan(job.frames)):  # A GPU takes a while to open.
         executor = make_executor(job, outline, analyzer.references, for_video(options), progress)
@@ -137,7 +139,8 @@ def run_job(
         # Analyse.
         plan = analyzer.plan(job.frames)
         cost = estimate(analyzer, job.frames, reuse=options.reuse)
-        _check_orbits_fit(executor, analyzer, plan)
+        for index, shot in plan.shots.items():
+            _check_orbits_fit(executor, analyzer.shots[index], shot)
         advise(analyzer, job.frames, progress)
         if options.keep_samples:
             _warn_unless_samples_fit(job.scene, cost, executor.options, progress)
@@ -185,8 +188,9 @@ def _warn_unless_samples_fit(
     from zoomer.sampler.kept import bytes_a_sample, room
 
     is_rounded = options.reuse and options.precision == "single"
-    size = cost.added.sum() * bytes_a_sample(outputs_for(scene.color), is_rounded=is_rounded)
-    if family_of(scene.fractal).has_counts and size > room():
+    shots = [shot for shot in scene.shots or [scene] if family_of(shot.fractal).has_counts]
+    sizes = (bytes_a_sample(outputs_for(shot.color), is_rounded=is_rounded) for shot in shots)
+    if (size := cost.added.sum() * max(sizes, default=0)) > room():
         progress.warn(
             f"--keep-samples: {scene.name} has about {size / 1e9:.2g} GB of samples, and the cache "
             f"takes only the first {room() / 1e9:.2g}. Set ZOOMER_CACHE_GB to "
@@ -212,7 +216,7 @@ def _draw_until_joinable(executor: Executor, output: Output, tracker: ProgressTr
 
 
 def _check_range(frames: range | None, scene: Scene) -> range:
-    count = Camera(scene).frame_count
+    count = len(scene.frames)
     if frames is None:
         return range(count)
     if frames.step != 1 or not 0 <= frames.start < frames.stop <= count:

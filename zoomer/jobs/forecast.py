@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from zoomer.analysis import Analyzer
+from zoomer.analysis import Analyzer, AnyAnalyzer, shots_in
 from zoomer.encoder.format import Format
 from zoomer.encoder.nvenc import choose_encoder
 from zoomer.jobs.cuts import encoding_seconds
@@ -36,8 +36,14 @@ class Forecast:
     encoder: str
 
 
-def forecast(analyzer: Analyzer, target: Target) -> Forecast:
-    scene, backend, frames = analyzer.scene, target.backend, range(len(analyzer))
+def forecast(analyzer: AnyAnalyzer, target: Target) -> list[Forecast]:
+    """One for each shot."""
+    shots = shots_in(analyzer, analyzer.scene.frames)
+    return [_forecast_shot(shot, frames, target) for shot, frames in shots]
+
+
+def _forecast_shot(analyzer: Analyzer, frames: range, target: Target) -> Forecast:
+    scene, backend = analyzer.scene, target.backend
     reuse = target.options.reuse and family_of(scene.fractal).has_counts
     pixels = math.prod(scene.size)
     cost = estimate(analyzer, frames, reuse=reuse)
@@ -69,6 +75,6 @@ def _time_a_clip(
     if transparent_key(scene) or not len(frames):  # The usual format has no alpha.
         return None
     try:
-        return time_frames(analyzer, target, format, int(frames[len(frames) // 2]))
+        return time_frames(analyzer, target, format, scene.frames[frames[len(frames) // 2]])
     except ZoomerError:  # A plan needs no ffmpeg.
         return None

@@ -158,4 +158,5 @@ class Output(ABC):
 
 def is_noisy(scene: Scene) -> bool:
     """Whether its sampling leaves more error than an encoder does."""
-    return scene.samples < 3 and family_of(scene.fractal).has_counts
+    shots = scene.shots or [scene]
+    return scene.samples < 3 and any(family_of(shot.fractal).has_counts for shot in shots)

@@ -10,7 +10,6 @@ from zoomer.encoder.pictures import frame_path, frames_on_disk, png_bytes
 from zoomer.jobs.cuts import stretches
 from zoomer.jobs.job import Output, ProgressTracker, Task, VideoJob
 from zoomer.jobs.work_folder import checksum
-from zoomer.planner import Camera
 from zoomer.scene import portable_text
 from zoomer.scene.dump import text_of_frame
 from zoomer.support.errors import InputError
@@ -79,7 +78,7 @@ class NumberedFrames(Output):
 def warn_of_other_frames(job: VideoJob, progress: Progress) -> None:
     """An editor would take them for part of this video. They may be all that is left of another,
     so they are not removed."""
-    count = Camera(job.scene).frame_count
+    count = len(job.scene.frames)
     others = [number for number in frames_on_disk(job.path) if number not in job.frames]
     within = stretches(number for number in others if number < count)
     stale = [span for span in within if not _is_frame_of(job, span[0])]

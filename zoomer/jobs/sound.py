@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 from zoomer.encoder.audio import Fade, audio_left, check_audio
-from zoomer.planner import Camera
 from zoomer.scene import Scene
 from zoomer.support.errors import InputError
 
@@ -27,7 +26,8 @@ def check_sound(scene: Scene) -> None:
 def fades_of(scene: Scene) -> list[Fade]:
     """They belong to the whole video, so a range of its frames sounds as it does there."""
     fades = [Fade("in", scene.audio_start, _CLICK)] * bool(scene.audio_start)
-    if scene.audio and (scene.audio_fade or (scene.audio_fade is None and scene.version > 1)):
+    fades_by_default = scene.audio_fade is None and scene.version > 1 and not scene.loop
+    if scene.audio and (scene.audio_fade or fades_by_default):
         video, song = _video_length(scene), audio_left(scene.audio, scene.audio_start)
         heard, usual = min(video, song), min(_USUAL_FADE, video / 4) * _is_cut_short(scene, song)
         if length := min(scene.audio_fade or usual, heard):
@@ -51,11 +51,11 @@ def describe_sound(scene: Scene) -> str | None:
 
 
 def _video_length(scene: Scene) -> Fraction:
-    return Camera(scene).frame_count / scene.fps
+    return len(scene.frames) / scene.fps
 
 
 def _is_cut_short(scene: Scene, song: Fraction) -> bool:
-    return song - scene.keyframes[-1].time > _UNHEARD
+    return song - scene.end > _UNHEARD
 
 
 def _seconds(time: Fraction) -> str:

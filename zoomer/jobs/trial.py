@@ -40,7 +40,7 @@ def time_frames(analyzer: Analyzer, target: Target, format: Format, middle: int)
     width, height = (2 * math.ceil(side * shrink / 2) for side in scene.size)
     small = Analyzer(override(scene, size=(width, height)), progress, analyzer.references)
     small.learn_from(analyzer)
-    frames = range(len(small))[max(0, middle - _FRAMES // 2) :][:_FRAMES]
+    frames = scene.frames[max(0, middle - scene.frames.start - _FRAMES // 2) :][:_FRAMES]
     renderer = open_renderer(
         small, target.options, progress, wanted=frames, pixel_format=format.pixels, backend=backend
     )

@@ -181,13 +181,14 @@ def font_file(scene: Scene) -> Path | None:
 
 
 def work_key(scene: Scene, options: Options, *others: object) -> str:
-    """For resolved options. The sound and the title are added last, so they may change freely."""
-    palette = scene.color.palette
+    """For resolved options. The sound and the title are added last, so they may change freely. What
+    the pictures have heard in the song may not."""
     return digest(
         f"{_LAYOUT_VERSION} {build_id()} {options.backend} {options.precision} {options.reuse}",
         *map(version, _DRAWING_PACKAGES),
         dump_scene(without_duration(scene).model_copy(update={"audio": None, "title": ""})),
-        repr(palette and find_palette(palette)),
+        str(scene.end),
+        *(repr(find_palette(palette)) for palette in scene.palettes),
         checksum(font) if (font := font_file(scene)) else "",
         *map(checksum, fallback_fonts(scene)),
         *(f"{zlib.crc32(each.image.content):08x}" for each in scene.captions if each.image),

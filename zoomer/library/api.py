@@ -8,7 +8,7 @@ from time import monotonic
 
 import numpy as np
 
-from zoomer.analysis import Analyzer
+from zoomer.analysis import AnyAnalyzer, analyzer_of
 from zoomer.encoder.encoding import Encoding
 from zoomer.encoder.file_access import work_folder
 from zoomer.encoder.pictures import check_picture_path, write_arrays, write_picture
@@ -22,6 +22,8 @@ from zoomer.render.shutter import shutter_views
 from zoomer.sampler.job import Outputs
 from zoomer.sampler.pixel_grid import Field
 from zoomer.scene import Scene, family_of, portable_text, still_scene, transparent_key
+from zoomer.scene.fades import Fades
+from zoomer.scene.shots import main_shot, shot_at, with_each_shot
 from zoomer.support.errors import InputError
 from zoomer.support.files import refuse_to_replace
 from zoomer.support.options import Options
@@ -36,9 +38,9 @@ _POSTER_SAMPLES = 2**25
 _POSTER_SECONDS = 10.0
 
 
-def plan(scene: Scene, *, progress: Progress | None = None) -> Analyzer:
+def plan(scene: Scene, *, progress: Progress | None = None) -> AnyAnalyzer:
     """The sequence of the frames' views."""
-    return Analyzer(scene, progress)
+    return analyzer_of(scene, progress)
 
 
 def render_field(
@@ -50,10 +52,10 @@ def render_field(
     progress: Progress | None = None,
 ) -> Field:
     """The raw counts at pixel centres, at a time or else at that of the scene's still."""
-    if not (family := family_of(scene.fractal)).has_counts:
+    wanted, outputs = _wanted(scene, time), Outputs(distance=distance)
+    if not (family := family_of(shot_at(scene, *wanted).fractal)).has_counts:
         problem = f"{family.noun} has no iteration counts"
         raise InputError(f"{scene.name}: {problem}; render a picture of it")
-    wanted, outputs = _wanted(scene, time), Outputs(distance=distance)
     renderer = open_renderer(scene, options, progress, wanted=wanted, field=outputs)
     return renderer.field(renderer.plan.at(*wanted), distance=distance)
 
@@ -73,7 +75,9 @@ def render_image(
     if bit_depth not in (8, 16):
         raise InputError(f"a picture has a bit depth of 8 or 16, not {bit_depth}")
     wanted, format = _wanted(scene, time), picture_format(scene, bit_depth)
-    renderer = open_renderer(scene, options, progress, wanted=wanted, pixel_format=format)
+    renderer = open_renderer(
+        _unfaded(scene, time), options, progress, wanted=wanted, pixel_format=format
+    )
     mark_as_picture(pixels := np.concatenate(list(renderer.strips(renderer.plan.at(*wanted)))))
     return pixels
 
@@ -98,12 +102,13 @@ def render_still(
         return
     if distance:
         raise InputError(f"{path} cannot hold the distance estimate; write a .npz file")
-    analyzer = Analyzer(scene, progress := progress or Progress())
+    analyzer = analyzer_of(scene := _unfaded(scene, time), progress := progress or Progress())
     wanted, format = _wanted(scene, time), picture_format(scene, bit_depth)
     renderer = open_renderer(analyzer, options, progress, wanted=wanted, pixel_format=format)
     view = renderer.plan.at(*wanted)
-    if not warn_of_wide_zoom(scene, progress):
-        hint_at_dull_colors(analyzer, [view], progress)
+    shot = analyzer.shots[main_shot(scene, view.time)]
+    if not warn_of_wide_zoom(shot.scene, progress):
+        hint_at_dull_colors(shot, [view], progress)
     carried = scene if time is None else _scene_to_carry(renderer, view)
     text, begun = portable_text(carried), None
     if not _is_poster(scene, path):
@@ -146,14 +151,23 @@ def render_video(
 
 
 def _wanted(scene: Scene, time: Seconds | None) -> tuple[Fraction]:
-    return (scene.time_of_still if time is None else Fraction(time),)
+    return (Fraction(scene.time_of_still if time is None else time),)
 
 
 def _scene_to_carry(renderer: Renderer, view: View) -> Scene:
-    """Motion blur needs the path. Any other picture is its one view."""
-    if len(shutter_views(renderer.plan.camera, view)) > 1:
-        return renderer.scene.model_copy(update={"still_time": view.time})
-    return still_scene(renderer.scene, view)
+    """Whatever else changes in time needs the whole scene, as motion blur does. Any other picture
+    is its one view."""
+    scene = renderer.scene
+    is_timed = scene.shots or scene.tracks or scene.loop or any(scene.fade)
+    if is_timed or len(shutter_views(renderer.plan.shots[0].camera, view)) > 1:
+        return scene.model_copy(update={"still_time": view.time})
+    return still_scene(scene, view)
+
+
+def _unfaded(scene: Scene, time: Seconds | None) -> Scene:
+    """The still of no particular time shows the last keyframe, where a fade would leave nothing."""
+    is_timed = time is not None or scene.still_time is not None
+    return scene if is_timed else with_each_shot(scene, {"fade": Fades()})
 
 
 def _is_poster(scene: Scene, path: Path) -> bool:

@@ -3,21 +3,24 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
+from zoomer.planner.curves import CURVES
 from zoomer.planner.routes import route
 from zoomer.planner.scale import decades
 from zoomer.planner.stretch import Shears, Stretched, StretchTrack
 from zoomer.planner.timing import TimedRoute, time_routes
-from zoomer.planner.tracks import TRACKS
 from zoomer.scene import PROPERTIES, Keyframe, Scene, View
 from zoomer.scene.numbers import decimal_places, decimal_string, rounded_string
 from zoomer.support.lazy import lazy
+
+if TYPE_CHECKING:
+    from zoomer.planner.animation import Animation
 
 # Computed coordinates are written to this many digits below the view's own size.
 _GUARD_DIGITS = 17
@@ -27,6 +30,7 @@ _KEYFRAMED = [field.name for field in fields(View) if field.name in Keyframe.mod
 
 _NO_SHEARS = Shears()
 
+_MOST_CHECKED = 50_000  # Frames.
 _RECENT_FRAMES = 4  # How a frame is drawn depends on its neighbours, so each is asked for often.
 
 Interests = Mapping[int, Sequence[float]]
@@ -45,19 +49,24 @@ class Camera:
     ) -> None:
         keyframes = scene.keyframes
         self.scene, self.shears, self.interests = scene, shears, interests or {}
-        self.duration: Fraction = keyframes[-1].time
-        self.frame_count: int = max(1, round(self.duration * scene.fps))
+        self.duration: Fraction = scene.end
+        self.first_frame, self.frame_count = scene.frames.start, scene.frames.stop
         self._recent: dict[int, View] = {}
         self._times = [keyframe.time for keyframe in keyframes]
         self._typed = {value for k in keyframes for value in (*k.center, k.zoom)}
         self.stretches = StretchTrack(keyframes, shears)
         self.routes = [route(*ends, scene.size) for ends in pairwise(self.stretches.known)]
-        self._tracks = {
-            each.name: TRACKS[each.interpolation](keyframes, values)
+        self._curves = {
+            each.name: CURVES[each.interpolation](keyframes, values, loop=scene.loop)
             for each in PROPERTIES
-            if each.interpolation in TRACKS
+            if each.interpolation in CURVES
             and None not in (values := [getattr(keyframe, each.name) for keyframe in keyframes])
         }
+        self.animation: Animation | None = None
+        if scene.all_tracks:
+            from zoomer.planner import animation
+
+            self.animation = animation.Animation(scene)
 
     def __reduce__(self) -> tuple[type["Camera"], tuple[Scene, Shears, Interests]]:
         return Camera, (self.scene, self.shears, self.interests)
@@ -74,12 +83,37 @@ class Camera:
 
     def at(self, time: Fraction) -> View:
         """Before the first keyframe and after the last, the camera holds; `time` stays as asked."""
-        time = Fraction(time)
+        view = self.untracked(Fraction(time))
+        return self.animation.applied(view) if self.animation else view
+
+    def during_exposure(self, time: Fraction) -> View:
+        """For a moment beside a frame's own. A loop goes on across its seam."""
+        start, end = self._times[0], self._times[-1]
+        if not self.scene.loop or start <= time <= end:
+            return self.at(time)
+        seam = start if time < start else end
+        at_seam, mirrored = self.at(seam), self.at(2 * seam - time)
+        x, y = (2 * a - b for a, b in zip(at_seam.center, mirrored.center, strict=True))
+        zoom, rotation = at_seam.zoom**2 / mirrored.zoom, 2 * at_seam.rotation - mirrored.rotation
+        return replace(at_seam, time=time, center=(x, y), zoom=zoom, rotation=rotation)
+
+    def untracked(self, time: Fraction) -> View:
+        """As the keyframes alone have it."""
         index = max(0, bisect_right(self._times, time) - 1)
         start = self._times[index]
         if time <= start or index == len(self.routes):
             return _view_of(self.scene.keyframes[index], time, self.stretches.at_keyframe(index))
         return self._between(index, float((time - start) / (self._times[index + 1] - start)), time)
+
+    def check_tracks(self) -> None:
+        """Raise InputError now, and not hours into a render, if an expression has no value."""
+        expressions = [it.expression for it in self.scene.all_tracks if it.expression]
+        if self.animation and expressions:
+            reads_depth = any("depth" in each.variables for each in expressions)
+            frames = self.scene.frames
+            for frame in frames[:: 1 + len(frames) // _MOST_CHECKED]:
+                time = frame / self.scene.fps
+                self.animation.values(time, self.untracked(time).zoom if reads_depth else mpq(1))
 
     def decimals(self, view: View) -> tuple[str, str, str]:
         """Re, Im and zoom as text. A keyframe's numbers keep every digit."""
@@ -96,7 +130,7 @@ class Camera:
         timed = self._timed[segment]
         progress = timed.progress.at(t)
         center, zoom = timed.at(progress)
-        moved: dict[str, Any] = {name: track.at(segment, t) for name, track in self._tracks.items()}
+        moved: dict[str, Any] = {name: curve.at(segment, t) for name, curve in self._curves.items()}
         moved |= _stretch_keys(self.stretches.at(segment, t, progress), moved["rotation"])
         maxiter = _maxiter(*timed.route.ends, progress)
         return View(time=time, center=center, zoom=zoom, maxiter=maxiter, **_UNSET | moved)

@@ -4,7 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 RAMP_SECONDS = 1.0
 LONGEST_RAMP = 0.2
@@ -105,6 +108,14 @@ def easings(legs: Sequence[Leg]) -> list[Easing]:
         rates = pairwise([(0.0, 0.0), *joints, (0.0, 0.0)])
         curves = [_easing(leg, a[1], b[0]) for leg, (a, b) in zip(legs, rates, strict=False)]
     return curves
+
+
+def round_a_loop(time: Callable[[list[T]], list[U]], segments: Sequence[T]) -> list[U]:
+    """Times the segments as though the first followed the last. The ends of a run, which rest,
+    reach only so far into it."""
+    count = len(segments)
+    before = count * -(-(_ROUNDS + 1) // max(count, 1))
+    return time([segments[i % count] for i in range(2 * before + count)])[before : before + count]
 
 
 def shared_speed(arriving: float, leaving: float, fixed: tuple[bool, bool]) -> float:

@@ -11,11 +11,13 @@ from typing import NamedTuple
 from zoomer.planner.camera import Camera
 from zoomer.planner.scale import log2
 from zoomer.scene import Keyframe, Scene, View
+from zoomer.scene.tracks import JULIA
 
 _KNOTS_A_SEGMENT = 48  # Bounds the probing of a very long dive.
 _SMALLEST_GAP = 1.5  # Between knots: in doublings, or view radii.
 _JULIA_GAP = 0.02  # A move of the Julia constant that counts as much as a doubling.
 _MOST_HALVINGS = 12
+_JULIA_WAYPOINTS = 6
 
 _FEW_KEYFRAMES = 8  # So many always get all their knots.
 _FEWEST_KNOTS, _MOST_KNOTS = 64, 4096
@@ -67,7 +69,7 @@ NO_KNOTS = Knots((), ())
 def place_knots(camera: Camera, *, any_size: bool) -> Knots:
     """With `any_size`, a small video has as many as a large one."""
     keyframes = camera.scene.keyframes
-    affordable = _MOST_KNOTS if any_size else _affordable(camera.scene, camera.frame_count)
+    affordable = _MOST_KNOTS if any_size else _affordable(camera.scene)
     lengths = (
         min(apart(a, b) / _SMALLEST_GAP + 1, _KNOTS_A_SEGMENT) for a, b in pairwise(keyframes)
     )
@@ -79,14 +81,14 @@ def place_knots(camera: Camera, *, any_size: bool) -> Knots:
     return Knots(knots, [_interval(camera.scene, a, b) for a, b in pairwise(knots)])
 
 
-def _affordable(scene: Scene, frames: int) -> int:
-    samples = frames * math.prod(scene.size) * scene.samples
+def _affordable(scene: Scene) -> int:
+    samples = len(scene.frames) * math.prod(scene.size) * scene.samples
     return min(max(samples // _SAMPLES_A_KNOT, _FEWEST_KNOTS), _MOST_KNOTS)
 
 
 def _close_knots(camera: Camera) -> list[View]:
     """So close together that maxiter changes little between them."""
-    ends = [camera.at(keyframe.time) for keyframe in camera.scene.keyframes]
+    ends = [camera.at(time) for time in waypoints(camera.scene, _JULIA_WAYPOINTS)]
     knots = ends[:1]
     for start, end in pairwise(ends):
         times = (start.time + (end.time - start.time) * Fraction(i, 8) for i in range(9))
@@ -94,6 +96,18 @@ def _close_knots(camera: Camera) -> list[View]:
         gap = max(_SMALLEST_GAP, length / _KNOTS_A_SEGMENT)
         knots.extend(_split(camera, start, end, gap, _MOST_HALVINGS))
     return knots
+
+
+def waypoints(scene: Scene, count: int) -> list[Fraction]:
+    """The keyframes' times, and so many more if a track moves the Julia constant. Those are uneven,
+    or one that goes round could be at the same place each time."""
+    times = {keyframe.time for keyframe in scene.keyframes}
+    if any(track.path == JULIA for track in scene.all_tracks):
+        shares = ((i + Fraction(i * 34 % 55, 110)) / count for i in range(count + 1))
+        times.update(
+            scene.start + (scene.end - scene.start) * min(it, Fraction(1)) for it in shares
+        )
+    return sorted(times)
 
 
 def _split(camera: Camera, start: View, end: View, gap: float, halvings: int) -> Iterator[View]:
@@ -107,7 +121,8 @@ def _split(camera: Camera, start: View, end: View, gap: float, halvings: int) ->
 
 def _deepest_knots(camera: Camera, count: int) -> list[View]:
     """The path's ends, and the deepest view of each of `count` equal times."""
-    borders = [camera.at(camera.duration * Fraction(i, count)) for i in range(count + 1)]
+    first, length = camera.scene.start, camera.duration - camera.scene.start
+    borders = [camera.at(first + length * Fraction(i, count)) for i in range(count + 1)]
     times = {borders[0].time, borders[-1].time}
     for start, end in pairwise(borders):
         views: list[View | Keyframe] = [start, *_between(camera.scene, start, end), end]

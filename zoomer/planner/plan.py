@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,19 @@ class ColorFit:
     """For each knot, log2 of the zoom at which its count would fill the view."""
 
 
+class Seam(NamedTuple):
+    """How the last view of a loop differs from its first, whose picture it repeats."""
+
+    median: float
+    """Of the first view's counts."""
+    shift: float
+    """Of every count."""
+    doublings: float
+    turns: float
+    """By which `offset` has moved."""
+    cycle: float | None
+
+
 @dataclass(frozen=True)
 class Plan:
     """It answers for what is `wanted`, and raises LookupError for a maxiter that it lacks.
@@ -42,10 +56,16 @@ class Plan:
     maxiters: Mapping[int, int] = field(default_factory=dict)
     """At those of the knots that are needed."""
     fit: ColorFit | None = None
+    seam: Seam | None = None
 
     @property
     def scene(self) -> Scene:
         return self.camera.scene
+
+    @property
+    def shots(self) -> Mapping[int, "Plan"]:
+        """As a film's."""
+        return {0: self}
 
     def __len__(self) -> int:
         return self.camera.frame_count
@@ -67,6 +87,10 @@ class Plan:
     def color(self, view: View) -> Color:
         return view.color or self.scene.color
 
+    def colors(self, view: View) -> Sequence[tuple[Color, float]]:
+        """Each colouring that the view shows, with its share."""
+        return view.blend or [(self.color(view), 1.0)]
+
     def highest_maxiter(self, low: float, high: float) -> int:
         """Over all times at which log2 of the zoom is in this range, whatever the frame rate."""
         at_knot, intervals = self.maxiters, self.knots.intervals
@@ -86,6 +110,7 @@ class Plan:
             self.camera.shears,
             self.camera.interests,
             sorted(self.maxiters.items()),
+            self.seam,
         )
         fit = vars(self.fit).values() if self.fit else ()
         return digest(repr(found), *(np.asarray(part, np.float64).tobytes().hex() for part in fit))

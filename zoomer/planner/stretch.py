@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from zoomer.planner.curves import Curve
 from zoomer.planner.linear import LinearMap, stretch_of
 from zoomer.planner.routes import Route, route
 from zoomer.planner.scale import log2
-from zoomer.planner.tracks import Track
 from zoomer.scene import Keyframe, Point
 from zoomer.support.pixels import Size
 
@@ -65,7 +65,7 @@ class StretchTrack:
         self._keyframes, self._along = keyframes, shears.along
         self.known = with_shears(keyframes, shears)
         steps = (stretch_of(a).distance_to(stretch_of(b)) for a, b in pairwise(keyframes))
-        self._travelled = Track(keyframes, list(accumulate(steps, initial=0.0)))
+        self._travelled = Curve(keyframes, list(accumulate(steps, initial=0.0)))
 
     def at_keyframe(self, index: int) -> Stretched | None:
         """None for an `auto` that cannot be worked out."""

@@ -7,7 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from zoomer.planner.easing import FIXED, Easing, Leg, Ramped, easings, longest_ramp, shared_speed
+from zoomer.planner.easing import (
+    FIXED,
+    Easing,
+    Leg,
+    Ramped,
+    easings,
+    longest_ramp,
+    round_a_loop,
+    shared_speed,
+)
 from zoomer.planner.pace import Warp, has_top_speed, limited_warp, warp_for
 from zoomer.planner.routes import Dive, Route
 from zoomer.planner.strength import Strength
@@ -62,8 +71,9 @@ def time_routes(
         warps = {
             index: warp_for(each, _seconds(routes[index])) for index, each in interests.items()
         }
-    unjoined = _time_zooms(routes, warps)
-    joints = [(1.0, 1.0), *(_pan_rates(*pair) for pair in pairwise(unjoined)), (1.0, 1.0)]
+    unjoined = _time_zooms(routes, warps, scene)
+    seam = _pan_rates(unjoined[-1], unjoined[0]) if scene.loop and routes else (1.0, 1.0)
+    joints = [seam, *(_pan_rates(*pair) for pair in pairwise(unjoined)), seam]
     ends = zip(unjoined, pairwise(joints), strict=False)
     return [_with_pan(timed, before[1], after[0]) for timed, (before, after) in ends]
 
@@ -88,7 +98,7 @@ def _limited_warps(
     dives = limited_dives(routes, interests, scene)
     warps: dict[int, Warp] = {}
     for _ in range(_ROUNDS):
-        timed = _time_zooms(routes, warps)
+        timed = _time_zooms(routes, warps, scene)
         for index, way in dives.items():
             progress, seconds = timed[index].progress, _seconds(way)
             easing = progress.easing if isinstance(progress, Paced) else progress
@@ -105,9 +115,15 @@ def _limited_warps(
     return warps
 
 
-def _time_zooms(routes: Sequence[Route], warps: Mapping[int, Warp]) -> list[TimedRoute]:
-    """A zoom begins and ends at rest, so runs with and without one are timed apart."""
+def _time_zooms(
+    routes: Sequence[Route], warps: Mapping[int, Warp], scene: Scene
+) -> list[TimedRoute]:
     ways = [(way, warps.get(index)) for index, way in enumerate(routes)]
+    return round_a_loop(_time_runs, ways) if scene.loop else _time_runs(ways)
+
+
+def _time_runs(ways: Sequence[tuple[Route, Warp | None]]) -> list[TimedRoute]:
+    """A zoom begins and ends at rest, so runs with and without one are timed apart."""
     runs = groupby(ways, key=lambda pair: any(pair[0].zoom_slopes))
     return [timed for zooms, run in runs for timed in _time_run(list(run), zooms)]
 

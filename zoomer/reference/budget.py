@@ -22,8 +22,9 @@ def budget(device_memory: int | None) -> int:
 
 def limit_note(scene: Scene, device_memory: int | None = None) -> str | None:
     """What to say at the start, if an orbit as long as the scene's maxiter might not fit."""
-    needed = BYTES_A_POINT * max(key.maxiter or 0 for key in scene.keyframes)
-    is_shallow = min(key.zoom for key in scene.keyframes) > _SHALLOW
+    keyframes = [key for shot in scene.shots or [scene] for key in shot.keyframes]
+    needed = BYTES_A_POINT * max(key.maxiter or 0 for key in keyframes)
+    is_shallow = min(key.zoom for key in keyframes) > _SHALLOW
     if needed <= ALWAYS_FITS or is_shallow or needed <= (size := budget(device_memory)):
         return None
     return (

@@ -6,18 +6,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from zoomer.analysis import Analyzer
-from zoomer.backend.choice import HOST
+from zoomer.analysis import Analyzer, AnyAnalyzer, shots_in
 from zoomer.planner import View, decades
 from zoomer.planner.rush import warn_of_rush
-from zoomer.render.compiling import CompiledPrograms, choose_target, picture_format
 from zoomer.render.estimate import sample_views
-from zoomer.render.renderer import Renderer, miniature
+from zoomer.render.pipeline import miniatures_on_host
+from zoomer.render.seam import warn_of_open_loop
 from zoomer.scene import Keyframe, Scene, decimal_string, family_of, transparent_key
 from zoomer.scene.numbers import decimal_places
-from zoomer.support.options import Options
 from zoomer.support.pixels import Pixels
-from zoomer.support.progress import Progress, Pulses
+from zoomer.support.progress import Progress
 
 _WIDEST_MEANT = 16  # At this zoom the whole set is a tenth of the picture's height.
 _SAMPLES = 576
@@ -33,7 +31,13 @@ _LEAST_FORM = 0.3  # The share of the variance that is left in blocks. Pure nois
 _DULL_SHARE = 0.15  # Of the views.
 
 
-def advise(analyzer: Analyzer, frames: range, progress: Progress) -> None:
+def advise(analyzer: AnyAnalyzer, frames: range, progress: Progress) -> None:
+    for shot, part in shots_in(analyzer, frames):
+        _advise_on_shot(shot, part, progress)
+
+
+def _advise_on_shot(analyzer: Analyzer, frames: range, progress: Progress) -> None:
+    warn_of_open_loop(analyzer, progress)
     warn_of_rush(analyzer.camera, progress)
     if not family_of(analyzer.scene.fractal).has_counts:
         return
@@ -124,14 +128,9 @@ def hint_at_dull_colors(analyzer: Analyzer, views: Sequence[View], progress: Pro
     if scene.version > 1 or color.look or not is_tunable or not family_of(scene.fractal).has_counts:
         return
     unlit = scene.model_copy(update={"color": color.model_copy(update={"relief": 0, "outline": 0})})
-    plan = analyzer.plan([view.time for view in views]).for_scene(
-        miniature(unlit, _SIDE, _SAMPLES_A_PIXEL)
-    )
-    target = choose_target(Options(backend=HOST), picture_format(scene))
-    renderer = Renderer(plan, CompiledPrograms(target), analyzer.references, Pulses(progress))
-    faults = []
-    for view in views:
-        pixels = np.concatenate(list(renderer.strips(view)))
+    plan, faults = analyzer.plan([view.time for view in views]), []
+    pictures = miniatures_on_host(plan, unlit, _SIDE, _SAMPLES_A_PIXEL, analyzer)
+    for view, pixels in zip(views, pictures, strict=True):
         if (fault := _color_fault(pixels)) == "noisy" or (
             fault and not (color.relief or color.outline)
         ):

@@ -8,7 +8,7 @@ from zoomer.backend import Backend, Program
 from zoomer.backend.choice import open_backend
 from zoomer.color.modes import outputs_for
 from zoomer.color.programs import color_programs
-from zoomer.planner import Plan, View
+from zoomer.planner import AnyPlan, Plan, View
 from zoomer.reference import References
 from zoomer.reference.budget import limit_note
 from zoomer.sampler.cost import frame_cost
@@ -40,7 +40,7 @@ class Target:
     def single(self) -> bool:
         return self.options.precision == "single"
 
-    def announce(self, plan: Plan, progress: Progress, remark: str = "") -> None:
+    def announce(self, plan: AnyPlan, progress: Progress, remark: str = "") -> None:
         """Tell the user what computes."""
         if self.single and (exception := double_remark(plan)):
             remark = exception + ", on the CPU" * bool(self.backend.for_double) + remark
@@ -78,33 +78,42 @@ def choose_target(
     return Target(backend, resolved, format, field)
 
 
-def compile_programs(plan: Plan, target: Target, references: References) -> CompiledPrograms:
+def compile_programs(plan: AnyPlan, target: Target, references: References) -> CompiledPrograms:
     """It does not wait, and needs no maxiter or fit. So it also takes a plan's outline."""
-    scene, backend = plan.scene, target.backend
-    colors, (views, reuses) = color_programs(scene, target.format), _foresee(plan, target)
-    programs, grids = [] if target.field else [*colors.after_exposure], []
+    if not isinstance(plan, Plan):
+        shots = (compile_programs(shot, target, references) for shot in plan.shots.values())
+        return CompiledPrograms(target, frozenset().union(*(shot.programs for shot in shots)))
+    scene, backend, (views, reuses) = plan.scene, target.backend, _foresee(plan, target)
+    colors = dict.fromkeys(color for view in views for color, _ in plan.colors(view))
+    chains = [color_programs(scene.model_copy(update={"color": c}), target.format) for c in colors]
+    programs = [] if target.field else [each for it in chains for each in it.after_exposure]
+    grids, iterating = list[Grid](), list[Program]()
     if not family_of(scene.fractal).has_counts:
         from zoomer.ifs.tables import ifs_program
 
         programs.append(ifs_program(gpu=backend.lanes_are_threads, alpha=target.format.has_alpha))
     else:
-        outputs = target.field or outputs_for(scene.color)
-        engine = Engine(
-            scene,
-            backend,
-            single=target.single,
-            outputs=outputs,
-            progress=Progress(),
-            references=references,
-        )
-        on_pixels = (grid_of(engine, Screen(view, scene.size, False), maxiter=0) for view in views)
-        grids = [replace(grid, is_resampled=it) for grid, it in zip(on_pixels, reuses, strict=True)]
-        for grid in {grid.program(outputs): grid for grid in grids}.values():
-            engine.prepare(grid)
-        programs += colors.on_lattices if True in reuses else ()
-        programs += colors.on_pixels if False in reuses and not target.field else ()
-    backend.prepare(programs)
-    iterating = (grid.program(outputs) for grid in grids)
+        for outputs in dict.fromkeys(target.field or outputs_for(color) for color in colors):
+            engine = Engine(
+                scene,
+                backend,
+                single=target.single,
+                outputs=outputs,
+                progress=Progress(),
+                references=references,
+            )
+            screens = (Screen(view, scene.size, False) for view in views)
+            grids = grids or [
+                replace(grid_of(engine, screen, maxiter=0), is_resampled=is_resampled)
+                for screen, is_resampled in zip(screens, reuses, strict=True)
+            ]
+            for program, grid in {grid.program(outputs): grid for grid in grids}.items():
+                engine.prepare(grid)
+                iterating.append(program)
+        for chain in chains:
+            programs += chain.on_lattices if True in reuses else ()
+            programs += chain.on_pixels if False in reuses and not target.field else ()
+    backend.prepare(dict.fromkeys(programs))
     return CompiledPrograms(
         target, frozenset([*programs, *iterating]), tuple(zip(grids, views, strict=False))
     )

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.analysis import Analyzer
+from zoomer.analysis import Analyzer, AnyAnalyzer, shots_in
 from zoomer.analysis.probe import Probe
 from zoomer.color.modes import outputs_for
-from zoomer.planner import Camera, View, log2
+from zoomer.planner import AnyPlan, Plan, View, log2
 from zoomer.sampler.cost import frame_cost
 from zoomer.scene import Scene, family_of
 from zoomer.support.machine import usable_cores
@@ -62,7 +62,19 @@ class Estimate:
     """Bytes at the peak, the encoder's included."""
 
 
-def estimate(analyzer: Analyzer, frames: range, *, reuse: bool) -> Estimate:
+def estimate(analyzer: AnyAnalyzer, frames: range, *, reuse: bool) -> Estimate:
+    """In a dissolve, the costs of two shots add up."""
+    added, seconds, work, sampling, memory = totals = np.zeros((5, len(frames)))
+    for shot, part in shots_in(analyzer, frames):
+        own = _estimate_shot(shot, part, reuse=reuse)
+        each, held = np.diff(own.seconds_until, prepend=0), np.full(len(part), own.memory)
+        parts = own.added, each, own.work, own.sampling, held
+        for total, values in zip(totals, parts, strict=True):
+            total[part.start - frames.start : part.stop - frames.start] += values
+    return Estimate(added, seconds.cumsum(), work, sampling, float(memory.max()))
+
+
+def _estimate_shot(analyzer: Analyzer, frames: range, *, reuse: bool) -> Estimate:
     scene, everyone = analyzer.scene, np.arange(frames.start, frames.stop)
     costed, probed = (_spread(frames, most) for most in (_COSTED_FRAMES, _TIMED_VIEWS))
     costs = [frame_cost(analyzer.camera, frame, reuse=reuse) for frame in costed]
@@ -91,10 +103,18 @@ def along(frames: range, times: Sequence[float]) -> NDArray[np.float64]:
     return np.asarray(np.exp(np.interp(everyone, _spread(frames, _TIMED_VIEWS), np.log(times))))
 
 
-def peak_memory(camera: Camera, frames: range, *, reuse: bool) -> float:
+def peak_memory(plan: AnyPlan, *, reuse: bool) -> float:
     """As in an estimate, with no probe."""
-    costs = (frame_cost(camera, frame, reuse=reuse) for frame in _spread(frames, _TIMED_VIEWS))
-    return _memory(camera.scene, max(cost.held for cost in costs))
+
+    def of_shot(shot: Plan) -> float:
+        assert isinstance(shot.wanted, range)
+        frames = _spread(shot.wanted, _TIMED_VIEWS)
+        return _memory(
+            shot.scene, max(frame_cost(shot.camera, n, reuse=reuse).held for n in frames)
+        )
+
+    overlaps = any(shot.scene.dissolve for shot in plan.shots.values())
+    return sum(sorted(map(of_shot, plan.shots.values()))[-1 - overlaps :])
 
 
 def _memory(scene: Scene, held_samples: float) -> float:

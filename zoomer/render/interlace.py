@@ -54,7 +54,7 @@ class Interlace:
 
 def _screen_after(camera: Camera, number: int) -> Screen:
     """Halfway to the next frame."""
-    view = camera.at(Fraction(2 * number + 1, 2) / camera.scene.fps)
+    view = camera.during_exposure(Fraction(2 * number + 1, 2) / camera.scene.fps)
     return Screen(view, camera.scene.size, camera.scene.mirror)
 
 

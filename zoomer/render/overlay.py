@@ -14,6 +14,7 @@ from zoomer.render.composite import Label
 from zoomer.render.composite import Placed as Placed
 from zoomer.render.styles import margin_of, type_size
 from zoomer.scene import Scene
+from zoomer.scene.shots import with_all_captions
 from zoomer.support.progress import Progress
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -32,7 +33,7 @@ def magnification_text(zoom: mpq) -> str:
 
 def fallback_fonts(scene: Scene) -> tuple[Path, ...]:
     """The system's fonts that its captions use. Another machine needs them for the same pixels."""
-    if not scene.captions:
+    if not (scene := with_all_captions(scene)).captions:
         return ()
     from zoomer.fonts import FontStack, find_font
     from zoomer.render.coverage import system_fonts_of

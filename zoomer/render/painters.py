@@ -89,18 +89,19 @@ class Painter(ABC):
         view: View,
         screens: list[Screen],
         rows: range,
-        film: Film,
+        films: list[Film],
         report: Report | None = None,
     ) -> None:
-        """Some rows of a picture, as the mean of `screens`: its views under the shutter."""
+        """Some rows of a picture, as the mean of `screens`: its views under the shutter. There
+        is a film for each of the view's colourings."""
 
     @abstractmethod
     def try_out(self, view: View, samples: int) -> int:
         """Compute about so many samples of a view, and wait for them. Returns how many."""
 
-    def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
+    def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, films: list[Film]) -> None:
         """A whole frame of a video, which may share work with its neighbours."""
-        self.expose(frame.view, frame.screens, range(self._context.plan.scene.size[1]), film)
+        self.expose(frame.view, frame.screens, range(self._context.plan.scene.size[1]), films)
 
     def release_memory(self) -> None:
         """Give up what is held only for speed."""
@@ -112,58 +113,60 @@ class Painter(ABC):
 
 
 class EscapeTimePainter(Painter):
-    """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices."""
+    """Iterates samples and colours them: on a picture's own pixels, or on the shared lattices.
+    Colourings that need the same of a sample share it."""
 
-    _reuse: "Reuse | None" = None
     _strips, _spare_bytes = 1, _SPARE_BYTES
     _is_on_lattices = False
 
-    @cached_property
+    def __init__(self, context: RenderContext) -> None:
+        super().__init__(context)
+        self._engines: dict[Outputs, Engine] = {}
+        self._reuses: dict[Engine, Reuse] = {}
+        self._colorings: list[Coloring] = []
+
+    @property
     def engine(self) -> Engine:
-        return self._context.make_engine(outputs_for(self._context.plan.scene.color))
+        """That of the scene's own colours."""
+        return self._engine_for(outputs_for(self._context.plan.scene.color))
 
     def expose(
         self,
         view: View,
         screens: list[Screen],
         rows: range,
-        film: Film,
+        films: list[Film],
         report: Report | None = None,
     ) -> None:
-        self._follow(view)
         maxiter = self._context.plan.maxiter(view)
-        _expose_on_pixels(self.engine, self._coloring, screens, maxiter, rows, film, report)
+        for engine, colored in self._follow(view, films).items():
+            _expose_on_pixels(engine, colored, screens, maxiter, rows, report)
 
     def try_out(self, view: View, samples: int) -> int:
         """At the spacing that a video's have, since that decides the method."""
         plan = self._context.plan
         screen = _scaled_screen(plan.scene, view, density_for(plan.scene.samples))
+        engine = self._engine_for(outputs_for(plan.color(view)))
         reuses = self._context.target.options.reuse
-        return sample_scattered(
-            self.engine, screen, plan.maxiter(view), samples, is_resampled=reuses
-        )
+        return sample_scattered(engine, screen, plan.maxiter(view), samples, is_resampled=reuses)
 
-    def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
+    def expose_frame(self, frame: ScheduledFrame, schedule: Schedule, films: list[Film]) -> None:
         self._is_on_lattices = bool(frame.exposures)
         if not frame.exposures:
-            super().expose_frame(frame, schedule, film)
+            super().expose_frame(frame, schedule, films)
             return
-        self._follow(frame.view)
-        # Work that is cut short leaves tiles half computed, so none may be kept if it fails.
-        reuse, self._reuse = self._reuse, None
-        if reuse is None:
-            from zoomer.render.reuse import Reuse
-            from zoomer.sampler.tiles import Tiles
-
-            tiles = Tiles(self.engine, plan := self._context.plan, self._spare_bytes)
-            reuse = Reuse(self.engine, tiles, self._coloring, plan.camera, self._spare_bytes)
         schedule.divide(self._strips)
-        reuse.expose(frame, schedule, film)
-        self._reuse = reuse
+        groups = self._follow(frame.view, films)
+        # Work that is cut short leaves tiles half computed, so none may be kept if it fails.
+        reuses = {engine: self._reuses.get(engine) or self._new_reuse(engine) for engine in groups}
+        self._reuses = {}
+        for engine, colored in groups.items():
+            reuses[engine].expose(frame, schedule, colored)
+        self._reuses = reuses
 
     def release_memory(self) -> None:
         super().release_memory()
-        self._reuse, self._spare_bytes = None, 0
+        self._reuses, self._spare_bytes = {}, 0
 
     def divide_frames(self) -> bool:
         for strips, share in _DIVISIONS if self._is_on_lattices else ():
@@ -173,20 +176,30 @@ class EscapeTimePainter(Painter):
                 return True
         return False
 
-    def _follow(self, view: View) -> None:
+    def _follow(self, view: View, films: list[Film]) -> dict[Engine, dict[Coloring, Film]]:
         """Take up its colour settings. The samples stay, unless those need other outputs."""
-        color = self._context.plan.color(view)
-        if color is self._coloring.color:
-            return
-        if (outputs := outputs_for(color)) != self.engine.outputs:
-            self._reuse, self.engine = None, self._context.make_engine(outputs)
-        self._coloring.follow(color)
+        context, groups = self._context, dict[Engine, dict[Coloring, Film]]()
+        del self._colorings[len(films) :]
+        for index, (color, _) in enumerate(context.plan.colors(view)):
+            if index == len(self._colorings):
+                depth = context.target.format.bit_depth
+                self._colorings += [Coloring(context.plan, context.backend, color, bit_depth=depth)]
+            (coloring := self._colorings[index]).follow(color)
+            groups.setdefault(self._engine_for(coloring.outputs), {})[coloring] = films[index]
+        return groups
 
-    @cached_property
-    def _coloring(self) -> Coloring:
-        context = self._context
-        plan, bit_depth = context.plan, context.target.format.bit_depth
-        return Coloring(plan.scene, context.backend, plan.fit, bit_depth=bit_depth)
+    def _engine_for(self, outputs: Outputs) -> Engine:
+        if outputs not in self._engines:
+            self._engines[outputs] = self._context.make_engine(outputs)
+        return self._engines[outputs]
+
+    def _new_reuse(self, engine: Engine) -> "Reuse":
+        from zoomer.render.reuse import Reuse
+        from zoomer.sampler.tiles import Tiles
+
+        return Reuse(
+            engine, Tiles(engine, self._context.plan, self._spare_bytes), self._spare_bytes
+        )
 
 
 class IfsPainter(Painter):
@@ -197,18 +210,18 @@ class IfsPainter(Painter):
         view: View,
         screens: list[Screen],
         rows: range,
-        film: Film,
+        films: list[Film],
         report: Report | None = None,
     ) -> None:
-        color = self._context.plan.color(view)
-        self._rasterizer.expose(screens, rows, film, color.background)
+        for (color, _), film in zip(self._context.plan.colors(view), films, strict=True):
+            self._rasterizer.expose(screens, rows, film, color.background)
 
     def try_out(self, view: View, samples: int) -> int:
         scene, backend = self._context.plan.scene, self._context.backend
         share = min(samples / scene.samples / math.prod(scene.size), 1)
         screen = _scaled_screen(scene, view, share)
         film = Film(backend, *screen.size, self._context.target.format)
-        self.expose(view, [screen], range(screen.size[1]), film)
+        self._rasterizer.expose([screen], range(screen.size[1]), film, scene.color.background)
         backend.read(film.light.part(0, 4))
         return math.prod(screen.size) * scene.samples
 
@@ -222,11 +235,10 @@ class IfsPainter(Painter):
 
 def _expose_on_pixels(
     engine: Engine,
-    coloring: Coloring,
+    films: dict[Coloring, Film],
     screens: list[Screen],
     maxiter: int,
     rows: range,
-    film: Film,
     report: Report | None = None,
 ) -> None:
     """One pass for each sample of a pixel. The passes share out the views of an open shutter."""
@@ -238,24 +250,25 @@ def _expose_on_pixels(
                 report((part.start + len(part) * (index + share) / passes) / len(rows))
 
         strip.computation.wait(report_pass)
-        job = pack(
-            "Paint",
-            coloring.programs.paint,
-            shading=coloring.shading(
-                coloring.shading_state(screen, maxiter, screen.exponent), maxiter
-            ),
-            samples=strip.samples,
-            block_bytes=engine.outputs.block.itemsize,
-            patches_across=strip.columns,
-            light=film.light,
-            stride=film.stride,
-            top=part.start,
-            share=1 / passes,
-            adds=index > 0,
-        )
-        engine.backend.launch(
-            coloring.programs.paint, "paint", job, AREA, strip.columns * strip.rows
-        )
+        for coloring, film in films.items():
+            job = pack(
+                "Paint",
+                coloring.programs.paint,
+                shading=coloring.shading(
+                    coloring.shading_state(screen, maxiter, screen.exponent), maxiter
+                ),
+                samples=strip.samples,
+                block_bytes=engine.outputs.block.itemsize,
+                patches_across=strip.columns,
+                light=film.light,
+                stride=film.stride,
+                top=part.start,
+                share=1 / passes,
+                adds=index > 0,
+            )
+            engine.backend.launch(
+                coloring.programs.paint, "paint", job, AREA, strip.columns * strip.rows
+            )
 
     def start_passes() -> Iterator[Callable[[], None]]:
         for part in strips_of(len(rows), screens[0].size[0], engine.backend.batch):

@@ -1,24 +1,29 @@
 """The whole flow from a scene to pixels: analyse, compile, execute."""
 
-from zoomer.analysis import Analyzer
+from collections.abc import Iterator
+
+import numpy as np
+
+from zoomer.analysis import Analyzer, AnyAnalyzer, analyzer_of
 from zoomer.backend import Backend
-from zoomer.planner import Wanted
+from zoomer.backend.choice import HOST
+from zoomer.planner import Plan, Wanted
 from zoomer.render.compiling import (
     CompiledPrograms,
     choose_target,
     compile_programs,
     picture_format,
 )
-from zoomer.render.renderer import Renderer
+from zoomer.render.renderer import Renderer, miniature
 from zoomer.sampler.job import Outputs
 from zoomer.scene import Scene
 from zoomer.support.options import Options
-from zoomer.support.pixels import PixelFormat
-from zoomer.support.progress import Progress
+from zoomer.support.pixels import PixelFormat, Pixels
+from zoomer.support.progress import Progress, Pulses
 
 
 def open_renderer(
-    scene: Scene | Analyzer,
+    scene: Scene | AnyAnalyzer,
     options: Options,
     progress: Progress | None = None,
     *,
@@ -32,7 +37,7 @@ def open_renderer(
     Without `wanted` it can draw any view of the path, and compiles only what it comes to need.
     """
     progress = progress or Progress()
-    analyzer = scene if isinstance(scene, Analyzer) else Analyzer(scene, progress)
+    analyzer = analyzer_of(scene, progress) if isinstance(scene, Scene) else scene
     target = choose_target(options, pixel_format or picture_format(analyzer.scene), backend, field)
     outline, references = analyzer.outline(wanted or range(len(analyzer))), analyzer.references
     target.announce(outline, progress)
@@ -42,3 +47,13 @@ def open_renderer(
     plan = analyzer.plan(outline.wanted, colors=not field)
     programs = compile_programs(plan, target, references) if wanted else CompiledPrograms(target)
     return Renderer(plan, programs, references, progress)
+
+
+def miniatures_on_host(
+    plan: Plan, scene: Scene, longer_side: int, samples: int, analyzer: Analyzer
+) -> Iterator[Pixels]:
+    """The plan's stills, in the colours of `scene`, to be judged alike on any machine."""
+    plan = plan.for_scene(miniature(scene, longer_side, samples))
+    programs = CompiledPrograms(choose_target(Options(backend=HOST), picture_format(scene)))
+    renderer = Renderer(plan, programs, analyzer.references, Pulses(analyzer.progress))
+    return (np.concatenate(list(renderer.strips(plan.at(time)))) for time in plan.wanted)

@@ -1,29 +1,27 @@
 """The third stage: draws a plan's fields, pictures and frames."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from zoomer.color.bloom import Bloom
-from zoomer.color.film import Film, OutputTransform
-from zoomer.color.modes import outputs_for
-from zoomer.planner import Plan, View
+from zoomer.color.film import OutputTransform, Take
+from zoomer.planner import AnyPlan, View
+from zoomer.planner.film import brightness_at, wanted_of_shots
 from zoomer.reference import References
-from zoomer.reference.reference import MOST_HELD
-from zoomer.render.compiling import CompiledPrograms
+from zoomer.render.compiling import CompiledPrograms, compile_programs
 from zoomer.render.overlay import Overlay, Placed
-from zoomer.render.painters import PAINTERS, RenderContext, overlap
+from zoomer.render.painters import Painter, overlap
 from zoomer.render.schedule import Schedule, ScheduledFrame
-from zoomer.render.shutter import shutter_views
-from zoomer.sampler.job import Grid, Outputs
-from zoomer.sampler.lattice import tile_depths
-from zoomer.sampler.pixel_grid import Field, report_rows, sample_field, strips_of
-from zoomer.sampler.screen import Screen
-from zoomer.scene import ChangeCost, Scene, cost_of_change, family_of, override
+from zoomer.render.shot import ShotRenderer
+from zoomer.sampler.pixel_grid import Field, report_rows, strips_of
+from zoomer.scene import ChangeCost, Scene, override
+from zoomer.scene.fades import Fades
+from zoomer.scene.shots import main_shot, shares_at, with_all_captions, with_each_shot
 from zoomer.support.errors import ZoomerError, raise_hidden_interrupt
 from zoomer.support.pixels import Pixels
 from zoomer.support.progress import Progress
@@ -32,14 +30,41 @@ Result = TypeVar("Result")
 
 
 def miniature(scene: Scene, longer_side: int, samples: int) -> Scene:
-    """Without lettering, which could not be read, or blur."""
+    """Without lettering, which could not be read, blur or fades."""
     size = [max(1, round(side * longer_side / max(scene.size))) for side in scene.size]
-    plain = scene.model_copy(update={"captions": (), "depth_counter": False, "shutter": 0.0})
-    return override(plain, size=size, samples=samples)
+    plain = {"captions": (), "depth_counter": False, "shutter": 0.0, "fade": Fades()}
+    return override(with_each_shot(scene, plain), size=size, samples=samples)
+
+
+class _Part(NamedTuple):
+    """A shot's, in a picture."""
+
+    shot: int
+    share: float
+    brightness: float
+
+    def of(self, takes: list[Take]) -> Iterator[Take]:
+        return (Take(it.film, it.color, it.share * self.share, self.brightness) for it in takes)
+
+
+@dataclass
+class _Run:
+    """A shot's way through some frames."""
+
+    shot: ShotRenderer
+    schedule: Schedule
+    frames: Iterator[ScheduledFrame]
+    frame: ScheduledFrame | None = None
+    cost = ChangeCost.SAMPLES
+
+    def advance(self, number: int) -> ScheduledFrame:
+        last, self.frame = self.frame, next(it for it in self.frames if it.number == number)
+        self.cost = self.shot.cost_after(last, self.frame)
+        return self.frame
 
 
 class Renderer:
-    """Has a painter expose the film, composites over it, and applies the output transform.
+    """Has each shot that shows exposed, mixes them, and applies the output transform.
 
     Each frame or strip is started before the one before it is awaited. When memory runs out, the
     work is retried in smaller pieces, which changes no pixel.
@@ -47,35 +72,34 @@ class Renderer:
 
     def __init__(
         self,
-        plan: Plan,
+        plan: AnyPlan,
         programs: CompiledPrograms,
         references: References,
         progress: Progress,
         system_fonts: tuple[Path, ...] | None = None,
     ) -> None:
-        """It loads the reference orbits that the programs foresee. `system_fonts` stand in for
-        this machine's."""
+        """`system_fonts` stand in for this machine's."""
         scene, target = plan.scene, programs.target
         self.plan, self.scene, self.target, self.references = plan, scene, target, references
-        self.backend, self._format, self._progress = target.backend, target.format, progress
-        self._context = RenderContext(plan, target, references, progress)
-        family = family_of(scene.fractal)
-        self.painter = PAINTERS[type(family)](self._context)
-        self._reuses = target.options.reuse and family.has_counts
-        self._overlay = Overlay(scene, self.backend, progress, system_fonts)
-        self._load_references(programs)
-        self._film: Film | None = None
+        self.backend, self._progress = target.backend, progress
+        self._overlay = Overlay(with_all_captions(scene), self.backend, progress, system_fonts)
+        self._output = OutputTransform(self.backend, target.format)
         self._is_short = False
         """Whether memory has run out before."""
-        self._bloomed: Film | None = None
-        """Where colours move, it takes the bloom, so that the exposure can serve again."""
-        self._bloom = Bloom(self.backend, scene.size, alpha=self._format.has_alpha)
-        self._output = OutputTransform(self.backend, self._format)
+        self._shots: dict[int, ShotRenderer] = {}
+        """Of a film, only those that show."""
+        if not scene.shots:
+            self._shots[0] = ShotRenderer(plan.shots[0], programs, references, progress)
+
+    @property
+    def painter(self) -> Painter:
+        """That of a scene with one shot."""
+        return self._shots[0].painter
 
     def field(self, view: View, *, distance: bool = False) -> Field:
-        engine = self._context.make_engine(Outputs(distance=distance))
+        self._open(index := main_shot(self.scene, view.time))
         return self._retry_with_less_memory(
-            sample_field, engine, self._screen(view), self.plan.maxiter(view)
+            partial(self._shots[index].field, distance=distance), view
         )
 
     def strips(self, view: View, first_row: int = 0) -> Iterator[Pixels]:
@@ -88,93 +112,75 @@ class Renderer:
         """They may lie in pinned memory, which is scarce: few should be kept at a time."""
         return overlap(self._frames(frames))
 
-    def _load_references(self, programs: CompiledPrograms) -> None:
-        """Each one's tables are made once, for the highest maxiter that is asked of them."""
-        longest: dict[object, tuple[int, Grid]] = {}
-        for grid, view in (each for each in programs.grids if each[0].anchor):
-            maxiter, key = self.plan.maxiter(view), (grid.system, grid.anchor, grid.single)
-            if self._reuses and isinstance(self.plan.wanted, range):
-                maxiter = max(maxiter, self.plan.highest_maxiter(*tile_depths(view, view)))
-            longest[key] = max(longest.get(key, (0, grid)), (maxiter, grid), key=lambda it: it[0])
-        if longest:
-            engine = self._context.make_engine(self.target.field or outputs_for(self.scene.color))
-            try:
-                for maxiter, grid in reversed(list(longest.values())[:MOST_HELD]):
-                    engine.tables(grid, maxiter)
-            except MemoryError as error:  # Drawing will meet it again, and has the remedies.
-                raise_hidden_interrupt(error)
-
     def _strips(self, view: View, top: int) -> Iterator[Callable[[], Pixels]]:
-        screens = [self._screen(seen) for seen in shutter_views(self.plan.camera, view)]
-        height = self.scene.size[1]
-        if self.plan.color(view).bloom:
-            self._retry_with_less_memory(self._gather_bloom, view, screens)
-        while top < height:
-            rows, arriving = self._retry_with_less_memory(self._strip, view, screens, top)
+        parts, main = self._parts_at(view.time), main_shot(self.scene, view.time)
+        views = {
+            part: view if part.shot == main else self._shots[part.shot].plan.at(view.time)
+            for part in parts
+        }
+        for part, seen in views.items():
+            self._retry_with_less_memory(self._shots[part.shot].gather_blooms, seen)
+        labels = self._overlay.labels(view)
+        while top < (height := self.scene.size[1]):
+            rows, arriving = self._retry_with_less_memory(self._strip, views, labels, top)
             yield arriving
             top = rows.stop
             self._progress.advance("picture", top, height)
 
-    def _gather_bloom(self, view: View, screens: list[Screen]) -> None:
-        """A still is never whole on the film, so its halo comes from a small picture of its own."""
-        size = 2 * self._bloom.small[0], 2 * self._bloom.small[1]
-        film, small = (
-            Film(self.backend, *size, self._format),
-            [replace(s, size=size) for s in screens],
-        )
-        self.painter.expose(view, small, range(size[1]), film)
-        self._bloom.gather(film, size, self.plan.color(view))
-
     def _strip(
-        self, view: View, screens: list[Screen], top: int
+        self, views: dict[_Part, View], labels: list[Placed], top: int
     ) -> tuple[range, Callable[[], Pixels]]:
-        width, height = self.scene.size
+        (width, height), takes = self.scene.size, list[Take]()
         rows = range(top, top + len(strips_of(height - top, width, self.backend.batch)[0]))
         report = partial(report_rows, self._progress, rows, height)
-        self.painter.expose(view, screens, rows, film := self._film_of(len(rows)), report)
-        if (color := self.plan.color(view)).bloom:
-            self._bloom.add(film, rows, film)
-        labels = self._overlay.upload(self._overlay.labels(view))
-        return rows, self._output.develop(film, rows, color, labels)
+        for part, view in views.items():
+            takes += part.of(self._shots[part.shot].expose_strip(view, rows, report))
+        return rows, self._output.develop(takes, rows, self._overlay.upload(labels))
 
     def _frames(self, numbers: range) -> Iterator[Callable[[], Pixels]]:
-        hurried = self.backend.is_asynchronous
-        schedule = Schedule(self.plan, numbers, reuse=self._reuses, hurried=hurried)
-        last: ScheduledFrame | None = None
-        shown: list[Placed] = []
-        for frame in schedule:
-            labels = self._overlay.labels(frame.view)
-            cost = self._cost_after(last, frame)
-            if cost or labels != shown:
-                arriving = self._retry_with_less_memory(self._frame, frame, schedule, labels, cost)
-            last, shown = frame, labels
+        spans, runs, shown = wanted_of_shots(self.scene, numbers), dict[int, _Run](), object()
+        for number in numbers:
+            parts = self._parts_at(number / self.scene.fps)
+            runs = {i: runs.get(i) or self._run(i, spans[i]) for i, *_ in parts}
+            views = [(part.share, runs[part.shot].advance(number).view) for part in parts]
+            labels = self._overlay.labels(views[-1 if views[-1][0] >= 0.5 else 0][1])
+            if (parts, labels) != shown or any(run.cost for run in runs.values()):
+                arriving = self._retry_with_less_memory(self._frame, parts, runs, labels)
+            shown = parts, labels
             yield arriving
             self._progress.pulse()
 
-    def _cost_after(self, last: ScheduledFrame | None, frame: ScheduledFrame) -> ChangeCost:
-        """At most, and but for the labels."""
-        if last is None or not frame.is_held or frame.maxiter != last.maxiter:
-            return ChangeCost.SAMPLES
-        if (last.view.color is None) != (frame.view.color is None):  # Its bloom lies elsewhere.
-            return ChangeCost.SAMPLES
-        return cost_of_change(self.plan.color(last.view), self.plan.color(frame.view))
+    def _run(self, index: int, frames: object) -> _Run:
+        assert isinstance(frames, range)
+        schedule = self._shots[index].schedule(frames)
+        return _Run(self._shots[index], schedule, iter(schedule))
 
     def _frame(
-        self, frame: ScheduledFrame, schedule: Schedule, labels: list[Placed], cost: ChangeCost
+        self, parts: list[_Part], runs: dict[int, _Run], labels: list[Placed]
     ) -> Callable[[], Pixels]:
-        """Expose, composite, and apply the output transform."""
-        rows, color = range(self.scene.size[1]), self.plan.color(frame.view)
-        cost = cost if self._film else ChangeCost.SAMPLES
-        film = composited = self._film_of(len(rows))
-        if cost > ChangeCost.DEVELOPING:
-            self.painter.expose_frame(frame, schedule, film)
-        if color.bloom and frame.view.color:
-            self._bloomed = self._bloomed or Film(self.backend, *self.scene.size, self._format)
-            composited = self._bloomed
-        if color.bloom and cost:
-            self._bloom.gather(film, self.scene.size, color)
-            self._bloom.add(film, rows, composited)
-        return self._output.develop(composited, rows, color, self._overlay.upload(labels))
+        takes: list[Take] = []
+        for part in parts:
+            run = runs[part.shot]
+            assert run.frame
+            takes += part.of(run.shot.expose_frame(run.frame, run.schedule, run.cost))
+        return self._output.develop(takes, range(self.scene.size[1]), self._overlay.upload(labels))
+
+    def _parts_at(self, time: Fraction) -> list[_Part]:
+        """Their shots are then open."""
+        shares = shares_at(self.scene, time)
+        self._open(*(index for index, _ in shares))
+        return [_Part(i, share, brightness_at(self.scene, i, time)) for i, share in shares]
+
+    def _open(self, *indices: int) -> None:
+        """The other shots give up their memory first."""
+        if tuple(self._shots) == indices:
+            return
+        self._shots = {index: shot for index, shot in self._shots.items() if index in indices}
+        for index in set(indices) - self._shots.keys():
+            plan = self.plan.shots[index]
+            programs = compile_programs(plan, self.target, self.references)
+            self._shots[index] = ShotRenderer(plan, programs, self.references, self._progress)
+        self._shots = dict(sorted(self._shots.items()))
 
     def _retry_with_less_memory(self, work: Callable[..., Result], *arguments: object) -> Result:
         """Short of memory, give up what is held only for speed. The pixels stay the same."""
@@ -184,10 +190,10 @@ class Renderer:
             except MemoryError as error:
                 raise_hidden_interrupt(error)
                 shortage = str(error)
-            self._film = self._bloomed = None
-            self.painter.release_memory()
+            for shot in self._shots.values():
+                shot.release_memory()
             was_short, self._is_short = self._is_short, True
-            if was_short and self.painter.divide_frames():
+            if was_short and sum(shot.painter.divide_frames() for shot in self._shots.values()):
                 self._progress.note("Short of memory; drawing frames in strips, which is slower.")
             elif self.backend.batch > 1 or not was_short:
                 self._progress.note("Short of memory; going on with a smaller working set.")
@@ -197,11 +203,3 @@ class Renderer:
                     f"Out of memory on {self.backend.description}. Close other programs and run "
                     "the same command again, or try --no-reuse, a smaller --size or --backend cpu."
                 ) from MemoryError(shortage)
-
-    def _film_of(self, height: int) -> Film:
-        if self._film is None or self._film.height < height:
-            self._film = Film(self.backend, self.scene.size[0], height, self._format)
-        return self._film
-
-    def _screen(self, view: View) -> Screen:
-        return Screen(view, self.scene.size, self.scene.mirror)

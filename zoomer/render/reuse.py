@@ -1,8 +1,10 @@
 """Exposes frames from samples that are fixed in the plane."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
-from zoomer.backend import Arguments, pack
+from zoomer.backend import Arguments, Backend, pack
 from zoomer.backend.abi import constant
 from zoomer.color.coloring import Coloring
 from zoomer.color.film import Film
@@ -22,58 +24,86 @@ _BLOCK_ROWS, _BLOCK_COLUMNS = constant("BLOCK_ROWS"), constant("BLOCK_COLUMNS")
 _PREFETCHED_ROWS = 4  # How far down the picture the CPU asks for texels before it needs them.
 
 
+class _Placement(NamedTuple):
+    """The tiles under some frames."""
+
+    coverage: Coverage
+    tables: list[TileTable]
+    lowest_maxiter: int
+
+
 class Reuse:
-    """Tiles are computed, coloured into the mosaic, and filtered from there into pixels."""
+    """Tiles are computed, coloured into a mosaic, and filtered from there into pixels. Colourings
+    that dissolve into each other share the tiles."""
 
-    def __init__(
-        self, engine: Engine, tiles: Tiles, coloring: Coloring, camera: Camera, spare_bytes: int
-    ) -> None:
-        self._backend, self._coloring = engine.backend, coloring
+    def __init__(self, engine: Engine, tiles: Tiles, spare_bytes: int) -> None:
+        self._backend, self._tiles = engine.backend, tiles
         self._works_ahead = engine.backend.is_asynchronous and spare_bytes > 0
-        self._density = density_for(engine.scene.samples)
-        self._relighter = Relighter(engine.backend, coloring, self._density)
-        self._interlace = Interlace(coloring, camera)
-        self._tiles = tiles
-        self._mosaic = Mosaic(engine.backend, coloring, self._density)
-        self._coverage: Coverage | None = None
-        self._tables: list[TileTable] = []
+        self._resamplers: dict[Coloring, Resampler] = {}
+        self._placement: _Placement | None = None
         self._requested: dict[Coverage, list[TileTable]] = {}
-        self._lowest_maxiter = 0
-        side = coloring.programs.resample["QUINCUNX_WINDOW"]
-        most_taps = (side + _BLOCK_ROWS) * (side + _BLOCK_COLUMNS) + _BLOCK_ROWS * _BLOCK_COLUMNS
-        self._weights = self._backend.allocate(4 * most_taps * _PHASES_A_SPACING**2)
 
-    def expose(self, frame: ScheduledFrame, schedule: Schedule, film: Film) -> None:
+    def expose(
+        self, frame: ScheduledFrame, schedule: Schedule, films: Mapping[Coloring, Film]
+    ) -> None:
+        self._resamplers = {
+            coloring: self._resamplers.get(coloring)
+            or Resampler(self._backend, coloring, frame.plan.camera)
+            for coloring in films
+        }
         for footprint, coverage in frame.exposures:
-            if coverage is not self._coverage:
-                self._move_to(coverage, schedule, footprint.window)
-            if self._mosaic.program != self._coloring.programs.tint:  # Texels of another kind.
-                self._mosaic = Mosaic(self._backend, self._coloring, self._density)
-                self._mosaic.place(coverage, self._tables, footprint.window)
-            state = self._coloring.shading_state(
-                footprint.screen, frame.maxiter, footprint.level, footprint.residual
-            )
-            self._mosaic.color(self._coloring.in_mosaic(state), frame.maxiter, self._lowest_maxiter)
-            self._weigh(footprint)
-            ring, center = self._lit_ring(frame, footprint)
-            adds = footprint.screen is not frame.screens[0]
-            self._resample(footprint, ring, center, film, 1 / len(frame.screens), adds=adds)
+            if not self._placement or coverage is not self._placement.coverage:
+                self._placement = self._move_to(coverage, schedule)
+            for coloring, film in films.items():
+                self._resamplers[coloring].expose(frame, footprint, self._placement, film)
         self._tiles.poll()
 
-    def _move_to(self, coverage: Coverage, schedule: Schedule, window: int) -> None:
+    def _move_to(self, coverage: Coverage, schedule: Schedule) -> _Placement:
         """The next coverage's tiles start now, and iterate while this one's frames are made."""
         future = list(schedule.coverages)
         future = future[future.index(coverage) :]
         tables = self._requested.get(coverage) or self._request(future, 0, schedule)
         self._tiles.wait()
-        self._mosaic.place(coverage, tables, window)
-        self._coverage, self._tables, self._requested = coverage, tables, {}
-        self._lowest_maxiter = min(frame.maxiter for frame in schedule.readers[coverage])
+        self._requested = {}
         if self._works_ahead and len(future) > 1:
             self._requested[future[1]] = self._request(future, 1, schedule)
+        return _Placement(coverage, tables, min(it.maxiter for it in schedule.readers[coverage]))
 
     def _request(self, future: list[Coverage], index: int, schedule: Schedule) -> list[TileTable]:
         return self._tiles.request(future, index, schedule.maxiter(future[index]))
+
+
+class Resampler:
+    """From tiles to a film, in one colouring."""
+
+    def __init__(self, backend: Backend, coloring: Coloring, camera: Camera) -> None:
+        self._backend, self._coloring = backend, coloring
+        self._density = density_for(camera.scene.samples)
+        self._relighter = Relighter(backend, coloring, self._density)
+        self._interlace = Interlace(coloring, camera)
+        self._mosaic = Mosaic(backend, coloring, self._density)
+        self._placement: _Placement | None = None
+        side = coloring.programs.resample["QUINCUNX_WINDOW"]
+        most_taps = (side + _BLOCK_ROWS) * (side + _BLOCK_COLUMNS) + _BLOCK_ROWS * _BLOCK_COLUMNS
+        self._weights = backend.allocate(4 * most_taps * _PHASES_A_SPACING**2)
+
+    def expose(
+        self, frame: ScheduledFrame, footprint: Footprint, placement: _Placement, film: Film
+    ) -> None:
+        if self._mosaic.program != self._coloring.programs.tint:  # Texels of another kind.
+            self._mosaic = Mosaic(self._backend, self._coloring, self._density)
+            self._placement = None
+        if placement is not self._placement:
+            self._mosaic.place(placement.coverage, placement.tables, footprint.window)
+            self._placement = placement
+        state = self._coloring.shading_state(
+            footprint.screen, frame.maxiter, footprint.level, footprint.residual
+        )
+        self._mosaic.color(self._coloring.in_mosaic(state), frame.maxiter, placement.lowest_maxiter)
+        self._weigh(footprint)
+        ring, center = self._lit_ring(frame, footprint)
+        adds = footprint.screen is not frame.screens[0]
+        self._resample(footprint, ring, center, film, 1 / len(frame.screens), adds=adds)
 
     def _lit_ring(self, frame: ScheduledFrame, footprint: Footprint) -> tuple[Arguments, int]:
         """With the address in it of the footprint's whole point."""

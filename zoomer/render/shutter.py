@@ -30,14 +30,14 @@ def shutter_views(camera: Camera, view: View) -> list[View]:
         if start < view.time < end:
             return [view]
         opens, closes = (end, closes) if end <= view.time else (opens, min(start, closes))
-    first, last = camera.at(opens), camera.at(closes)
+    first, last = camera.during_exposure(opens), camera.during_exposure(closes)
     count = min(math.ceil(_pixels_moved(first, last, scene.size) / _PIXELS_APART), _MOST_VIEWS)
     if first.julia != last.julia:
         count = max(count, scene.samples)
     if count <= 1:
         return [view]
     shares = (Fraction(2 * i + 1, 2 * count) for i in range(count))
-    return [camera.at(opens + (closes - opens) * share) for share in shares]
+    return [camera.during_exposure(opens + (closes - opens) * share) for share in shares]
 
 
 def _cuts(camera: Camera, opens: Fraction, closes: Fraction) -> Iterator[tuple[Fraction, Fraction]]:

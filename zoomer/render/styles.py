@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from zoomer.color.spaces import linear_light
+from zoomer.palettes.spaces import linear_light
 from zoomer.scene import TRANSPARENT, Caption, Rgb, Scene, family_of
 from zoomer.scene.captions import PLACES, CaptionStyle, Position
 from zoomer.scene.color import WHITE

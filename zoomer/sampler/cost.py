@@ -46,8 +46,8 @@ def frame_cost(camera: Camera, frame: int, *, reuse: bool = True) -> Cost:
     density = density_for(scene.samples)
     border = _OVERHANG * SIDE / math.sqrt(density)
     covered = density * (width + border) * (height + border)
-    if reuse and camera.frame_count > 1 and covered * _HELD <= MOST_HELD:
-        other = frame - 1 if frame else 1
+    if reuse and camera.frame_count - camera.first_frame > 1 and covered * _HELD <= MOST_HELD:
+        other = frame - 1 if frame > camera.first_frame else frame + 1
         added = covered * _added_samples(camera.frame(frame), camera.frame(other), width / height)
         if added < _BREAK_EVEN * direct:
             return Cost(True, added, covered * _HELD, covered * _READ)

@@ -2,7 +2,7 @@
 
 import math
 
-from zoomer.planner import Plan
+from zoomer.planner import AnyPlan, Plan
 from zoomer.sampler.lattice import STRETCH_STEP
 from zoomer.scene import Scene, family_of
 
@@ -27,9 +27,9 @@ def may_need_double(plan: Plan) -> bool:
     return is_iterated and plan.camera.stretches.largest() > most_stretch_in_single(scene)
 
 
-def double_remark(plan: Plan) -> str:
+def double_remark(plan: AnyPlan) -> str:
     """For the line that names float32 as a render's precision."""
-    if not may_need_double(plan):
+    if not any(map(may_need_double, plan.shots.values())):
         return ""
     return (
         f", but float64 for close views stretched by over {most_stretch_in_single(plan.scene):.1f}"

@@ -11,10 +11,10 @@ from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import PROPERTIES, Keyframe, View
 from zoomer.scene.keys import ChangeCost
 from zoomer.scene.limits import LIMITS
-from zoomer.scene.load import find_scene, load_scene, parse_scene, scene_from_data, shipped_scenes
+from zoomer.scene.load import find_scene, load_scene, parse_scene, scene_from_data
 from zoomer.scene.model import VERSION, Scene
 from zoomer.scene.numbers import decimal_string
-from zoomer.scene.paths import NO_FILES
+from zoomer.scene.paths import NO_FILES, shipped_scenes
 from zoomer.scene.settings import COSTS, cost_of_change, setting_of, with_setting
 from zoomer.scene.values import Point
 

@@ -1,31 +1,27 @@
 """The `captions` list."""
 
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from zoomer.palettes import Rgb
-from zoomer.scene import values
 from zoomer.scene.color import RGB
+from zoomer.scene.fades import FADES, Fades
 from zoomer.scene.keys import (
-    NUMBER_SCHEMA,
     TIME,
     Section,
     Switch,
     Text,
     ValueType,
     array_schema,
-    is_empty,
     one_of,
     real,
     whole,
 )
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.logo import Logo, read_logo, write_logo
-from zoomer.scene.numbers import exact_string
-from zoomer.scene.spelling import describe_value
+from zoomer.scene.musical import MusicalTime
 
 CaptionStyle = Literal["subtitle", "title", "credits"]
 Position = str | tuple[float, float]
@@ -44,16 +40,7 @@ PLACES = {
 """The shares of the spare room that lie to the left of a caption, and above it."""
 
 
-class CaptionFade(NamedTuple):
-    """In seconds. None leaves it to the style."""
-
-    into: Fraction | None = None
-    out: Fraction | None = None
-
-
 _SHARE, _PLACE = real(0, 1), one_of(tuple(PLACES), centre="center", middle="center")
-_FADE_KEYS = "in", "out"
-_SECONDS_SCHEMA = NUMBER_SCHEMA | {"minimum": 0}
 
 
 def _position(value: object) -> Position:
@@ -64,21 +51,6 @@ def _position(value: object) -> Position:
     except ValueError as error:
         example = "[0.5, 0.25] is halfway across the picture and a quarter of the way down"
         raise ValueError(str(error) if "mean" in str(error) else f"{error}; {example}") from None
-
-
-def _fade(value: object) -> CaptionFade:
-    if not isinstance(value, Mapping):
-        return CaptionFade(*[values.seconds(value)] * 2)
-    if unknown := [key for key in value if key not in _FADE_KEYS]:
-        raise ValueError(f"has no key {describe_value(unknown[0])}; write {{in: 1, out: 2}}")
-    lengths = map(value.get, _FADE_KEYS)
-    return CaptionFade(*(None if is_empty(each) else values.seconds(each) for each in lengths))
-
-
-def _write_fade(fade: CaptionFade) -> object:
-    lengths = zip(_FADE_KEYS, fade, strict=True)
-    keys = {key: exact_string(length) for key, length in lengths if length is not None}
-    return keys.get("in") if fade.into == fade.out else keys
 
 
 def _percent(low: float, high: float) -> ValueType:
@@ -98,12 +70,6 @@ _POSITION = ValueType(
     {"anyOf": [_PLACE.schema, array_schema(_SHARE.schema, 2)]},
     lambda place: place if isinstance(place, str) else [*map(_SHARE.write, place)],
 )
-_FADE_SCHEMA = {
-    "type": "object",
-    "properties": dict.fromkeys(_FADE_KEYS, _SECONDS_SCHEMA),
-    "additionalProperties": False,
-}
-_FADE = ValueType(_fade, {"anyOf": [_SECONDS_SCHEMA, _FADE_SCHEMA]}, _write_fade)
 _LOGO = ValueType(read_logo, {"type": "string"}, write_logo, needs_folder=True)
 
 
@@ -125,8 +91,8 @@ class Caption(Section):
         None, description="A named place, or its centre as [x, y] in shares from the top left."
     )
     color: Annotated[Rgb | None, RGB] = Field(None, description="The text's colour.")
-    fade: Annotated[CaptionFade, _FADE] = Field(
-        CaptionFade(), description="The seconds over which it comes and goes, or {in, out}."
+    fade: Annotated[Fades, FADES] = Field(
+        Fades(), description="The seconds over which it comes and goes, or {in, out}."
     )
     opacity: Annotated[float, _SHARE] = Field(
         1.0, description="Below 1, the picture shows through."
@@ -158,7 +124,8 @@ class Caption(Section):
 
     @model_validator(mode="after")
     def _ends_after_start(self) -> Self:
-        if self.end <= self.start:
+        is_musical = any(isinstance(time, MusicalTime) for time in (self.start, self.end))
+        if self.end <= self.start and not is_musical:  # Those are checked once they are placed.
             raise ValueError("end must come after start; both count from the video's beginning")
         return self
 

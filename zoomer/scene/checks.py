@@ -30,11 +30,13 @@ _RIVALS = (
 
 
 def conflicts(data: Keys) -> Iterator[Problem]:
-    scene = _non_empty(data)
-    fractal, color = _non_empty(scene.get("fractal")), _non_empty(scene.get("color"))
-    entries = scene.get("keyframes")
+    scene = non_empty(data)
+    fractal, color = non_empty(scene.get("fractal")), non_empty(scene.get("color"))
+    if (entries := scene.get("keyframes")) is None:
+        example = "keyframes: [{center: [-0.75, 0], zoom: 1.5}]"
+        yield Problem(("keyframes",), f"is required; add '{example}'")
     listed = isinstance(entries, list | tuple) and len(entries) <= LIMITS.keyframes
-    keyframes = [_non_empty(entry) for entry in scene["keyframes"]] if listed else []
+    keyframes = [non_empty(entry) for entry in scene["keyframes"]] if listed else []
     if formula := _if_readable(FORMULA.read, fractal.get("formula", DEFAULT_FORMULA.name)):
         yield from family_for(formula).conflicts(fractal, keyframes)
     yield from _mode_conflicts(color)
@@ -46,7 +48,7 @@ def conflicts(data: Keys) -> Iterator[Problem]:
         )
         for each in PROPERTIES:
             if each.section and each.may_be_unset:
-                section = _non_empty(scene.get(each.section))
+                section = non_empty(scene.get(each.section))
                 yield from _without_a_start(keyframes, each.name, each.section, section)
 
 
@@ -61,7 +63,7 @@ def too_many_frames(duration: Fraction, fps: Fraction) -> str | None:
     return f"makes {frames:,} frames, over the limit of {LIMITS.frames:,}; lower the time or fps"
 
 
-def _non_empty(section: object) -> Keys:
+def non_empty(section: object) -> Keys:
     return (
         {k: v for k, v in section.items() if not is_empty(v)} if isinstance(section, dict) else {}
     )
@@ -90,7 +92,7 @@ def _view_conflicts(keyframes: list[Keys]) -> Iterator[Problem]:
 
 def _rival_conflicts(path: str, keyframes: object) -> Iterator[Problem]:
     for index, keyframe in enumerate(keyframes if isinstance(keyframes, list | tuple) else ()):
-        for key, rival in rivals(_non_empty(keyframe)):
+        for key, rival in rivals(non_empty(keyframe)):
             yield Problem((path, index, rival), f"cannot go with {key}; keep one of them")
 
 

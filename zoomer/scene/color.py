@@ -11,6 +11,7 @@ from zoomer.palettes import Rgb, address_colors, find_palette, split_entry
 from zoomer.scene.keys import (
     ANGLE,
     CYCLE,
+    DEGREE,
     LAYER,
     OFFSET,
     ChangeCost,
@@ -47,7 +48,7 @@ Interpolation = Literal["oklab", "rgb", "hsv"]
 MaterialName = Literal["satin", "matte", "gloss", "metal", "glass", "slopes"]
 Trap = Literal["none", "point", "ring", "cross"]
 InteriorMode = Literal["flat", "period", "distance"]
-Highlights = Literal["clip", "keep"]
+Highlights = Literal["clip", "roll-off", "keep"]
 Fill = Rgb | Literal["transparent"]
 
 TRANSPARENT: Final = "transparent"
@@ -132,8 +133,8 @@ def _write_palette(palette: Palette) -> object:
 MODE = one_of(Mode)
 _LENGTH = real(1e-6, 1e12)
 RGB = ValueType(rgb, {"type": "string"}, hex_color)
-_FILL = ValueType(_fill, RGB.schema, lambda fill: fill if fill == TRANSPARENT else hex_color(fill))
-_PALETTE = ValueType(
+FILL = ValueType(_fill, RGB.schema, lambda fill: fill if fill == TRANSPARENT else hex_color(fill))
+PALETTE = ValueType(
     _palette,
     {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}, "minItems": 1}]},
     _write_palette,
@@ -157,16 +158,16 @@ class Color(Section):
         None, description="A named, complete style. Other keys override it."
     )
     mode: Annotated[Mode, MODE, ChangeCost.SAMPLES] = Field("smooth", description="The colouring.")
-    palette: Annotated[Palette | None, _PALETTE, ChangeCost.COLORS] = Field(
+    palette: Annotated[Palette | None, PALETTE, ChangeCost.COLORS] = Field(
         None, description="A name, a list of colours or a file beside the scene."
     )
-    interior: Annotated[Fill, _FILL, ChangeCost.COLORS] = Field(
+    interior: Annotated[Fill, FILL, ChangeCost.COLORS] = Field(
         BLACK, description="Points that do not escape."
     )
-    exterior: Annotated[Fill, _FILL, ChangeCost.COLORS] = Field(
+    exterior: Annotated[Fill, FILL, ChangeCost.COLORS] = Field(
         WHITE, description="Points that escape, in two-tone or beyond a glow."
     )
-    background: Annotated[Fill, _FILL, ChangeCost.COLORS] = Field(
+    background: Annotated[Fill, FILL, ChangeCost.COLORS] = Field(
         BLACK, description="What lies behind an IFS."
     )
     cycle: Annotated[float | None, CYCLE, ChangeCost.COLORS] = Field(
@@ -189,6 +190,12 @@ class Color(Section):
     )
     light: Annotated[float, ANGLE, ChangeCost.LIGHT] = Field(
         45.0, description="The light's direction, in degrees."
+    )
+    light_elevation: Annotated[float, real(5, 90, DEGREE), ChangeCost.LIGHT] = Field(
+        40.0, description="The light's height above the horizon, in degrees."
+    )
+    light_color: Annotated[Rgb, RGB, ChangeCost.LIGHT] = Field(
+        WHITE, description="The light's colour."
     )
     material: Annotated[MaterialName, one_of(MaterialName), ChangeCost.LIGHT] = Field(
         "satin", description="How the relief reflects the light."
@@ -238,8 +245,11 @@ class Color(Section):
     bloom: Annotated[float, real(0, 1), ChangeCost.DEVELOPING] = Field(
         0.0, description="The strength of a soft halo round what is bright."
     )
-    highlights: Annotated[Highlights, one_of(Highlights), ChangeCost.LIGHT] = Field(
-        "clip", description="Whether each sample's light ends at white, or only the picture's."
+    exposure: Annotated[float, real(-16, 16), ChangeCost.DEVELOPING] = Field(
+        0.0, description="Brightens the picture, in stops."
+    )
+    highlights: Annotated[Highlights, one_of(Highlights, roll="roll-off"), ChangeCost.LIGHT] = (
+        Field("clip", description="What becomes of light that is brighter than white.")
     )
     bands: Annotated[tuple[Band, ...], at_most(LIMITS.bands), ChangeCost.COLORS] = Field(
         (), description="Ranges of counts in rising order, for the bands mode."

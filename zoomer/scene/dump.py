@@ -2,20 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from zoomer.palettes import Rgb, Stops, find_palette
+from zoomer.scene.audio import HEARD, Audio, audio_fields, field_of
 from zoomer.scene.captions import with_embedded_logos
 from zoomer.scene.color import Color
-from zoomer.scene.duration import scale_times
 from zoomer.scene.keyframes import Keyframe, WrittenKeyframe, opening_keyframe
 from zoomer.scene.keys import Section, value_type_of
-from zoomer.scene.model import Audio, Scene, Settings, audio_fields
+from zoomer.scene.model import OF_THE_FILM, Scene, Settings
+from zoomer.scene.musical import MusicalTime
 from zoomer.scene.numbers import decimal_places, exact_string
 from zoomer.scene.style import written_keys
+from zoomer.scene.times import retimed
+from zoomer.scene.tracks import Track
 from zoomer.scene.traps import last_move, says_nothing_of_camera
 
 _TIME_AND_PLACE = ("time", "center", "zoom", "bounds")
@@ -33,21 +38,34 @@ def dump_scene(scene: Scene, folder: Path | None = None) -> str:
 def scene_data(scene: Scene, folder: Path | None = None) -> dict[str, Any]:
     """What `scene_from_data` takes, without whatever is a default or inherited."""
     folder = folder.absolute() if folder else scene.folder
-    scene = scale_times(scene, 1 / scene.time_scale) if scene.time_scale != 1 else scene
+    scene = retimed(scene, Fraction(0), Fraction(1))
     settings = _section_data(scene, Settings, folder) | _audio_data(scene, folder)
     settings.pop("color", None)
-    if keys := written_keys(scene.version, scene.color):
+    if not scene.shots and (keys := written_keys(scene.version, scene.color)):
         settings["color"] = _keys_data(scene.color, Color, keys, folder)
+    if scene.tracks:
+        settings["tracks"] = settings.pop("tracks")  # After the colours.
+    if scene.shots:
+        settings["shots"] = [_shot_data(shot, scene, folder) for shot in scene.shots]
     paths = {"keyframes": scene.keyframes, "fit_to": scene.fit_to}
     written = {key: list(_keyframe_data(scene, path)) for key, path in paths.items() if path}
     last = {"lock": settings.pop("lock")} if scene.lock else {}  # It is long, and not for reading.
     return {"version": scene.version} | settings | written | last
 
 
+def _shot_data(shot: Scene, film: Scene, folder: Path | None) -> dict[str, Any]:
+    """A scene that it named is written out."""
+    keys = scene_data(shot.model_copy(update={"heard": None, "folder": folder}))
+    if shot.version == film.version:
+        del keys["version"]
+    dissolve = {"dissolve": exact_string(shot.dissolve)} if shot.dissolve else {}
+    return dissolve | {key: value for key, value in keys.items() if key not in OF_THE_FILM}
+
+
 def _audio_data(scene: Scene, folder: Path | None) -> dict[str, Any]:
     if not scene.audio:
-        return {}
-    audio = Audio.model_construct(file=scene.audio, start=scene.audio_start, fade=scene.audio_fade)
+        return {"heard": HEARD.write(scene.heard)} if scene.heard else {}
+    audio = Audio.model_construct(**{k: getattr(scene, field_of(k)) for k in Audio.model_fields})
     keys = _section_data(audio, Audio, folder)
     return {"audio": keys if len(keys) > 1 else keys["file"]}
 
@@ -62,7 +80,8 @@ def _section_data(section: Section, model: type[Section], folder: Path | None) -
     changed = [
         key
         for key, field in model.model_fields.items()
-        if getattr(section, key) != field.get_default(call_default_factory=True)
+        if (value := getattr(section, key)) != field.get_default(call_default_factory=True)
+        or isinstance(value, MusicalTime)
     ]
     return _keys_data(section, model, changed, folder)
 
@@ -70,14 +89,18 @@ def _section_data(section: Section, model: type[Section], folder: Path | None) -
 def _keys_data(
     section: Section, model: type[Section], keys: list[str], folder: Path | None
 ) -> dict[str, Any]:
-    return {key: _plain(write_value(model, key, getattr(section, key)), folder) for key in keys}
+    return {
+        key: plain_value(write_value(model, key, getattr(section, key)), folder) for key in keys
+    }
 
 
-def _plain(value: object, folder: Path | None) -> object:
+def plain_value(value: object, folder: Path | None) -> object:
     if isinstance(value, Section):
         return _section_data(value, type(value), folder)
-    if isinstance(value, tuple):
-        return [_plain(item, folder) for item in value]
+    if isinstance(value, tuple | list):
+        return [plain_value(item, folder) for item in value]
+    if isinstance(value, dict):
+        return {key: plain_value(item, folder) for key, item in value.items()}
     if isinstance(value, Path):
         name = value.relative_to(folder) if folder and value.is_relative_to(folder) else value
         return name.as_posix() if name.suffix or name.is_absolute() else f"./{name.as_posix()}"
@@ -139,14 +162,26 @@ _Dumper.add_representer(list, _Dumper.represent_items)
 
 
 def portable_text(scene: Scene) -> str:
-    """The scene for a picture to carry. It names no file: a palette's colours are listed, logos
-    are written out, and the sound and a font's file are left out."""
-    color = with_listed_palette(scene.color)
-    font = None if isinstance(scene.font, Path) else scene.font
-    duration = scene.duration and scene.keyframes[-1].time
-    changes = {"color": color, "font": font, "duration": duration} | audio_fields(None)
-    changes["captions"] = with_embedded_logos(scene.captions)
-    return dump_scene(scene.model_copy(update=changes))
+    """The scene for a picture to carry."""
+    return dump_scene(without_files(scene))
+
+
+def without_files(scene: Scene, film_scale: Fraction = Fraction(1)) -> Scene:
+    """It gives the same pictures, but for a font's file, which is left out. A palette's colours
+    are listed, logos are written out, and of the song only what was heard stays."""
+    mode, length = scene.color.mode, (scene.end - scene.start) / film_scale
+    changes = {
+        "color": scene.color.model_copy(update={"palette": _listed(scene.color.palette, mode)}),
+        "tracks": tuple(_with_listed_palettes(track, mode) for track in scene.tracks),
+        "film_tracks": tuple(_with_listed_palettes(track, mode) for track in scene.film_tracks),
+        "font": None if isinstance(scene.font, Path) else scene.font,
+        "duration": length if scene.duration == "audio" else scene.duration,
+        "shots": tuple(without_files(shot, scene.time_scale) for shot in scene.shots),
+        "captions": with_embedded_logos(scene.captions),
+        "folder": None,
+        "read_from": (),
+    }
+    return scene.model_copy(update=changes | audio_fields(None))
 
 
 def text_of_frame(text: str, scene: Scene, frame: int) -> str:
@@ -155,13 +190,17 @@ def text_of_frame(text: str, scene: Scene, frame: int) -> str:
     return f"{others}still_time: {exact_string(frame / scene.fps / scene.time_scale)}\n"
 
 
-def with_listed_palette(color: Color) -> Color:
+def _with_listed_palettes(track: Track, mode: str) -> Track:
+    keys = (key._replace(value=_listed(key.value, mode)) for key in track.keys)
+    return replace(track, keys=tuple(keys))
+
+
+def _listed(palette: object, mode: str) -> object:
     """The same colours, with no need of a file."""
-    if not isinstance(color.palette, Path):
-        return color
-    stops = find_palette(color.palette)
-    listed = stops.colors if color.mode in ("table", "gradient") else wheel(stops)
-    return color.model_copy(update={"palette": listed})
+    if not isinstance(palette, Path):
+        return palette
+    stops = find_palette(palette)
+    return stops.colors if mode in ("table", "gradient") else wheel(stops)
 
 
 def wheel(stops: Stops) -> tuple[Rgb, ...]:

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from zoomer.scene.audio import Audio
 from zoomer.scene.captions import Caption
 from zoomer.scene.color import Band, Color
 from zoomer.scene.fractal import Fractal, Triangle
 from zoomer.scene.keyframes import WrittenKeyframe
 from zoomer.scene.keys import Section
-from zoomer.scene.model import Audio, SceneFile
-from zoomer.scene.problems import MOST_SHOWN, Location, Problem
+from zoomer.scene.model import SceneFile, ShotFile
+from zoomer.scene.problems import MOST_SHOWN, Location, Problem, problems_of
 from zoomer.scene.spelling import SYNONYMS, describe_value, nearest
 
 SECTIONS: dict[str, type[Section]] = {
@@ -23,6 +24,7 @@ SECTIONS: dict[str, type[Section]] = {
     "bands": Band,
     "captions": Caption,
     "audio": Audio,
+    "shots": ShotFile,
 }
 
 # Words from other programs, which no spelling is close to.
@@ -37,23 +39,24 @@ _HINTS = {
     "music": "audio",
     "radius": "zoom",
     "type": "formula",
+    "tempo": "bpm",
+    "crossfade": "dissolve",
 }
 
 
 def explain(error: ValidationError) -> Iterator[Problem]:
     for details in error.errors(include_url=False)[: MOST_SHOWN + 1]:
-        yield Problem(details["loc"], _message(details))
+        if details["type"] == "value_error":
+            yield from (it.inside(*details["loc"]) for it in problems_of(details["ctx"]["error"]))
+        else:
+            yield Problem(details["loc"], _message(details))
 
 
 def _message(details: ErrorDetails) -> str:
     location = details["loc"]
     match details["type"]:
-        case "value_error":
-            return str(details["ctx"]["error"])
         case "extra_forbidden":
             return f"unknown key; {_key_fix(str(location[-1]), _section_at(location[:-1]))}"
-        case "missing" if location == ("keyframes",):
-            return "is required; add 'keyframes: [{center: [-0.75, 0], zoom: 1.5}]'"
         case "missing":
             return "is required; add it"
         case "model_type":

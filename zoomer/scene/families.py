@@ -132,6 +132,7 @@ def family_for(formula: object) -> type[Family]:
 
 def transparent_key(scene: Scene) -> str | None:
     """The key that gives the scene's pictures an alpha channel, if any does."""
+    scene = scene.shots[0] if scene.shots else scene
     fills = family_of(scene.fractal).fills
     return next((f"color.{key}" for key in fills if getattr(scene.color, key) == TRANSPARENT), None)
 

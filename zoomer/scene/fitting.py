@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from zoomer.scene.duration import untimed
+from zoomer.scene.duration import on_its_own, untimed
 from zoomer.scene.families import family_of
 from zoomer.scene.keyframes import fit_bounds
 from zoomer.scene.lock import FITTED_MODES, ColorLock
@@ -39,7 +39,7 @@ def path_to_fit(scene: Scene) -> Scene:
     """For `mode: auto` it has no timing, so that a change of pace changes no colour."""
     size = _STEADY_SIZE if has_steady_fit(scene) else scene.fit_size or scene.size
     path = tuple(fit_bounds(keyframe, size) for keyframe in scene.fit_to or scene.keyframes)
-    scene = scene.model_copy(update={"size": size, "keyframes": path})
+    scene = on_its_own(scene, path).model_copy(update={"size": size})
     is_timed = scene.color.mode != "auto" and all(a.time < b.time for a, b in pairwise(path))
     return scene if is_timed else untimed(scene, path)
 

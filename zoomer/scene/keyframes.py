@@ -20,7 +20,9 @@ from zoomer.support.pixels import Size
 
 Ease = Literal["smooth", "linear", "in", "out", "in-out"]
 
-_EASE = keys.one_of(Ease, easein="in", easeout="out", easeinout="in-out")
+EASE_SYNONYMS = {"easein": "in", "easeout": "out", "easeinout": "in-out"}
+
+_EASE = keys.one_of(Ease, **EASE_SYNONYMS)
 _ZOOM = ValueType(values.zoom, keys.NUMBER_SCHEMA | {"maximum": LIMITS.zoom}, exact_string)
 _MAGNIFICATION = ValueType(values.magnification, keys.NUMBER_SCHEMA, exact_string)
 _STRETCH = keys.or_auto(keys.real(1 / LIMITS.stretch, LIMITS.stretch))
@@ -41,7 +43,9 @@ class WrittenKeyframe(Section):
 
     model_config = ConfigDict(title="Keyframe")
 
-    time: Annotated[Fraction, TIME] = Field(Fraction(0), description="Seconds, or minutes:seconds.")
+    time: Annotated[Fraction, TIME] = Field(
+        Fraction(0), description="Seconds, minutes:seconds, beat N or bar N."
+    )
     center: Annotated[Point, POINT] = Field(ORIGIN, description="The middle of the view.")
     zoom: Annotated[mpq, _ZOOM] = Field(
         mpq(2), description="Half the view's shorter side. Smaller is deeper."
@@ -120,6 +124,9 @@ class View:
     color: Color | None = field(default=None, compare=False)
     """Its colour settings, but for those above; None for the scene's. Views that differ only in
     these are equal, and `cost_of_change` tells what they can share."""
+    blend: tuple[tuple[Color, float], ...] = field(default=(), compare=False)
+    """While tracks dissolve one colouring into another: each of them, with its share. `color` is
+    then the one that shows most."""
 
 
 class Property(NamedTuple):

@@ -11,6 +11,7 @@ from pydantic_core import core_schema
 
 from zoomer.scene import values
 from zoomer.scene.limits import LIMITS
+from zoomer.scene.musical import read_time, write_time
 from zoomer.scene.numbers import as_float, exact_string, number
 from zoomer.scene.spelling import describe_value, nearest, squash, token
 
@@ -174,7 +175,9 @@ POINT_SCHEMA = {"anyOf": [array_schema(NUMBER_SCHEMA, 2), NUMBER_SCHEMA]}
 DEGREE = "\N{DEGREE SIGN}"
 
 POINT = ValueType(values.point, POINT_SCHEMA, exact_strings)
-TIME = ValueType(values.seconds, NUMBER_SCHEMA | {"minimum": 0}, exact_string)
+SECONDS = ValueType(values.seconds, NUMBER_SCHEMA | {"minimum": 0}, exact_string)
+TIME = ValueType(read_time, SECONDS.schema, write_time)
+"""A moment of the video, which may be a beat or a bar."""
 ANGLE = real(-1e9, 1e9, DEGREE)
 OFFSET = real(-1e9, 1e9)
 CYCLE = real(1e-9, 1e15)

@@ -27,6 +27,7 @@ class Limits(NamedTuple):
     time_places: int = 50
     frames: int = 10_000_000
     keyframes: int = 10_000
+    shots: int = 1_000
     captions: int = 1_000
     text: int = 1_000
     colors: int = 65_536

@@ -1,25 +1,23 @@
 """The scene: as its file has it, and as the rest of the program sees it."""
 
+import math
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import (
-    ConfigDict,
-    Field,
-    ValidationInfo,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
-)
+from pydantic import ConfigDict, Field, WrapValidator
 
 from zoomer.music.song import Song
 from zoomer.palettes import split_entry
 from zoomer.scene import keys, values
+from zoomer.scene.audio import HEARD, Audio, read_audio
 from zoomer.scene.captions import Caption
-from zoomer.scene.color import Color
+from zoomer.scene.color import Color, Palette
+from zoomer.scene.fades import FADES, Fades
 from zoomer.scene.fractal import Fractal
-from zoomer.scene.keyframes import Keyframe, WrittenKeyframe, opening_keyframe, resolve_keyframes
+from zoomer.scene.keyframes import Keyframe, WrittenKeyframe
 from zoomer.scene.keys import (
+    SECONDS,
     TIME,
     ChangeCost,
     Section,
@@ -32,10 +30,11 @@ from zoomer.scene.keys import (
 )
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.lock import LOCK, ColorLock
+from zoomer.scene.musical import MusicalTime
 from zoomer.scene.numbers import exact_string, number
-from zoomer.scene.paths import audio_file, font_file_or_name
+from zoomer.scene.paths import font_file_or_name, scene_file
 from zoomer.scene.spelling import describe_value, token
-from zoomer.scene.style import with_defaults
+from zoomer.scene.tracks import TRACKS, Track, palettes_of
 from zoomer.support.pixels import Size
 
 VERSION = 3
@@ -58,7 +57,7 @@ _SIZE = ValueType(
     lambda size: "{}x{}".format(*size),
 )
 _FONT = ValueType(font_file_or_name, {"type": "string"}, needs_folder=True)
-_AUDIO_FILE = ValueType(audio_file, {"type": "string"}, needs_folder=True)
+_SCENE_FILE = ValueType(scene_file, {"type": "string"}, needs_folder=True)
 
 Duration = Fraction | Literal["audio"]
 Pace = Literal["steady", "auto", "music"]
@@ -68,10 +67,10 @@ def _duration(value: object) -> Duration:
     if isinstance(value, str) and token(value) == "audio":
         return "audio"
     try:
-        seconds = values.seconds(value)
+        seconds: Fraction = TIME.read(value)
     except ValueError as error:
         raise ValueError(f"{error}; or write audio, for the song's length") from None
-    if not seconds:
+    if not (seconds or isinstance(seconds, MusicalTime)):
         raise ValueError("must be more than 0 seconds")
     return seconds
 
@@ -79,26 +78,8 @@ def _duration(value: object) -> Duration:
 _DURATION = ValueType(
     _duration,
     TIME.schema | {"examples": ["audio"]},
-    lambda value: value if value == "audio" else exact_string(value),
+    lambda value: value if value == "audio" else TIME.write(value),
 )
-
-
-class Audio(Section):
-    """The sound track."""
-
-    file: Annotated[Path, _AUDIO_FILE] = Field(description="A file beside the scene.")
-    start: Annotated[Fraction, TIME] = Field(
-        Fraction(0), description="The moment of the file at which the video begins."
-    )
-    fade: Annotated[Fraction | None, TIME] = Field(
-        None, description="The seconds over which it fades out at the end."
-    )
-
-
-def _audio(value: object, section: ValidatorFunctionWrapHandler, info: ValidationInfo) -> object:
-    if isinstance(value, dict):
-        return section(value)
-    return Audio.model_construct(file=audio_file(value, (info.context or {}).get("folder")))
 
 
 class Settings(Section):
@@ -138,6 +119,12 @@ class Settings(Section):
     pace: Annotated[Pace, keys.one_of(Pace), ChangeCost.SAMPLES] = Field(
         "steady", description="The speed of a dive between keyframes. auto lingers on what is new."
     )
+    loop: Annotated[Switch, ChangeCost.SAMPLES] = Field(
+        False, description="Makes the motion, the colours and the tracks meet at the seam."
+    )
+    fade: Annotated[Fades, FADES, ChangeCost.DEVELOPING] = Field(
+        Fades(), description="The seconds over which it fades from and to black, or {in, out}."
+    )
     depth_counter: Annotated[Switch, ChangeCost.DEVELOPING] = Field(
         False, description="Shows the depth on each frame."
     )
@@ -149,6 +136,9 @@ class Settings(Section):
     )
     fractal: Fractal = Field(default_factory=Fractal.model_construct, description="What is drawn.")
     color: Color = Field(default_factory=Color.model_construct, description="How it is coloured.")
+    tracks: Annotated[tuple[Track, ...], TRACKS, ChangeCost.SAMPLES] = Field(
+        (), description="Settings that change in time, by their paths: keys, or an expression."
+    )
 
 
 class Scene(Settings):
@@ -159,22 +149,43 @@ class Scene(Settings):
     folder: Path | None
     """Where the files that the scene refers to were looked for."""
     keyframes: tuple[Keyframe, ...]
+    """Empty in a film of shots."""
     fit_to: tuple[Keyframe, ...]
     audio: Path | None = None
     audio_start: Fraction = Fraction(0)
     audio_fade: Fraction | None = None
+    audio_bpm: float | None = None
+    audio_first_beat: Fraction | None = None
+    audio_beats_per_bar: int | None = None
+    audio_beats: Path | None = None
     heard: Song | None = None
     """From the video's start on. Only a scene whose pictures follow its song has it."""
     time_scale: Fraction = Fraction(1)
     """By what `duration` has multiplied the times as they were written."""
+    held_until: Fraction | None = None
+    """Where `duration` cannot scale the last keyframe's time, and goes on beyond it."""
+    shots: tuple["Scene", ...] = ()
+    """Each is a whole scene, but for its sound. Its times are the film's."""
+    is_shot: bool = False
+    start: Fraction = Fraction(0)
+    dissolve: Fraction = Fraction(0)
+    film_tracks: tuple[Track, ...] = ()
+    """Those of the film that it is a shot of."""
     read_from: tuple[Path, ...] = ()
     """The files that a command has read for it, whether or not it still names them."""
 
     @property
+    def palettes(self) -> tuple[Palette, ...]:
+        """All that it names or lists, in its tracks and shots too."""
+        own = filter(None, (self.color.palette, *palettes_of(self.tracks)))
+        return (*own, *(palette for shot in self.shots for palette in shot.palettes))
+
+    @property
     def named_files(self) -> tuple[Path, ...]:
-        named = (self.audio, self.font, self.color.palette)
+        named = (self.audio, self.audio_beats, self.font, *self.palettes)
+        own = (split_entry(file)[0] for file in named if isinstance(file, Path))
         logos = (Path(file) for each in self.captions if (file := each.image and each.image.file))
-        return (*(split_entry(file)[0] for file in named if isinstance(file, Path)), *logos)
+        return (*own, *logos, *(file for shot in self.shots for file in shot.input_files))
 
     @property
     def input_files(self) -> tuple[Path, ...]:
@@ -183,40 +194,71 @@ class Scene(Settings):
 
     @property
     def time_of_still(self) -> Fraction:
-        return self.keyframes[-1].time if self.still_time is None else self.still_time
+        last = (self.shots or [self])[-1].keyframes[-1]
+        return last.time if self.still_time is None else self.still_time
+
+    @property
+    def end(self) -> Fraction:
+        return self.shots[-1].end if self.shots else self.held_until or self.keyframes[-1].time
+
+    @property
+    def frames(self) -> range:
+        """Those of the video, or those in which a shot may show."""
+        if self.is_shot:
+            return range(math.ceil(self.start * self.fps), math.ceil(self.end * self.fps))
+        return range(max(1, round(self.end * self.fps)))
+
+    @property
+    def all_tracks(self) -> tuple[Track, ...]:
+        """A shot's own track takes the place of the film's."""
+        return tuple({track.path: track for track in self.film_tracks + self.tracks}.values())
 
 
-class SceneFile(Settings):
-    """A fractal, its colours and a camera path."""
+OF_THE_FILM = frozenset(
+    ("title", "size", "fps", "samples", "still_time", "depth_counter", "font")
+) | {"audio", "heard"}
+"""The keys that a shot cannot have."""
 
-    model_config = ConfigDict(title="zoomer scene")
 
-    audio: Annotated[Audio | None, WrapValidator(_audio, json_schema_input_type=str | Audio)] = (
-        Field(None, description="A file beside the scene, or {file, start, fade}.")
-    )
+def _hide_the_films_keys(schema: dict[str, Any]) -> None:
+    schema["properties"] = {k: v for k, v in schema["properties"].items() if k not in OF_THE_FILM}
+
+
+class _WithPath(Settings):
+    """What a scene's file and a shot have in common."""
+
     keyframes: Annotated[tuple[WrittenKeyframe, ...], at_most(LIMITS.keyframes)] = Field(
-        description="The camera's path. One keyframe describes a still."
+        (), description="The camera's path. One keyframe describes a still."
     )
     fit_to: Annotated[tuple[WrittenKeyframe, ...], at_most(LIMITS.keyframes)] = Field(
         (), description="Another path, to which the colours are fitted instead."
     )
 
-    def resolve(self, name: str, folder: Path | None) -> Scene:
-        color = with_defaults(self.version, self.color)
-        keyframes = resolve_keyframes(
-            opening_keyframe(self.fractal, color), self.keyframes, self.size
-        )
-        # `fractal.julia` tells a Julia set from the parameter plane, wherever c was written.
-        fractal = self.fractal.model_copy(update={"julia": keyframes[0].julia})
-        fit_to = resolve_keyframes(opening_keyframe(fractal, color), self.fit_to, self.size)
-        fields = {"fractal": fractal, "color": color, "keyframes": keyframes, "fit_to": fit_to}
-        return Scene.model_construct(
-            None, name=name, folder=folder, **dict(self) | fields | audio_fields(self.audio)
-        )
+
+class ShotFile(_WithPath):
+    """A part of a film. Its times in seconds count from its own start."""
+
+    model_config = ConfigDict(title="Shot", json_schema_extra=_hide_the_films_keys)
+
+    scene: Annotated[Path | None, _SCENE_FILE] = Field(
+        None, description="A scene file, or a shipped scene, whose keys it takes."
+    )
+    dissolve: Annotated[Fraction, SECONDS] = Field(
+        Fraction(0), description="The seconds for which it overlaps the shot before."
+    )
 
 
-def audio_fields(audio: Audio | None) -> dict[str, object]:
-    """A scene's `audio` is the bare path."""
-    if not audio:
-        return {"audio": None, "audio_start": Fraction(0), "audio_fade": None}
-    return {"audio": audio.file, "audio_start": audio.start, "audio_fade": audio.fade}
+class SceneFile(_WithPath):
+    """A fractal, its colours and a camera path; or a film of such shots."""
+
+    model_config = ConfigDict(title="zoomer scene")
+
+    audio: Annotated[
+        Audio | None, WrapValidator(read_audio, json_schema_input_type=str | Audio)
+    ] = Field(None, description="A file beside the scene, or {file, start, fade, ...}.")
+    heard: Annotated[Song | None, HEARD] = Field(
+        None, description="What was heard in a song that is not at hand. Pictures carry it."
+    )
+    shots: Annotated[tuple[ShotFile, ...], at_most(LIMITS.shots)] = Field(
+        (), description="The shots of a film, in place of keyframes."
+    )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from zoomer.scene.spelling import describe_value, nearest
 from zoomer.support.errors import InputError
-from zoomer.support.files import as_on_disk
+from zoomer.support.files import as_on_disk, data_folder
 
 # The usual ones. A file is taken or refused by its content.
 AUDIO_SUFFIXES = (
@@ -48,6 +48,22 @@ def audio_file(value: object, folder: Path | None) -> Path:
         except InputError as error:
             raise ValueError(str(error)) from None
     return path
+
+
+def scene_file(value: object, folder: Path | None) -> Path:
+    """A file of the user's own comes before a shipped scene of the same name."""
+    try:
+        return file_beside(value, folder)
+    except ValueError:
+        if folder is NO_FILES or not (shipped := shipped_scenes().get(str(value))):
+            raise
+        return shipped
+
+
+def shipped_scenes() -> dict[str, Path]:
+    """The scenes that come with the package, by name."""
+    root = data_folder("scenes")
+    return {p.relative_to(root).with_suffix("").as_posix(): p for p in sorted(root.rglob("*.yaml"))}
 
 
 def font_file_or_name(value: object, folder: Path | None) -> Path | str:

@@ -1,6 +1,7 @@
 """What is wrong with a scene, and how it is put to the user."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from zoomer.support.errors import InputError
@@ -17,6 +18,30 @@ class Problem(NamedTuple):
     message: str
     line: int | None = None
     """Where this is None, the line is looked up from the location."""
+
+    def inside(self, *outer: str | int) -> "Problem":
+        return self._replace(location=(*outer, *self.location))
+
+
+class Problems(ValueError):
+    """Their locations count from the key that was being read."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)
+        super().__init__("; ".join(problem.message for problem in self.problems))
+
+
+@contextmanager
+def located(*location: str | int) -> Iterator[None]:
+    """A ValueError within it is one of this key."""
+    try:
+        yield
+    except ValueError as error:
+        raise Problems(each.inside(*location) for each in problems_of(error)) from None
+
+
+def problems_of(error: ValueError) -> list[Problem]:
+    return error.problems if isinstance(error, Problems) else [Problem((), str(error))]
 
 
 def refusal(source: str, problems: Iterable[Problem], lines: Mapping[Location, int]) -> InputError:

@@ -3,14 +3,13 @@
 from functools import cache, reduce
 from typing import Any, TypeVar
 
-from zoomer.scene.color import Color
 from zoomer.scene.dump import write_value
-from zoomer.scene.flags import override, with_each_keyframe
+from zoomer.scene.flags import override, with_each_keyframe, without_tracks
 from zoomer.scene.keyframes import PROPERTIES, SECTIONS
 from zoomer.scene.keys import LAYER, ChangeCost, Section
 from zoomer.scene.model import Scene, Settings
 from zoomer.scene.spelling import describe_value, nearest
-from zoomer.scene.style import with_defaults, written_keys
+from zoomer.scene.style import with_look
 from zoomer.support.errors import InputError
 
 Keys = TypeVar("Keys", bound=Section)
@@ -50,7 +49,7 @@ def setting_of(scene: Scene, path: str) -> Any:
 
 def with_setting(scene: Scene, path: str, value: object) -> Scene:
     """`value` is of the type that `setting_of` gives, and is not checked. It holds for the whole
-    path, whatever the keyframes said. A look brings its keys, but for those that the scene sets."""
+    path, whatever the keyframes or a track said."""
     name, *inner = _parts(path)
     if path in ("size", "fps", "duration") and value is not None:  # The keyframes follow these.
         return override(scene, **{path: write_value(Settings, path, value)})
@@ -59,14 +58,13 @@ def with_setting(scene: Scene, path: str, value: object) -> Scene:
     old = getattr(scene, name)
     new = old.model_copy(update={inner[0]: value})
     if path == "color.look":
-        written = {key: getattr(old, key) for key in written_keys(scene.version, old)}
-        new = with_defaults(scene.version, Color.model_construct(None, **written | {"look": value}))
+        new = with_look(scene.version, old, value)  # type: ignore[arg-type]
     moved = {
         key: getattr(new, key)
         for key in (each.name for each in PROPERTIES if each.section == name)
         if key in inner or getattr(new, key) != getattr(old, key)
     }
-    scene = scene.model_copy(update={name: new})
+    scene = without_tracks(scene, path).model_copy(update={name: new})
     return with_each_keyframe(scene, lambda each: each.model_copy(update=moved)) if moved else scene
 
 

@@ -21,6 +21,7 @@ _COMPOUNDS = (
     *("fit_size", "still_time", "image_size"),
     *("outline_color", "outline_opacity", "trap_color", "stripe_shift", "stripe_depth"),
     *("stretch_angle", "distance_shift", "distance_unit"),
+    *("light_color", "light_elevation", "first_beat", "beats_per_bar"),
 )
 _RUN_TOGETHER = {
     spelling.replace("_", ""): key

@@ -1,12 +1,12 @@
 """sRGB, linear light and OKLab, and gradients through them. An array's last axis is the colour."""
 
 import colorsys
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from zoomer.palettes.stops import Space, Stops
-from zoomer.scene import TRANSPARENT, Fill
+from zoomer.palettes.stops import Rgb, Space, Stops
 
 Floats = NDArray[np.float64]
 
@@ -32,9 +32,9 @@ def linear_light(srgb: ArrayLike) -> Floats:
     return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
 
 
-def premultiplied(fill: Fill) -> list[float]:
+def premultiplied(fill: Rgb | Literal["transparent"]) -> list[float]:
     """Linear light and alpha."""
-    return [0.0] * 4 if fill == TRANSPARENT else [*linear_light(fill).tolist(), 1.0]
+    return [0.0] * 4 if isinstance(fill, str) else [*linear_light(fill).tolist(), 1.0]
 
 
 def oklab_from_light(light: Floats) -> Floats:
@@ -44,6 +44,15 @@ def oklab_from_light(light: Floats) -> Floats:
 def light_from_oklab(lab: Floats) -> Floats:
     roots = _times(np.linalg.inv(_TO_LAB), lab)
     return np.clip(_times(np.linalg.inv(_TO_CONES), roots * roots * roots), 0, 1)
+
+
+def color_between(first: Rgb, second: Rgb, share: float) -> Rgb:
+    """Along a straight line in OKLab, and rounded to 8 bits as a scene's colours are."""
+    start, end = oklab_from_light(linear_light([first, second]))
+    light = light_from_oklab(start + (end - start) * share)
+    srgb = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+    red, green, blue = (np.rint(255 * srgb) / 255).tolist()
+    return red, green, blue
 
 
 def _times(matrix: NDArray[np.floating], colors: Floats) -> Floats:
