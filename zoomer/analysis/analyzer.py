@@ -15,7 +15,7 @@ from zoomer.analysis.steady_fit import fit_steady_curve
 from zoomer.analysis.survey import Reading, survey_path
 from zoomer.planner import Camera, ColorFit, Plan, View, Wanted
 from zoomer.planner.camera import Interests
-from zoomer.planner.knots import NO_KNOTS, Knots, place_knots
+from zoomer.planner.knots import NO_KNOTS, Knots, moves_julia, place_knots, waypoints
 from zoomer.planner.pace import has_top_speed
 from zoomer.planner.plan import Seam
 from zoomer.planner.stretch import find_shears
@@ -24,12 +24,14 @@ from zoomer.sampler.lattice import tile_depths
 from zoomer.scene import LIMITS, Scene, colors_follow_maxiter, family_of, is_fitted, path_to_fit
 from zoomer.scene.duration import untimed
 from zoomer.scene.fitting import has_steady_fit, lock_in_force
+from zoomer.scene.flags import as_keyframe
 from zoomer.scene.lock_data import decode_curve
 from zoomer.support.lazy import lazy
 from zoomer.support.progress import Progress
 
 _INTEREST_SAMPLES, _INTEREST_LIMITS = 48**2, 8
 _HISTOGRAM_VIEWS = 64
+_FITTED_JULIA_SETS = 24
 
 _MOST_LISTED = 4096  # Frames. For more, every knot is probed.
 
@@ -86,7 +88,7 @@ class Analyzer:
             return fit_steady_curve(self.rungs)
         if scene.color.mode == "auto":
             return fit_curve(self.readings)
-        path = path_to_fit(scene)
+        path = self._path_to_fit
         other = Analyzer(path, self.progress, self.references, any_size=True)
         if (path.keyframes, path.size, path.pace) == (scene.keyframes, scene.size, scene.pace):
             other.learn_from(self)
@@ -130,14 +132,23 @@ class Analyzer:
     @lazy
     def readings(self) -> list[Reading]:
         """Those to which `mode: auto` is fitted before version 3."""
-        other = Analyzer(path_to_fit(self.scene), self.progress, self.references)
+        other = Analyzer(self._path_to_fit, self.progress, self.references)
         return survey_path(other.camera, other.prober)
 
     @lazy
     def rungs(self) -> list[Rung]:
         """Those to which it is fitted from version 3 on."""
-        other = Analyzer(path_to_fit(self.scene), self.progress, self.references)
+        other = Analyzer(self._path_to_fit, self.progress, self.references)
         return Ladder(other.camera, other.prober).rungs()
+
+    @lazy
+    def _path_to_fit(self) -> Scene:
+        """A track that moves the Julia constant is part of it."""
+        scene = self.scene
+        if moves_julia(scene) and not scene.fit_to:
+            views = map(self._steady_camera.at, waypoints(scene, _FITTED_JULIA_SETS))
+            scene = scene.model_copy(update={"fit_to": tuple(as_keyframe(scene, v) for v in views)})
+        return path_to_fit(scene)
 
     @lazy
     def _seam(self) -> Seam | None:

@@ -10,18 +10,22 @@ from zoomer.support.progress import Progress
 
 def has_loose_colors(scene: Scene) -> bool:
     """Whether, but for a lock, they could change with the path or the size."""
+    if scene.shots:
+        return any(map(has_loose_colors, scene.shots))
     return is_fitted(_unlocked(scene)) or _follows_open_maxiter(scene)
 
 
 def locked(scene: Scene, progress: Progress | None = None) -> Scene:
     """It gives the same pixels. A lock that the scene has is made afresh."""
+    if scene.shots:
+        return scene.model_copy(update={"shots": tuple(locked(it, progress) for it in scene.shots)})
     analyzer = Analyzer(_unlocked(scene), progress)
     if fit := analyzer.fit:
         data = encode_curve(LockedCurve(fit.knots, fit.knots_a_turn, fit.lead, fit.homes))
         return scene.model_copy(update={"lock": ColorLock(scene.color.mode, data)})
     if not _follows_open_maxiter(scene):
         return scene
-    plan = analyzer.plan(range(len(analyzer)))
+    plan = analyzer.plan(scene.frames)
     limits = {*plan.maxiters.values(), *(k.maxiter for k in scene.keyframes if k.maxiter)}
     if len(limits) > 1:
         raise InputError(

@@ -94,6 +94,9 @@ def _patch(node: Keys, before: Keys, after: Keys) -> None:
         child = node.get(typed.get(key, key))
         if isinstance(value, dict) and _is_unshared(child):
             _patch(child, before.get(key, {}), value)  # type: ignore[arg-type]
+        elif key == "shots" and _is_unshared(child) and len(value) == len(before[key]):
+            for shot in zip(child, before[key], value, strict=True):  # type: ignore[arg-type]
+                _patch(*shot)
         elif key == "keyframes" and _is_unshared(child):
             _patch_keyframes(child, before[key], value)  # type: ignore[arg-type]
         else:

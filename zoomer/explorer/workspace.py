@@ -15,7 +15,7 @@ from zoomer.scene import Scene, scene_from_data
 from zoomer.scene.document import Unreadable, document_from_data
 from zoomer.scene.logo import EMBEDDED
 from zoomer.scene.paths import is_file
-from zoomer.scene.spelling import describe_value
+from zoomer.scene.spelling import canonical_path, describe_value
 from zoomer.support.errors import InputError
 from zoomer.support.files import as_on_disk, commit, partial_file
 
@@ -127,11 +127,22 @@ def _file_names(data: object) -> list[str]:
         keys = document_from_data(data).data
     except Unreadable:
         return []  # Reading the scene fails in the same way, before it opens anything.
-    color = keys.get("color")
-    palette = color.get("palette") if isinstance(color, dict) else None
-    audio = keys.get("audio")
-    names = audio.get("file") if isinstance(audio, dict) else audio, keys.get("font"), palette
-    captions = keys["captions"] if isinstance(keys.get("captions"), tuple) else ()
-    images = (each.get("image") for each in captions if isinstance(each, dict))
-    logos = (name for name in images if isinstance(name, str) and not name.startswith(EMBEDDED))
-    return [name for name in (*names, *logos) if isinstance(name, str) and name.strip()]
+    if "shots" in keys:
+        raise InputError("shots: the explorer edits one shot at a time")
+    tracks = keys["tracks"] if isinstance(keys.get("tracks"), dict) else {}
+    palettes = [it for path, it in tracks.items() if canonical_path(path) == "color.palette"]
+    images = _values_of(keys.get("captions"), "image")
+    names = [
+        *(keys.get(key) for key in ("audio", "font")),
+        *_values_of(keys.get("audio"), "file", "beats"),
+        *_values_of(keys.get("color"), "palette"),
+        *(name for track in palettes for name in _values_of(track, "value")),
+        *(name for name in images if not str(name).startswith(EMBEDDED)),
+    ]
+    return [name for name in names if isinstance(name, str) and name.strip()]
+
+
+def _values_of(sections: object, *keys: str) -> list[object]:
+    """In one section, or in a list of them."""
+    listed = sections if isinstance(sections, tuple) else [sections]
+    return [each.get(key) for each in listed if isinstance(each, dict) for key in keys]

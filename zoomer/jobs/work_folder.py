@@ -17,6 +17,7 @@ from zoomer.render.measure import read_speed, write_speed
 from zoomer.render.overlay import fallback_fonts
 from zoomer.scene import Scene, dump_scene
 from zoomer.scene.duration import without_duration
+from zoomer.scene.shots import with_all_captions
 from zoomer.support.cache import digest
 from zoomer.support.errors import ZoomerError
 from zoomer.support.files import PARTIAL_PREFIX, commit, partial_file
@@ -183,6 +184,7 @@ def font_file(scene: Scene) -> Path | None:
 def work_key(scene: Scene, options: Options, *others: object) -> str:
     """For resolved options. The sound and the title are added last, so they may change freely. What
     the pictures have heard in the song may not."""
+    captions = with_all_captions(scene).captions
     return digest(
         f"{_LAYOUT_VERSION} {build_id()} {options.backend} {options.precision} {options.reuse}",
         *map(version, _DRAWING_PACKAGES),
@@ -191,6 +193,6 @@ def work_key(scene: Scene, options: Options, *others: object) -> str:
         *(repr(find_palette(palette)) for palette in scene.palettes),
         checksum(font) if (font := font_file(scene)) else "",
         *map(checksum, fallback_fonts(scene)),
-        *(f"{zlib.crc32(each.image.content):08x}" for each in scene.captions if each.image),
+        *(f"{zlib.crc32(each.image.content):08x}" for each in captions if each.image),
         *map(str, others),
     )

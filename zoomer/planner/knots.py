@@ -98,11 +98,15 @@ def _close_knots(camera: Camera) -> list[View]:
     return knots
 
 
+def moves_julia(scene: Scene) -> bool:
+    return any(track.path == JULIA for track in scene.all_tracks)
+
+
 def waypoints(scene: Scene, count: int) -> list[Fraction]:
     """The keyframes' times, and so many more if a track moves the Julia constant. Those are uneven,
     or one that goes round could be at the same place each time."""
     times = {keyframe.time for keyframe in scene.keyframes}
-    if any(track.path == JULIA for track in scene.all_tracks):
+    if moves_julia(scene):
         shares = ((i + Fraction(i * 34 % 55, 110)) / count for i in range(count + 1))
         times.update(
             scene.start + (scene.end - scene.start) * min(it, Fraction(1)) for it in shares

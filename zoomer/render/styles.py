@@ -4,9 +4,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from zoomer.palettes.spaces import linear_light
+from zoomer.planner import Camera
 from zoomer.scene import TRANSPARENT, Caption, Rgb, Scene, family_of
 from zoomer.scene.captions import PLACES, CaptionStyle, Position
 from zoomer.scene.color import WHITE
+from zoomer.scene.shots import shot_at
 from zoomer.support.pixels import Size
 
 
@@ -63,7 +65,9 @@ def alignment(position: Position) -> tuple[float, float]:
 
 def color_of(caption: Caption, scene: Scene) -> Rgb:
     """On paper a dimming would be a smudge, so there titles and credits are in ink."""
-    color = scene.color
+    middle = (caption.start + min(caption.end, max(scene.end, caption.start))) / 2
+    scene = shot_at(scene, middle)
+    color = (scene.all_tracks and Camera(scene).at(middle).color) or scene.color
     ground = color.exterior if color.glow or color.mode == "two-tone" else TRANSPARENT
     ground = ground if family_of(scene.fractal).has_counts else color.background
     is_paper = ground != TRANSPARENT and _luminance(ground) > _PAPER

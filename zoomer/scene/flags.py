@@ -94,7 +94,7 @@ def still_scene(
     changes = _read(flags | {"maxiter": maxiter}, WrittenKeyframe)
     for flag, rival in rivals(changes):
         raise InputError(f"--{rival}: cannot go with --{flag}; keep one of them")
-    base = _as_keyframe(scene, view or scene.keyframes[-1])
+    base = as_keyframe(scene, view or scene.keyframes[-1])
     keyframe = inherit(base, WrittenKeyframe.model_construct(**changes), scene.size)
     fractal = scene.fractal.model_copy(update={"julia": keyframe.julia})
     path = scene.fit_to or scene.keyframes
@@ -220,7 +220,7 @@ def with_each_keyframe(scene: Scene, change: Callable[[Keyframe], Keyframe]) -> 
     return scene.model_copy(update=paths)
 
 
-def _as_keyframe(scene: Scene, view: View | Keyframe) -> Keyframe:
+def as_keyframe(scene: Scene, view: View | Keyframe) -> Keyframe:
     same = (k.bounds for k in scene.keyframes if (k.center, k.zoom) == (view.center, view.zoom))
     seen = {key: getattr(view, key) for key in Keyframe.model_fields if hasattr(view, key)}
     return Keyframe.model_construct(None, **seen | {"bounds": next(same, None), "ease": "smooth"})

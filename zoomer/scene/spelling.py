@@ -52,6 +52,11 @@ def canonical_key(key: str) -> str:
     return _RUN_TOGETHER.get(squash(key), token(key))
 
 
+def canonical_path(path: str) -> str:
+    """Of a setting, such as `color.bloom`."""
+    return ".".join(map(canonical_key, path.split(".")))
+
+
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     return close_match(token(word), choices)
 

@@ -23,7 +23,7 @@ from zoomer.scene.keys import (
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.numbers import exact_string, number
 from zoomer.scene.problems import MOST_SHOWN, Location, Problem, Problems
-from zoomer.scene.spelling import canonical_key, describe_value, nearest
+from zoomer.scene.spelling import canonical_path, describe_value, nearest
 
 if TYPE_CHECKING:
     from zoomer.expressions import Expression, Kind
@@ -98,7 +98,7 @@ def _read(section: object, folder: Path | None) -> tuple[Track, ...]:
         raise ValueError(f"expected lines such as {example}, not {describe_value(section)}")
     reader, tracks = _TrackReader(folder), dict[str, Track]()
     for written, value in section.items():
-        path = ".".join(map(canonical_key, written.split(".")))
+        path = canonical_path(written)
         if path in tracks:
             reader.problems.append(Problem((written,), f"{path} has a track already; keep one"))
         elif not is_empty(value) and (track := reader.track(path, value, (written,))):
