@@ -26,9 +26,10 @@ from tests.jobs.renders import (
     scene,
     wait_until,
 )
+from tests.jobs.test_films import FILM, write_clicks
 from tests.render.system_fonts import install as install
 from tests.render.system_fonts import tiny_font
-from zoomer import Options, ZoomerError, override, render_video
+from zoomer import Options, ZoomerError, override, parse_scene, render_video
 from zoomer.backend import choice
 from zoomer.cluster import pool
 from zoomer.cluster.dispatch import Dispatcher
@@ -199,6 +200,20 @@ def test_files_orbits_and_probes_are_sent_to_the_workers(cluster, tmp_path, monk
     on_cluster(cluster, tmp_path / "a.mp4", shown)
     assert decode_raw(tmp_path / "a.mp4") == decode_raw(tmp_path / "alone.mp4")
     assert {line for log in cluster.logs() for line in log} == {"segment"}
+
+
+def test_a_film_of_shots_follows_a_song_that_the_workers_lack(cluster, tmp_path, monkeypatch):
+    write_clicks(song := tmp_path / "a.wav", 8)
+    (palette := tmp_path / "a.map").write_text("255 0 0\n0 0 255\n255 255 255\n")
+    film = FILM.replace("color.bloom: bass", "color.palette: [{value: a.map}]")
+    film = parse_scene(film, folder=tmp_path)
+    render_video(film, tmp_path / "alone" / "%02d.png")
+    cluster.have_two_workers()
+    monkeypatch.setattr(Dispatcher, "__init__", _after(lambda: song.unlink() or palette.unlink()))
+    on_cluster(cluster, tmp_path / "shared" / "%02d.png", film)
+    for alone in (tmp_path / "alone").iterdir():
+        assert alone.read_bytes() == (tmp_path / "shared" / alone.name).read_bytes()
+    assert {line for log in cluster.logs() for line in log} == {"png"}
 
 
 def test_workers_keep_the_pace_without_probing(cluster, tmp_path):

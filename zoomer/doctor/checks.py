@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 
 import gmpy2
@@ -79,6 +80,7 @@ def checks(backend: Backend) -> Iterator[Check]:
     yield _check_tiles(backend)
     yield _check_video(backend)
     yield _check_lighting(backend)
+    yield _check_dissolve(backend)
     yield _check_ifs(backend)
 
 
@@ -182,6 +184,18 @@ def _check_lighting(backend: Backend) -> Check:
     shared, own = (next(renderer.frames(range(9, 10))).astype(int) for renderer in renderers)
     wrong = (abs(shared - own) > _LIGHTING_TOLERANCE).any(axis=2) | ~own.any(axis=2)
     return Check("lighting", int(wrong.sum()), wrong.size)
+
+
+def _check_dissolve(backend: Backend) -> Check:
+    """Halfway from red to blue, each has half its light. That is 188 in sRGB."""
+    path = [{"center": [9, 0], "maxiter": 9}, {"time": 1}]
+    red, blue = ({"color": {"mode": "two-tone", "exterior": it}} for it in ("#f00", "#00f"))
+    shots = [red | {"keyframes": path}, blue | {"keyframes": path, "dissolve": 1}]
+    scene = scene_from_data({"size": [32, 32], "samples": 1, "shots": shots})
+    renderer = open_renderer(scene, Options(), backend=backend)
+    pixels = np.concatenate(list(renderer.strips(renderer.plan.at(Fraction(1, 2)))))
+    wrong = (abs(pixels - np.array([187.5, 0, 187.5])) > 0.5).any(axis=2)
+    return Check("dissolve", int(wrong.sum()), wrong.size)
 
 
 def _escapes(view: View, width: int, height: int) -> NDArray[np.bool_]:

@@ -17,6 +17,11 @@ Value = Any
 _RANGE = 1024
 
 
+def _widened(z: Value) -> Value:
+    """For the functions that would give a negative real number no complex value."""
+    return mpc(z) if z.real < 0 else z
+
+
 def _clamp(x: mpfr, low: mpfr, high: mpfr) -> mpfr:
     return min(max(x, low), high)
 
@@ -28,7 +33,8 @@ def _smoothstep(low: mpfr, high: mpfr, x: mpfr) -> mpfr:
 
 _OPERATIONS: dict[str, Callable[..., Value]] = {
     **{name: getattr(gmpy2, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{name: getattr(gmpy2, name) for name in ("exp", "log", "sqrt")},
+    **{name: getattr(gmpy2, name) for name in ("exp", "sqrt")},
+    "log": lambda z: gmpy2.log(_widened(z)),
     "floor": gmpy2.rint_floor,
     "ceil": gmpy2.rint_ceil,
     "pi": gmpy2.const_pi,
@@ -50,7 +56,7 @@ _OPERATIONS: dict[str, Callable[..., Value]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
-    "^": lambda base, power: (mpc(base) if base.real < 0 else base) ** power,
+    "^": lambda base, power: _widened(base) ** power,
     "negate": operator.neg,
     "<": operator.lt,
     "<=": operator.le,

@@ -1,6 +1,7 @@
 """Times that are given in beats or bars."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Self
 
@@ -21,13 +22,14 @@ class MusicalTime(Fraction):
     unit: Unit
     count: mpq
 
-    def __new__(cls, unit: Unit, count: mpq, seconds: Fraction = Fraction(0)) -> Self:
-        time = super().__new__(cls, seconds)
+    @classmethod
+    def of(cls, unit: Unit, count: mpq, seconds: Fraction = Fraction(0)) -> Self:
+        time = cls(seconds)
         time.unit, time.count = unit, count
         return time
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Unit, mpq, Fraction]]:
-        return type(self), (self.unit, self.count, Fraction(self))
+    def __reduce__(self) -> tuple[Callable[..., Self], tuple[Unit, mpq, Fraction]]:
+        return self.of, (self.unit, self.count, Fraction(self))
 
     def __copy__(self) -> Self:
         return self
@@ -51,7 +53,7 @@ class MusicalTime(Fraction):
         if (seconds := song.time_of(self.unit, as_float(self.count))) > LIMITS.seconds:
             raise ValueError(f"{written} lies beyond the limit of {LIMITS.seconds:,} seconds")
         exact = Fraction(round(seconds * 10**_PLACES), 10**_PLACES)
-        return MusicalTime(self.unit, self.count, exact)
+        return MusicalTime.of(self.unit, self.count, exact)
 
 
 def read_time(value: object) -> Fraction:
@@ -65,7 +67,7 @@ def read_time(value: object) -> Fraction:
         return values.seconds(value)
     if not 1 <= (count := number(musical[2])) <= LIMITS.frames:
         raise ValueError(f"{musical[1]}s count from 1 to {LIMITS.frames:,}, not {musical[2][:40]}")
-    return MusicalTime("beat" if musical[1] == "beat" else "bar", count)
+    return MusicalTime.of("beat" if musical[1] == "beat" else "bar", count)
 
 
 def write_time(time: Fraction) -> str:
