@@ -32,6 +32,8 @@ def test_the_schema_file_is_current():
 def test_every_key_choice_and_default_is_documented(section):
     model, schema, rows = SECTIONS[section], json_schema(), table(section or "Top level")
     properties = schema["$defs"].get(model.__name__, schema)["properties"]
+    if section == "shots":  # Its other keys are those of the top level.
+        properties = {k: v for k, v in properties.items() if v != schema["properties"].get(k)}
     assert list(rows) == list(properties)
     for key, (default, meaning) in rows.items():
         assert all(f"`{choice}`" in meaning for choice in properties[key].get("enum", ()))
