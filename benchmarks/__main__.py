@@ -7,7 +7,7 @@ NAMES = (
     *("kernel", "startup", "maxiter", "colorings", "reuse_quality", "reuse_speed"),
     *("precision", "gpu_work", "gpu_ceiling", "opencl", "long_orbits", "memory"),
     *("small_cards", "cluster", "explorer", "composer", "encoders", "recolor", "films"),
-    "steady_colors",
+    *("steady_colors", "moving_colors"),
 )
 
 for name in NAMES:

@@ -160,7 +160,7 @@ def test_only_the_table_and_the_explorers_address_name_a_formula():
 
 @pytest.mark.parametrize("names", [Keyframe.model_fields, [field.name for field in fields(View)]])
 def test_every_keyframed_property_reaches_the_view(names):
-    others = {"time", "center", "zoom", "bounds", "maxiter", "ease", "color"}
+    others = {"time", "center", "zoom", "bounds", "maxiter", "ease", "color", "blend"}
     assert set(names) - others == {each.name for each in PROPERTIES}
 
 

@@ -78,6 +78,7 @@ def test_plan_as_json_keeps_every_digit(capsys):
     Path("deep.yaml").write_text(f"fps: 2\nkeyframes: {keyframes}")
     assert run(["plan", "deep.yaml", "--json"]) == 0
     first, second = json.loads(capsys.readouterr().out)["frames"]
+    assert first.pop("tracks") == {}
     assert first == {"time": 0, "center": [x, "0"], "zoom": "1e-400", "rotation": 0, "maxiter": 9}
     assert Decimal(second["zoom"]).log10() == pytest.approx(-410)
 

@@ -61,7 +61,7 @@ def test_a_failing_clean_up_does_not_hide_ctrl_c(monkeypatch, capsys):
         finally:
             raise MemoryError
 
-    monkeypatch.setattr("zoomer.render.renderer.sample_field", interrupted)
+    monkeypatch.setattr("zoomer.render.shot.sample_field", interrupted)
     assert run(["still", "-o", "a.npz"]) == 130
     assert calls == [1] and "interrupted" in capsys.readouterr().err
 

@@ -9,15 +9,15 @@ from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from zoomer.expressions import ExpressionError, Kind, parse_expression
+from zoomer.expressions import ExpressionError, NodeType, parse_expression
 from zoomer.expressions.evaluation import evaluate
 from zoomer.expressions.graph import FUNCTIONS
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 
 
-def value(text, kind=Kind.COMPLEX, bits=53, t=2):
-    return evaluate(parse_expression(text, {"t": Kind.REAL}, kind), {"t": t}, kind, bits)
+def value(text, kind=NodeType.COMPLEX, bits=53, t=2):
+    return evaluate(parse_expression(text, {"t": NodeType.REAL}, kind), {"t": t}, kind, bits)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_numbers_keep_every_digit():
 )
 def test_an_error_points_at_its_column(text, column, advice):
     with pytest.raises(ExpressionError) as caught:
-        value(text, Kind.REAL)
+        value(text, NodeType.REAL)
     problem, shown, caret = str(caught.value).splitlines()
     assert problem.startswith(f"column {column}: ") and advice in problem
     assert shown[caret.index("^") :][:1] == text[column - 1 : column]

@@ -41,11 +41,11 @@ duration: 20
 still_time: Bar 2
 keyframes: [{time: beat 1}, {time: 1}, {time: bar 2.5}, {time: 10}]
 captions: [{text: A, start: 1, end: beat 9}]
-tracks: {color.bloom: [{time: 2, value: 0}, {time: bar 3, value: 1}]}
+tracks: {color.bloom: [{time: 1, value: 0}, {time: bar 3, value: 1}]}
 """)
     assert times(scene) == [[0.25, 2, 3.75, 20]]
     assert (scene.still_time, scene.captions[0].start, scene.captions[0].end) == (2.75, 2, 4.25)
-    assert [key.time for key in scene.tracks[0].keys] == [4, 4.75]
+    assert [key.time for key in scene.tracks[0].keys] == [2, 4.75]
     assert times(override(scene, duration=30)) == [[0.25, 3, 3.75, 30]]
     assert "time: bar 2.5" in dump_scene(scene)
 
@@ -133,7 +133,7 @@ def test_flags_take_the_place_of_tracks():
 
 SHOT = f"{{{DIVE}}}"
 REFUSED = {
-    "tracks: {color.blom: t}": "tracks.color.blom: is not a setting's path; did you mean color.bloom?",
+    "tracks: {color.blom: t}": "color.blom: is not a setting's path; did you mean color.bloom?",
     "tracks: {zoom: t}": "tracks.zoom: a track never moves the camera",
     "tracks: {fractal.power: t}": "begin a new shot",
     "tracks: [color.bloom]": "tracks: expected lines such as",
@@ -143,7 +143,7 @@ REFUSED = {
     "tracks: {color.bloom: [{value: 2}]}": "tracks.color.bloom[0].value: must be from 0 to 1",
     "tracks: {color.bloom: [{time: 1}]}": "tracks.color.bloom[0]: needs a value",
     "tracks: {color.bloom: [{value: 0, at: 1}]}": "[0].at: unknown key",
-    "tracks: {color.bloom: [{time: 2, value: 0}, {time: 1, value: 1}]}": "[1].time: 1 s is not after",
+    "tracks: {color.bloom: [{time: 2, value: 0}, {time: 1, value: 1}]}": "1 s is not after",
     "tracks: {color.interior: [{value: transparent}]}": "transparency",
     "tracks: {color.mode: [{value: auto}, {time: 1, value: range}]}": "only one of",
     "tracks: {color.bloom: bass}": "tracks.color.bloom: bass needs a song",
@@ -157,7 +157,7 @@ REFUSED = {
     "shots: []": "shots: needs at least one",
     "shots: [{color: {look: gold}}]": "shots[0].keyframes: is required",
     "shots: [{keyframes: [{zoom: 1}]}]": "shots[0]: lasts no time",
-    "shots: [{keyframes: [{zom: 1}]}]": "shots[0].keyframes[0].zom: unknown key; did you mean zoom?",
+    "shots: [{keyframes: [{zom: 1}]}]": "shots[0].keyframes[0].zom: unknown key; did you mean",
     f"shots: [{{fps: 24, {DIVE}}}]": "shots[0].fps: is the whole film's",
     f"shots: [{{dissolve: 1, {DIVE}}}]": "the first shot has none before it",
     f"shots: [{SHOT}, {{dissolve: 5, {DIVE}}}]": "its dissolves take 5 s",

@@ -192,7 +192,7 @@ def test_files_are_found_beside_the_scene(tmp_path):
 def test_shipped_scenes_go_by_name(tmp_path, monkeypatch):
     (tmp_path / "shipped" / "classic").mkdir(parents=True)
     (tmp_path / "shipped" / "classic" / "bands.yaml").write_text(CLEAN, encoding="utf-8")
-    monkeypatch.setattr("zoomer.scene.load.data_folder", lambda _: tmp_path / "shipped")
+    monkeypatch.setattr("zoomer.scene.paths.data_folder", lambda _: tmp_path / "shipped")
     monkeypatch.chdir(tmp_path)
     assert list(shipped_scenes()) == ["classic/bands"]
     assert load_scene("classic/bands").name == "bands"

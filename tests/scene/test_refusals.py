@@ -76,7 +76,7 @@ def test_wrong_keyframe(line, key, fix):
         ("keyframes: [{}]\n---" + END, "a.yaml:2:", "its own file"),
         ("title: a\x07" + END, "a.yaml:1:", "U+0007"),
         ("title: !!python/name:math.pi" + END, "a.yaml:1: title", "tag"),
-        ("version: 3" + END, "a.yaml:1: version", "upgrade"),
+        ("version: 4" + END, "a.yaml:1: version", "upgrade"),
         ("size: 1280" + END, "a.yaml:1: size", "1280x720"),
         ("size: 65537x2" + END, "a.yaml:1: size", "65,536"),
         ("size: 65536x65536" + END, "a.yaml:1: size", "pixels"),

@@ -64,7 +64,10 @@ def test_no_shipped_scene_has_a_trap():
 @pytest.mark.parametrize(
     ("word", "meant"),
     [
-        *[(word, None) for word in ("light_elevation", "exposure", "contrast", "shadow", "glossy")],
+        *[
+            (word, None)
+            for word in ("light_distance", "brightness", "contrast", "shadow", "glossy")
+        ],
         *[(word, None) for word in ("gamma", "saturation", "interior_alpha", "blur", "x")],
         ("pallete", "palette"),
         ("mdoe", "mode"),

@@ -8,7 +8,7 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpc, mpfr
 
-from zoomer.expressions.graph import SIGNATURES, Expression, ExpressionError, Kind, Node
+from zoomer.expressions.graph import SIGNATURES, Expression, ExpressionError, Node, NodeType
 
 Value = Any
 """An mpfr, an mpc or a bool."""
@@ -73,7 +73,7 @@ class _Undefined(Exception):
 
 
 def evaluate(
-    expression: Expression, variables: Mapping[str, float], result: Kind, bits: int = 53
+    expression: Expression, variables: Mapping[str, float], result: NodeType, bits: int = 53
 ) -> Value:
     """On the principal branches. Raises ExpressionError at a part that has no finite value, or no
     real one where that is needed, as for the root of -1."""
@@ -89,8 +89,8 @@ def _context(bits: int) -> Any:
     return gmpy2.context(precision=bits, allow_complex=True, emax=_RANGE, emin=-_RANGE - bits)
 
 
-def _value(node: Node, wanted: Kind, variables: Mapping[str, float]) -> Value:
-    def argument(index: int, kind: Kind = Kind.TRUTH) -> Value:
+def _value(node: Node, wanted: NodeType, variables: Mapping[str, float]) -> Value:
+    def argument(index: int, kind: NodeType = NodeType.TRUTH) -> Value:
         return _value(node.arguments[index], kind, variables)
 
     match node.operation:
@@ -107,12 +107,12 @@ def _value(node: Node, wanted: Kind, variables: Mapping[str, float]) -> Value:
         case name:
             kinds = enumerate(SIGNATURES[name].arguments)
             value = _OPERATIONS[name](*[argument(index, kind) for index, kind in kinds])
-    if wanted is Kind.TRUTH:
+    if wanted is NodeType.TRUTH:
         return value
     if not gmpy2.is_finite(value):
         raise _Undefined("this has no finite value", node.column)
     if isinstance(value, mpc) and not value.imag:
         return value.real  # Nor does the sign of a zero then choose a branch.
-    if isinstance(value, mpc) and wanted is Kind.REAL:
+    if isinstance(value, mpc) and wanted is NodeType.REAL:
         raise _Undefined("this is not a real number", node.column)
     return value

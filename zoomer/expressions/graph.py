@@ -10,29 +10,29 @@ from gmpy2 import mpq
 _SHOWN = 30  # Characters on each side of an error's column.
 
 
-class Kind(Enum):
+class NodeType(Enum):
     """A node's type. Its value is for messages."""
 
     REAL = "a real number"
     COMPLEX = "a complex number"
     TRUTH = "a comparison"
 
-    def takes(self, other: "Kind") -> bool:
-        return other is self or (self, other) == (Kind.COMPLEX, Kind.REAL)
+    def takes(self, other: "NodeType") -> bool:
+        return other is self or (self, other) == (NodeType.COMPLEX, NodeType.REAL)
 
 
 class Signature(NamedTuple):
     """The types of an operation."""
 
-    arguments: tuple[Kind, ...]
-    result: Kind | None
+    arguments: tuple[NodeType, ...]
+    result: NodeType | None
     """None if it is complex just where an argument is."""
 
 
-_REAL, _COMPLEX, _TRUTH = Kind.REAL, Kind.COMPLEX, Kind.TRUTH
+_REAL, _COMPLEX, _TRUTH = NodeType.REAL, NodeType.COMPLEX, NodeType.TRUTH
 
 
-def _each(names: str, result: Kind | None, *arguments: Kind) -> dict[str, Signature]:
+def _each(names: str, result: NodeType | None, *arguments: NodeType) -> dict[str, Signature]:
     return dict.fromkeys(names.split(), Signature(arguments, result))
 
 
@@ -63,7 +63,7 @@ class Node:
 
     operation: str
     """One of SIGNATURES, or `number` or `variable`."""
-    kind: Kind
+    kind: NodeType
     arguments: tuple["Node", ...] = ()
     value: mpq | str | None = None
     """A number, exactly, or a variable's name."""

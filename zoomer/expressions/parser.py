@@ -13,8 +13,8 @@ from zoomer.expressions.graph import (
     SIGNATURES,
     Expression,
     ExpressionError,
-    Kind,
     Node,
+    NodeType,
 )
 from zoomer.support.text import close_match, quote_briefly
 
@@ -42,7 +42,7 @@ class _Token(NamedTuple):
     column: int
 
 
-def parse_expression(text: str, variables: Mapping[str, Kind], result: Kind) -> Expression:
+def parse_expression(text: str, variables: Mapping[str, NodeType], result: NodeType) -> Expression:
     """Raises ExpressionError."""
     if len(text) > LONGEST_TEXT:
         problem = f"an expression has at most {LONGEST_TEXT:,} characters"
@@ -60,12 +60,12 @@ def _tokens(text: str) -> Iterator[_Token]:
 class _Parser:
     """Reads one text, and checks the types as it goes."""
 
-    def __init__(self, text: str, variables: Mapping[str, Kind]) -> None:
+    def __init__(self, text: str, variables: Mapping[str, NodeType]) -> None:
         self._text, self._variables, self._nodes = text, variables, 0
         self._rest = _tokens(text)
         self._next = next(self._rest)
 
-    def whole(self, result: Kind) -> Node:
+    def whole(self, result: NodeType) -> Node:
         root = self._expression(0, 0)
         if self._next.group != "end":
             raise self._unexpected("an operator")
@@ -105,7 +105,9 @@ class _Parser:
     def _number(self, text: str, column: int) -> Node:
         if len(text.removesuffix("i").partition("e")[2].lstrip("+-")) > _EXPONENT_DIGITS:
             raise self._error(f"an exponent has at most {_EXPONENT_DIGITS} digits", column)
-        number = self._count(Node("number", Kind.REAL, (), mpq(Fraction(text.rstrip("i"))), column))
+        number = self._count(
+            Node("number", NodeType.REAL, (), mpq(Fraction(text.rstrip("i"))), column)
+        )
         is_imaginary = text.endswith("i")
         return (
             self._apply("*", column, number, self._apply("i", column)) if is_imaginary else number
@@ -137,18 +139,20 @@ class _Parser:
         kinds, result = SIGNATURES[operation]
         for argument, kind in zip(arguments, kinds, strict=True):
             self._check(argument, kind, f"{operation.replace('negate', '-')} needs")
-        is_complex = any(argument.kind is Kind.COMPLEX for argument in arguments)
-        result = result or (Kind.COMPLEX if is_complex else Kind.REAL)
+        is_complex = any(argument.kind is NodeType.COMPLEX for argument in arguments)
+        result = result or (NodeType.COMPLEX if is_complex else NodeType.REAL)
         return self._count(Node(operation, result, arguments, None, column))
 
-    def _check(self, node: Node, wanted: Kind, subject: str) -> None:
+    def _check(self, node: Node, wanted: NodeType, subject: str) -> None:
         if wanted.takes(node.kind):
             return
-        if node.kind is Kind.TRUTH:
+        if node.kind is NodeType.TRUTH:
             fix = "write if(test, 1, 0), or join comparisons with 'and'"
         else:
-            fix = "write one such as x > 0" if wanted is Kind.TRUTH else "take its re, im or abs"
-        noun = "a number" if wanted is Kind.COMPLEX else wanted.value
+            fix = (
+                "write one such as x > 0" if wanted is NodeType.TRUTH else "take its re, im or abs"
+            )
+        noun = "a number" if wanted is NodeType.COMPLEX else wanted.value
         raise self._error(f"{subject} {noun}, but this is {node.kind.value}; {fix}", node.column)
 
     def _count(self, node: Node) -> Node:

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zoomer.color.spaces import linear_light
 from zoomer.jobs.glimpses import SHAPE, SIDE, Glimpses
+from zoomer.palettes.spaces import linear_light
 
 Values = NDArray[np.float32]
 Indices = NDArray[np.intp]

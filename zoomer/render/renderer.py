@@ -36,7 +36,7 @@ def miniature(scene: Scene, longer_side: int, samples: int) -> Scene:
     return override(with_each_shot(scene, plain), size=size, samples=samples)
 
 
-class _Part(NamedTuple):
+class _ShotShare(NamedTuple):
     """A shot's, in a picture."""
 
     shot: int
@@ -48,7 +48,7 @@ class _Part(NamedTuple):
 
 
 @dataclass
-class _Run:
+class _ShotRun:
     """A shot's way through some frames."""
 
     shot: ShotRenderer
@@ -128,7 +128,7 @@ class Renderer:
             self._progress.advance("picture", top, height)
 
     def _strip(
-        self, views: dict[_Part, View], labels: list[Placed], top: int
+        self, views: dict[_ShotShare, View], labels: list[Placed], top: int
     ) -> tuple[range, Callable[[], Pixels]]:
         (width, height), takes = self.scene.size, list[Take]()
         rows = range(top, top + len(strips_of(height - top, width, self.backend.batch)[0]))
@@ -138,7 +138,7 @@ class Renderer:
         return rows, self._output.develop(takes, rows, self._overlay.upload(labels))
 
     def _frames(self, numbers: range) -> Iterator[Callable[[], Pixels]]:
-        spans, runs, shown = wanted_of_shots(self.scene, numbers), dict[int, _Run](), object()
+        spans, runs, shown = wanted_of_shots(self.scene, numbers), dict[int, _ShotRun](), object()
         for number in numbers:
             parts = self._parts_at(number / self.scene.fps)
             runs = {i: runs.get(i) or self._run(i, spans[i]) for i, *_ in parts}
@@ -150,13 +150,13 @@ class Renderer:
             yield arriving
             self._progress.pulse()
 
-    def _run(self, index: int, frames: object) -> _Run:
+    def _run(self, index: int, frames: object) -> _ShotRun:
         assert isinstance(frames, range)
         schedule = self._shots[index].schedule(frames)
-        return _Run(self._shots[index], schedule, iter(schedule))
+        return _ShotRun(self._shots[index], schedule, iter(schedule))
 
     def _frame(
-        self, parts: list[_Part], runs: dict[int, _Run], labels: list[Placed]
+        self, parts: list[_ShotShare], runs: dict[int, _ShotRun], labels: list[Placed]
     ) -> Callable[[], Pixels]:
         takes: list[Take] = []
         for part in parts:
@@ -165,11 +165,11 @@ class Renderer:
             takes += part.of(run.shot.expose_frame(run.frame, run.schedule, run.cost))
         return self._output.develop(takes, range(self.scene.size[1]), self._overlay.upload(labels))
 
-    def _parts_at(self, time: Fraction) -> list[_Part]:
+    def _parts_at(self, time: Fraction) -> list[_ShotShare]:
         """Their shots are then open."""
         shares = shares_at(self.scene, time)
         self._open(*(index for index, _ in shares))
-        return [_Part(i, share, brightness_at(self.scene, i, time)) for i, share in shares]
+        return [_ShotShare(i, share, brightness_at(self.scene, i, time)) for i, share in shares]
 
     def _open(self, *indices: int) -> None:
         """The other shots give up their memory first."""

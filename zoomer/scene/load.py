@@ -1,6 +1,7 @@
 """From a file, text or data to a checked scene."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from zoomer.scene.families import Keys
 from zoomer.scene.limits import LIMITS
 from zoomer.scene.listening import lacks_its_beat
 from zoomer.scene.model import OF_THE_FILM, Scene, SceneFile
-from zoomer.scene.paths import NO_FILES, is_file, shipped_scenes
+from zoomer.scene.paths import NO_FILES, file_beside, is_file, shipped_scenes
 from zoomer.scene.problems import Location, Problem, Problems, located, refusal
 from zoomer.scene.resolving import resolve, resolve_film
 from zoomer.scene.shots import film_conflicts, shot_file, shot_keys
@@ -91,10 +92,12 @@ def _load(
 ) -> Scene:
     folder = folder.absolute() if folder and folder is not NO_FILES else folder
     document = _document(read, source)
-    keys = document.data
+    keys, replaced = document.data, list[Path]()
     if audio:
-        fade = non_empty(keys.get("audio")).get("fade")
-        keys = keys | {"audio": {"file": audio, "fade": fade}}
+        own = non_empty(keys.get("audio")) or {"file": keys.get("audio")}
+        keys = keys | {"audio": {"file": audio, "fade": own.get("fade")}}
+        with suppress(ValueError):  # No output may take its place either.
+            replaced.append(file_beside(own.get("file"), folder))
     written = _validate(document, keys, folder, source)
     home, paths = None if folder is NO_FILES else folder, [written.keyframes]
     try:
@@ -103,7 +106,7 @@ def _load(
             scene, paths = resolve_film(written, shots, name, home), [it.keyframes for it in files]
         else:
             scene = resolve(written, name, home)
-        scene = lay_out(scene)
+        scene = lay_out(scene.model_copy(update={"read_from": tuple(replaced)}))
     except Problems as error:
         raise refusal(source, error.problems, document.lines) from None
     if warn:

@@ -26,7 +26,7 @@ from zoomer.scene.problems import MOST_SHOWN, Location, Problem, Problems
 from zoomer.scene.spelling import canonical_path, describe_value, nearest
 
 if TYPE_CHECKING:
-    from zoomer.expressions import Expression, Kind
+    from zoomer.expressions import Expression, NodeType
 
 T = TypeVar("T")
 Motion = Literal["linear", "geometric", "point", "color", "dissolve"]
@@ -79,11 +79,11 @@ def trackable() -> dict[str, ValueType]:
     return {path: kind for path, kind in kinds.items() if kind} | {JULIA: POINT}
 
 
-def kind_of(motion: Motion) -> "Kind":
+def kind_of(motion: Motion) -> "NodeType":
     """That of an expression."""
-    from zoomer.expressions import Kind
+    from zoomer.expressions import NodeType
 
-    return Kind.COMPLEX if motion == "point" else Kind.REAL
+    return NodeType.COMPLEX if motion == "point" else NodeType.REAL
 
 
 def _motion_of(kind: ValueType) -> Motion:
@@ -156,13 +156,13 @@ class _TrackReader:
 
 
 def _expression(path: str, value: object) -> "Expression":
-    from zoomer.expressions import Kind, parse_expression
+    from zoomer.expressions import NodeType, parse_expression
 
     motion = _motion_of(trackable()[path])
     if motion in ("color", "dissolve") or isinstance(value, Mapping):
         raise ValueError(f"expected keys, as in {_EXAMPLE}, not {describe_value(value)}")
     text = value.strip() if isinstance(value, str) else exact_string(number(value))
-    return parse_expression(text, dict.fromkeys(VARIABLES, Kind.REAL), kind_of(motion))
+    return parse_expression(text, dict.fromkeys(VARIABLES, NodeType.REAL), kind_of(motion))
 
 
 def _why_untrackable(path: str) -> str:
