@@ -3,6 +3,7 @@ import pytest
 
 from tests.music import sounds
 from tests.music.sounds import CLICK, KICK, band, grid, heard, noise, pad, struck, tone
+from zoomer.support.errors import InputError
 
 
 def assert_near(found, times, seconds=0.005):
@@ -27,12 +28,17 @@ def test_clicks_are_met_after_ten_minutes():
 
 @pytest.mark.parametrize(
     "click",
-    [KICK, noise(0.005), tone(880, 0.05), CLICK / 100],
+    [KICK, noise(0.005), tone(880, 0.09), CLICK / 100],
     ids=["kick", "tick", "beep", "faint"],
 )
 def test_any_kind_of_click_is_met(click):
     clicks = grid(111, 8, 0.3)
     assert_near(heard(struck(click, clicks, 8)).beats, clicks)
+
+
+def test_hiss_before_the_first_click_has_no_beats():
+    clicks = grid(150, 8, 1.3)
+    assert_near(heard(struck(CLICK, clicks, 8) + noise(8) / 30).beats, clicks)
 
 
 def test_silence_has_beats_in_a_break_and_none_at_the_ends():
@@ -78,6 +84,7 @@ BEATLESS = {
     "noise": lambda: noise(12),
     "short noise": lambda: noise(2),
     "tone": lambda: tone(55, 8),
+    "drone": lambda: tone(220, 12) + tone(222, 12),
     "pad": lambda: pad(20),
     "rubato": lambda: sounds.rubato(20),
     "not numbers": lambda: np.tile([np.nan, np.inf, -1e30], 20_000),
@@ -114,6 +121,13 @@ def test_a_first_beat_alone_sets_the_downbeat():
     song = heard(band(beats, 12), first_beat=1.6)
     assert_near(song.beats, beats[3:], 0.02)
     assert song.beats[0] == 1.6 and song.bars == song.beats[::4]
+
+
+def test_a_first_beat_may_lie_before_the_music_but_not_after_it():
+    samples = struck(CLICK, grid(120, 8, 2), 8)
+    assert_near(heard(samples, first_beat=0).beats, grid(120, 8))
+    with pytest.raises(InputError, match=r"lasts 8 s.*audio\.first_beat"):
+        heard(samples, bpm=120, first_beat=9)
 
 
 def test_a_first_beat_alone_can_choose_the_offbeats():

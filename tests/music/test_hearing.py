@@ -67,6 +67,17 @@ def test_a_changed_song_or_correction_or_a_damaged_entry_is_heard_again(tmp_path
     assert len(listen(path)[0].beats) == 10
 
 
+def test_a_song_that_changes_while_it_is_heard_is_not_kept(tmp_path, own_cache):
+    class Replacing(Progress):
+        def advance(self, task, done, total):
+            if done == total:
+                clicks_in(tmp_path / "a.wav", 100)
+
+    with pytest.raises(InputError, match="changed while"):
+        hear(clicks_in(tmp_path / "a.wav"), Corrections(), Replacing())
+    assert not list(own_cache.glob("songs/*"))
+
+
 def test_a_file_without_sound_is_refused(tmp_path):
     (tmp_path / "text.mp3").write_text("words")
     write_wav(tmp_path / "empty.wav", np.zeros(0))

@@ -42,7 +42,7 @@ def test_the_format_is_as_documented():
         "song1:é",
         song_text(SONG)[:-8],
         packed(b"short"),
-        packed(bytes(9 << 20)),
+        packed(struct.pack("<5I", 1, 0, 0, 0, 9 << 20) + bytes(36 << 20)),
         packed(struct.pack("<5I", 1, 2**32 - 1, 0, 0, 0)),
         packed(struct.pack("<5I", 1, 0, 0, 0, 1) + bytes(3)),
         packed(struct.pack("<7I", 1, 2, 0, 0, 0, 5, 0)),

@@ -17,6 +17,7 @@ _UPBEAT_WEIGHT = 0.9
 _STRUCK = 1.0  # The least strength of an onset that places its beat.
 _JITTER = 0.015  # In seconds: how far a blunt onset may lie from its beat.
 _ON_THE_BEAT = 0.12  # In beats: how far off a time that was read by eye may be.
+_FEWEST = 3
 _AUDIBLE = 0.005  # Of the greatest amplitude.
 
 
@@ -24,12 +25,13 @@ def track_beats(spectrum: Spectrum, onsets: Onsets, first: float | None) -> Floa
     """In seconds, from `first` if it is given. There are none if no beat is clear."""
     if (periods := follow_tempo(onsets)) is None:
         return np.zeros(0)
-    frames = _best_chain(_gains(onsets, periods), periods)
+    if len(frames := _best_chain(_gains(onsets, periods), periods)) < _FEWEST:
+        return np.zeros(0)
     times = _on_attacks(spectrum, frames / FRAME_RATE, onsets.strength[frames] > _STRUCK)
     start, end = _audible_span(spectrum)
     times = times[times > start].clip(0) if first is None else _in_phase_with(first, times)
     times = times[times < end]
-    return times if len(times) > 2 else np.zeros(0)
+    return times if len(times) >= _FEWEST else np.zeros(0)
 
 
 def steady_beats(spectrum: Spectrum, onsets: Onsets, period: float, first: float | None) -> Floats:
@@ -87,7 +89,8 @@ def _best_chain(gains: Floats, periods: Floats) -> NDArray[np.intp]:
 
 def _on_attacks(spectrum: Spectrum, times: Floats, is_struck: NDArray[np.bool]) -> Floats:
     """A beat with a sharp attack lies on it. One with a blunt attack is drawn into line with its
-    neighbours, and those with none are spread evenly."""
+    neighbours, and those with none are spread evenly. Where all are sharp, as a metronome's are,
+    none come before the first or after the last."""
     if len(struck := np.flatnonzero(is_struck)) < 2:
         return times
     attacks, is_sharp = nearest_attacks(spectrum, times)
@@ -99,16 +102,20 @@ def _on_attacks(spectrum: Spectrum, times: Floats, is_struck: NDArray[np.bool]) 
         beyond = numbers > struck[-1] if end else numbers < struck[0]
         times[beyond] += period * (numbers[beyond] - struck[end])
     even = sliding_window_view(np.pad(times, 3, "reflect", reflect_type="odd"), 7).mean(1)
-    return np.where(is_sharp, times, times + (even - times).clip(-_JITTER, _JITTER))
+    times = np.where(is_sharp, times, times + (even - times).clip(-_JITTER, _JITTER))
+    played = slice(struck[0], struck[-1] + 1)
+    return times[played] if is_sharp[played].mean() > 0.97 else times
 
 
 def _in_phase_with(first: float, times: Floats) -> Floats:
     """From `first` on. If that lies between two beats, then so do all the rest."""
-    times = np.pad(times, 1, "reflect", reflect_type="odd")
+    period = float(np.diff(times[:9]).mean())
+    earlier = np.arange(-math.ceil((times[0] - first) / period), 0)
+    times = np.append(times[0] + period * earlier, times)
     numbers = np.arange(len(times))
     place = float(np.interp(first, times, numbers))
     place = round(place) if abs(place - round(place)) < _ON_THE_BEAT else place
-    return np.append(first, np.interp(np.arange(place + 1, len(times) - 1), numbers, times))
+    return np.append(first, np.interp(np.arange(place + 1, len(times) - 0.99), numbers, times))
 
 
 def _audible_span(spectrum: Spectrum) -> tuple[float, float]:

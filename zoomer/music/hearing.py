@@ -1,13 +1,15 @@
 """Hears a song, once: what was heard is kept by the file's content."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
 
-from zoomer.encoder.audio import audio_length, check_audio
+from zoomer.encoder import demuxers, ffmpeg
+from zoomer.encoder.audio import check_audio
 from zoomer.encoder.track import Pcm, SoundTrack
 from zoomer.music.bars import find_bars
 from zoomer.music.beats import steady_beats, track_beats
@@ -24,20 +26,23 @@ from zoomer.support.progress import Progress
 
 __all__ = ["Corrections", "hear", "read_beats", "song_of"]
 
-_VERSION = 1  # Of the cache's entries. It rises with any change to what is heard.
+_VERSION = 2  # Of the cache's entries. It rises with any change to what is heard.
 _TASK = "hearing"
+_DECODING = 85  # Per cent of the work.
 _REMEMBERED = 8
 _songs: dict[str, Song] = {}
 
 
 def hear(path: Path, corrections: Corrections, progress: Progress) -> Song:
     """In the file's own time. Raises InputError if it holds no sound."""
-    key = digest(_content_digest(path, progress), repr(corrections))
+    key = digest(content := _content_digest(path, progress), repr(corrections))
     entry = cache_folder() / "songs" / key
     if not (song := _songs.get(key) or _stored(entry)):
-        seconds = float(audio_length(path))
-        song = song_of(spectrum_of(_samples(path, seconds, progress)), corrections, progress)
-        progress.advance(_TASK, seconds, seconds)
+        check_audio(path)
+        song = song_of(spectrum_of(_samples(path, progress)), corrections, progress)
+        progress.advance(_TASK, 100, 100)
+        if _content_digest(path, progress) != content:
+            raise InputError(f"audio file {path} changed while it was read; try again")
         write_entry(entry, _VERSION, song_text(song).encode())
     if len(_songs) > _REMEMBERED:
         _songs.clear()
@@ -46,6 +51,11 @@ def hear(path: Path, corrections: Corrections, progress: Progress) -> Song:
 
 
 def song_of(spectrum: Spectrum, corrections: Corrections, progress: Progress) -> Song:
+    if (corrections.first_beat or 0) > spectrum.seconds:
+        raise InputError(
+            f"the song lasts {spectrum.seconds:g} s, so it has no beat at "
+            f"{corrections.first_beat:g} s; lower audio.first_beat"
+        )
     beats = _beats(spectrum, corrections, progress)
     progress.pulse()
     first = 0 if corrections.beats else None
@@ -91,10 +101,22 @@ def _stored(entry: Path) -> Song | None:
     return None
 
 
-def _samples(path: Path, seconds: float, progress: Progress) -> Iterator[Floats]:
-    count = 0
+def _samples(path: Path, progress: Progress) -> Iterator[Floats]:
+    count, expected = 0, _rough_length(path, progress) * SAMPLE_RATE
     with closing(SoundTrack(path).samples(Pcm(SAMPLE_RATE, "mono", "f32le"))) as chunks:
         for chunk in chunks:
-            progress.advance(_TASK, min(0.9 * count / SAMPLE_RATE, 0.9 * seconds), seconds)
+            progress.advance(_TASK, int(_DECODING * min(count / expected, 1)), 100)
             count += len(samples := np.frombuffer(chunk, "<f4"))
             yield samples
+
+
+def _rough_length(path: Path, progress: Progress) -> float:
+    """In seconds, from the packets alone. `audio_length` would decode them all once more."""
+    copying = "-map", "0:a:0", "-c", "copy", "-progress", "pipe:1", "-f", "null", "-"
+    seconds, arguments = 1.0, [*ffmpeg.file_input(path, demuxers.ALL), *copying]
+    with suppress(ffmpeg.FfmpegError), ffmpeg.stream(arguments) as lines:
+        for line in lines:
+            if done := re.match(rb"out_time_us=(\d+)", line):
+                seconds = max(seconds, int(done[1]) / 1e6)
+                progress.pulse()
+    return seconds

@@ -21,6 +21,7 @@ from zoomer.music.spectrum import (
 _REGISTERS = 150, 500, 2000, 6000  # The hertz between them.
 _WEIGHTS = 1.0, 1.0, 1.0, 1.0, 0.5
 _KNEE = 0.01  # Of the song's loud amplitude. Below it, a band's rise counts for less.
+_GREATEST_RISE = 0.35  # So a drum, which fills many bands, outweighs two tones that beat.
 _LAG = 2  # In frames.
 _HARMONY_WEIGHT = 0.7
 _SHARP = 2  # In e-folds of energy.
@@ -37,7 +38,8 @@ class Onsets:
     accent: Floats
     """The same with changes of harmony, which tell a beat from an offbeat."""
     surprise: Floats
-    """The rise of all bands' logarithms. It is on one scale for every song."""
+    """The sum of the bands' relative rises. It is on one scale for every song, and compressed, so
+    that one crash does not outweigh many beats."""
 
 
 def onsets_of(spectrum: Spectrum) -> Onsets:
@@ -49,14 +51,17 @@ def onsets_of(spectrum: Spectrum) -> Onsets:
     for band, register in enumerate(np.searchsorted(_REGISTERS, BAND_HERTZ)):
         before = _delayed(bands[max(band - 1, 0) : band + 2].max(0), _LAG)
         flux[register] += (rise := (bands[band] - before).clip(0))
-        surprise += np.log1p(rise / (before + knee))
+        surprise += np.minimum(rise / (before + knee), _GREATEST_RISE)
+    # A note that is cut off spreads over the spectrum too, but the whole then falls.
+    whole = np.pad(np.sqrt(np.einsum("bt,bt->t", bands, bands)), _LAG) + knee
+    flux *= (whole[2 * _LAG :] / whole[: -2 * _LAG]).clip(0, 1) ** 3
     swings = [_swings(row) for row in flux]
     floor = _EMPTY * max(each.std() for each in swings) + 1e-9
     attacks = sum(w * each / (each.std() + floor) for w, each in zip(_WEIGHTS, swings, strict=True))
     strength = _standardized(np.asarray(attacks))
     harmony = _standardized(_swings(_harmonic_change(spectrum)))
     accent = strength + _HARMONY_WEIGHT * harmony
-    return Onsets(strength.clip(0), accent, _swings(surprise, 6).clip(0))
+    return Onsets(strength.clip(0), accent, np.arcsinh(_swings(surprise, 6).clip(0)))
 
 
 def _delayed(curve: Floats, frames: int) -> Floats:

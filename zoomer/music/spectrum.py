@@ -43,7 +43,7 @@ def bands_between(lowest: float, highest: float) -> slice:
 
 
 def spectrum_of(chunks: Iterable[Floats]) -> Spectrum:
-    """Of mono samples at SAMPLE_RATE. It takes 120 MB for an hour."""
+    """Of mono samples at SAMPLE_RATE. It takes 100 MB for an hour."""
     bands, chroma, envelope, count = [], [], [], 0
     pitch_classes, margin = _pitch_classes(), _CHROMA_WINDOW // 2
     for block in _blocks(chunks, margin):

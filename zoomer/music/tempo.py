@@ -10,19 +10,21 @@ from zoomer.music.viterbi import best_path
 _WINDOW, _STEP = 10 * FRAME_RATE, FRAME_RATE
 _BPM = np.geomspace(215, 52, 285)  # They lie 0.5% apart.
 _PERIODS = 60 * FRAME_RATE / _BPM
-_PREFERENCE = np.exp(-0.5 * np.log2(_BPM / 130) ** 2)
+_PREFERENCE = np.exp(-0.5 * np.log2(_BPM / 137) ** 2)
 
 # In seconds of perfect evidence: for each e-fold of drift, and for any jump.
 _DRIFT_COST, _JUMP_COST = 15, 10
-_FAINT_STRENGTH, _FAINT_SURPRISE = 0.1, 0.4
-_CLEAR, _CHANCE = 0.17, 0.25  # The least correlation, and what chance adds in one second.
+_FAINT_STRENGTH, _FAINT_SURPRISE = 0.1, 0.22
+_CLEAR, _CHANCE = 0.13, 0.25  # The least correlation, and what chance adds in one second.
 
 
 def follow_tempo(onsets: Onsets) -> Floats | None:
     """A beat's length in frames, at each frame. None if no beat is clear."""
     scores = _salience(_autocorrelations(onsets.strength, _FAINT_STRENGTH)) * _PREFERENCE
     costs = np.minimum(_DRIFT_COST * abs(np.log(_BPM[:, None] / _BPM)), _JUMP_COST)
-    periods = _PERIODS[best_path(scores / (scores.max(1, keepdims=True) + 0.3), costs)]
+    shares = scores / (scores.max(1, keepdims=True) + 0.3)
+    # Flat at the top, so that a related tempo that fits a little better is not worth a jump.
+    periods = _PERIODS[best_path(shares * (2 - shares), costs)]
     frames = np.arange(len(onsets.strength))
     if _clarity(onsets, periods) < _CLEAR + _CHANCE / np.sqrt(len(frames) / FRAME_RATE):
         return None
@@ -55,7 +57,7 @@ def _clarity(onsets: Onsets, periods: Floats) -> float:
     rows = _autocorrelations(onsets.surprise, _FAINT_SURPRISE)
     lags = np.round(periods[:, None] * np.arange(1, 5)).astype(int)
     repeats = np.take_along_axis(rows, lags, 1)
-    return float(np.percentile(np.maximum(repeats.mean(1), repeats[:, 0] - 0.25), 70))
+    return float(np.percentile(np.maximum(repeats.mean(1), repeats[:, 0] - 0.2), 70))
 
 
 def _autocorrelations(curve: Floats, faint: float) -> Floats:
