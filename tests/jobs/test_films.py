@@ -101,6 +101,16 @@ def test_the_plan_has_the_beats_the_keyframes_and_the_tracks(capsys):
     assert (later["color.look"]["from"], later["color.look"]["to"]) == ("gold", "neon")
 
 
+@pytest.mark.parametrize(("rate", "warns"), [(2, False), (5, True)])
+def test_the_plan_foresees_a_track_that_flashes(rate, warns, capsys):
+    strobe = f"-4 * mod(floor({2 * rate} * t), 2) * smoothstep(5, 6, t)"
+    Path("a.yaml").write_text(
+        f"tracks:\n  color.exposure: {strobe}\nkeyframes: [{{zoom: 0.3, center: 1}}, {{time: 9}}]\ncolor: {{mode: two-tone}}"
+    )
+    assert run(["plan", "a.yaml", "--json"]) == 0
+    assert ("flashes about 5" in capsys.readouterr().err) == warns
+
+
 def test_a_scene_may_take_its_song_from_the_command(capsys):
     Path("a.yaml").write_text(SCENE + "pace: music")
     assert run(["plan", "a.yaml", "--json"]) == 2

@@ -49,6 +49,7 @@ def plan(
 ) -> None:
     """Check a scene, and show its path and what it will cost."""
     from zoomer.analysis import analyzer_of
+    from zoomer.jobs.flash_preview import preview_flashes
     from zoomer.jobs.sound import describe_sound
     from zoomer.planner import Camera
     from zoomer.reference.budget import limit_note
@@ -99,6 +100,7 @@ def plan(
                 f"music    {_describe_beat(song, shown)}", sys.stderr if as_json else None
             )
         advise(planned, range(len(planned)), display)
+        preview_flashes(planned, display)
         if sheet:
             display.print(f"sheet    {path}", sys.stderr if as_json else None)
 

@@ -38,16 +38,20 @@ class Song:
         return len(self.beats) > 1
 
     def after(self, start: float) -> "Song":
-        """The rest of it, with its times counted from there."""
+        """The rest of it, with its times counted from there. What all but begins it, does."""
 
         def shifted(times: Sequence[float]) -> tuple[float, ...]:
             kept = times[bisect_left(times, start - _PULSE_LEAD) :]
-            return tuple(max(round(time - start, 4), 0.0) for time in kept)
+            return tuple(round(t - start, 4) if t > start + _PULSE_LEAD else 0.0 for t in kept)
 
         levels = {name: each[round(start * LEVEL_RATE) :] for name, each in self.levels.items()}
         times = {name: shifted(getattr(self, name)) for name in ("beats", "bars", "sections")}
         times["sections"] = tuple(time for time in times["sections"] if time > 0)
         return replace(self, seconds=max(round(self.seconds - start, 4), 0), levels=levels, **times)
+
+    def with_levels_until(self, seconds: float) -> "Song":
+        count = math.ceil(seconds * LEVEL_RATE)
+        return replace(self, levels={name: each[:count] for name, each in self.levels.items()})
 
     def time_of(self, unit: Unit, number: float) -> float:
         """Of a beat or bar, counted from 1. Beyond both ends the tempo stays as it is there."""

@@ -30,7 +30,7 @@ _KEYFRAMED = [field.name for field in fields(View) if field.name in Keyframe.mod
 
 _NO_SHEARS = Shears()
 
-_MOST_CHECKED = 50_000  # Frames.
+_MOST_SAMPLED = 50_000  # Frames.
 _RECENT_FRAMES = 4  # How a frame is drawn depends on its neighbours, so each is asked for often.
 
 Interests = Mapping[int, Sequence[float]]
@@ -105,15 +105,22 @@ class Camera:
             return _view_of(self.scene.keyframes[index], time, self.stretches.at_keyframe(index))
         return self._between(index, float((time - start) / (self._times[index + 1] - start)), time)
 
+    def sampled_tracks(self) -> tuple[range, list[dict[str, Any]]]:
+        """All frames, or in a very long video some, with the tracks' values at each."""
+        if not self.animation:
+            return range(0), []
+        expressions = filter(None, (track.expression for track in self.scene.all_tracks))
+        reads_depth = any("depth" in each.variables for each in expressions)
+        frames = self.scene.frames[:: 1 + len(self.scene.frames) // _MOST_SAMPLED]
+        return frames, [
+            self.animation.values(time, self.untracked(time).zoom if reads_depth else mpq(1))
+            for time in (frame / self.scene.fps for frame in frames)
+        ]
+
     def check_tracks(self) -> None:
         """Raise InputError now, and not hours into a render, if an expression has no value."""
-        expressions = [it.expression for it in self.scene.all_tracks if it.expression]
-        if self.animation and expressions:
-            reads_depth = any("depth" in each.variables for each in expressions)
-            frames = self.scene.frames
-            for frame in frames[:: 1 + len(frames) // _MOST_CHECKED]:
-                time = frame / self.scene.fps
-                self.animation.values(time, self.untracked(time).zoom if reads_depth else mpq(1))
+        if any(track.expression for track in self.scene.all_tracks):
+            self.sampled_tracks()
 
     def decimals(self, view: View) -> tuple[str, str, str]:
         """Re, Im and zoom as text. A keyframe's numbers keep every digit."""

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zoomer.analysis import Analyzer, AnyAnalyzer, analyzer_of
+from zoomer.analysis import AnyAnalyzer, analyzer_of
 from zoomer.backend import Backend
 from zoomer.backend.choice import HOST
-from zoomer.planner import Plan, Wanted
+from zoomer.planner import AnyPlan, Wanted
 from zoomer.render.compiling import (
     CompiledPrograms,
     choose_target,
@@ -50,10 +50,14 @@ def open_renderer(
 
 
 def miniatures_on_host(
-    plan: Plan, scene: Scene, longer_side: int, samples: int, analyzer: Analyzer
+    plan: AnyPlan, scene: Scene, longer_side: int, samples: int, analyzer: AnyAnalyzer
 ) -> Iterator[Pixels]:
-    """The plan's stills, in the colours of `scene`, to be judged alike on any machine."""
+    """What the plan is for, in the colours of `scene`, to be judged alike on any machine."""
     plan = plan.for_scene(miniature(scene, longer_side, samples))
-    programs = CompiledPrograms(choose_target(Options(backend=HOST), picture_format(scene)))
-    renderer = Renderer(plan, programs, analyzer.references, Pulses(analyzer.progress))
+    target = choose_target(Options(backend=HOST, reuse=False), picture_format(scene))
+    renderer = Renderer(
+        plan, CompiledPrograms(target), analyzer.references, Pulses(analyzer.progress)
+    )
+    if isinstance(plan.wanted, range):
+        return renderer.frames(plan.wanted)
     return (np.concatenate(list(renderer.strips(plan.at(time)))) for time in plan.wanted)

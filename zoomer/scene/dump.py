@@ -23,6 +23,7 @@ from zoomer.scene.times import retimed
 from zoomer.scene.tracks import Track
 from zoomer.scene.traps import last_move, says_nothing_of_camera
 
+_HEARD_BEYOND = 60  # Seconds after the end, which is more than any smoothing reaches.
 _TIME_AND_PLACE = ("time", "center", "zoom", "bounds")
 _BARE = re.compile(r"-?[0-9][0-9.]*+(e-?[0-9]+|[/x][0-9]+)?")
 
@@ -178,6 +179,7 @@ def without_files(scene: Scene, film_scale: Fraction = Fraction(1)) -> Scene:
         "duration": length if scene.duration == "audio" else scene.duration,
         "shots": tuple(without_files(shot, scene.time_scale) for shot in scene.shots),
         "captions": with_embedded_logos(scene.captions),
+        "heard": scene.heard and scene.heard.with_levels_until(float(scene.end) + _HEARD_BEYOND),
         "folder": None,
         "read_from": (),
     }

@@ -11,8 +11,8 @@ from zoomer.scene.model import Scene, SceneFile
 from zoomer.scene.problems import Problem, Problems
 from zoomer.scene.shots import KEPT_BY_THE_FILM
 from zoomer.scene.style import with_defaults
-from zoomer.scene.tracks import JULIA, Track
-from zoomer.scene.values import ORIGIN
+from zoomer.scene.tracks import JULIA, VARIABLES, Track
+from zoomer.scene.values import ORIGIN, Point, point
 
 
 def resolve(
@@ -22,8 +22,8 @@ def resolve(
     tracks = {track.path: track for track in film_tracks + written.tracks}
     color = with_defaults(written.version, written.color.model_copy(update=_basis(tracks)))
     fractal, size = written.fractal, written.size
-    if JULIA in tracks and fractal.julia is None:  # Any will do, since the track takes its place.
-        fractal = fractal.model_copy(update={"julia": ORIGIN})
+    if JULIA in tracks and fractal.julia is None:
+        fractal = fractal.model_copy(update={"julia": _typical_point(tracks[JULIA])})
     keyframes = resolve_keyframes(opening_keyframe(fractal, color), written.keyframes, size)
     # `fractal.julia` tells a Julia set from the parameter plane, wherever c was written.
     fractal = fractal.model_copy(update={"julia": keyframes[0].julia})
@@ -65,6 +65,20 @@ def _basis(tracks: dict[str, Track]) -> dict[str, object]:
     if fitted := [key.value for key in modes if key.value in FITTED_MODES]:
         basis["mode"] = fitted[0]
     return basis
+
+
+def _typical_point(track: Track) -> Point:
+    """For what takes no notice of tracks, such as the explorer."""
+    from zoomer.expressions import NodeType
+    from zoomer.expressions.evaluation import evaluate
+
+    try:
+        if track.expression:
+            zeros = dict.fromkeys(VARIABLES, 0.0)
+            return point(complex(evaluate(track.expression, zeros, NodeType.COMPLEX)))
+    except ValueError:
+        return ORIGIN
+    return point(track.keys[0].value)
 
 
 def _track_conflicts(scene: Scene) -> Iterator[Problem]:

@@ -89,7 +89,8 @@ export function fitFor(state, view) {
   const isFitted = ["auto", "histogram", "range"].includes(modeOf(state.settings));
   if (!isOnPath || !isFitted) return { fit_to: undefined };
   const { fit_to = keyframes.map(keyframeData), size = "720p", fit_size = size } = state.settings;
-  return { fit_to, fit_size, pace: state.settings.pace };
+  const { pace } = state.settings; // A live picture has no song.
+  return { fit_to, fit_size, pace: pace === "music" ? "auto" : pace };
 }
 
 /**
