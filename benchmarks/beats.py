@@ -83,7 +83,7 @@ def compare(pieces: list[Piece]) -> None:
         for group in (piece.name, piece.kind) if piece.kind == "recorded" else (piece.kind,):
             scores[group].append(row)
     print_heading("Music", "Pieces", *trackers, "zoomer's bars", "No clear beat")
-    for group, rows in scores.items():
+    for group, rows in sorted(scores.items(), key=lambda each: len(each[1])):
         *means, beatless = np.mean(rows, 0)
         print_row(
             [group, len(rows), *(f"{each:.3f}" for each in means), round(beatless * len(rows))]

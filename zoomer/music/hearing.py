@@ -26,7 +26,7 @@ from zoomer.support.progress import Progress
 
 __all__ = ["Corrections", "hear", "read_beats", "song_of"]
 
-_VERSION = 2  # Of the cache's entries. It rises with any change to what is heard.
+_VERSION = 3  # Of the cache's entries. It rises with any change to what is heard.
 _TASK = "hearing"
 _DECODING = 85  # Per cent of the work.
 _REMEMBERED = 8

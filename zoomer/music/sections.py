@@ -8,7 +8,8 @@ _SPAN = 7  # About so many seconds are compared, before and after, and at least 
 _SHORTEST = 4  # In seconds.
 _FLOOR = 0.003  # Of the loudest band. What is quieter counts as silence.
 _LEAST_CHANGE = 2.2  # In decibels, as the RMS over the bands.
-_LEAST_CONTRAST = 1.3  # Of the change, to the scatter on either side.
+# Of the change, to the scatter on either side. Without bars, a change of chord must not count.
+_CONTRAST_ON_BARS, _CONTRAST_WITHOUT = 1.3, 1.8
 
 
 def find_sections(spectrum: Spectrum, bars: Floats) -> Floats:
@@ -24,6 +25,7 @@ def find_sections(spectrum: Spectrum, bars: Floats) -> Floats:
     change = np.sqrt(np.mean(rises(decibels, span) ** 2, 0))
     # The next bar alone says better exactly where.
     rank = change + np.sqrt(np.mean(rises(decibels, 1) ** 2, 0)) / 3
+    contrast = _CONTRAST_ON_BARS if len(bars) > 1 else _CONTRAST_WITHOUT
     found: list[int] = []
     for index in np.flatnonzero(change > _LEAST_CHANGE):
         near = slice(max(index - span + 1, 0), index + span)
@@ -32,5 +34,5 @@ def find_sections(spectrum: Spectrum, bars: Floats) -> Floats:
         if index and near.start + rank[near].argmax() == index:
             sides = decibels[:, max(index - span, 0) : index], decibels[:, index : index + span]
             scatter = np.sqrt(np.mean([side.var(1) for side in sides]))
-            found += [int(index)] * bool(change[index] > _LEAST_CONTRAST * scatter)
+            found += [int(index)] * bool(change[index] > contrast * scatter)
     return starts[found]
