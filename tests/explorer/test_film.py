@@ -159,3 +159,17 @@ def test_an_error_goes_when_its_value_is_mended(explore):
         explorer.expect(explorer.page.locator("#toast")).to_be_visible()
         explorer.type(field, good)
         explorer.expect(explorer.page.locator("#toast")).to_be_hidden(timeout=3000)
+
+
+def test_a_scene_that_follows_its_song_is_shown_and_saved_as_it_was(explore, folder):
+    write_wave(folder / "a.wav", 9)
+    text = (
+        "version: 3\naudio: {file: a.wav, bpm: 120, first_beat: 0}\npace: music\nfade: 1\n"
+        "tracks: {color.bloom: pulse}\ncaptions: [{text: A, end: beat 3}]\n"
+        "keyframes: [{zoom: 1}, {time: bar 3, zoom: 0.5}]\n"
+    )
+    explorer = explore(text)
+    explorer.settled()
+    assert times(explorer) == ["0", "4"]
+    explorer.save("dive.yaml")
+    assert (folder / "dive.yaml").read_text() == text

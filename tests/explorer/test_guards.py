@@ -98,6 +98,8 @@ def test_nothing_is_read_outside_the_folder(client, folder, route):
         {"Colour": {"PALETTE": str(folder.parent / "private.map")}},
         {"audio": "../private.wav"},
         {"audio": {"File": "../private.wav", "start": 1}},
+        {"audio": {"beats": "../private.map"}},
+        {"Tracks": {"Colour.Palette": [{"Value": "../private.map"}]}},
     ):
         response = client.post(f"api/{route}", json={"scene": SCENE | keys, "name": "a.yaml"})
         assert (response.status_code, "outside the folder" in response.text) == (400, True)

@@ -13,6 +13,7 @@ import pytest
 from PIL import Image
 
 import zoomer
+from tests.encoder.media import write_wave
 from tests.explorer.driver import PATIENCE, until
 from zoomer.explorer.background import Cancelled
 from zoomer.explorer.live import LiveRenderer
@@ -144,3 +145,29 @@ def test_the_command_opens_a_location_and_stops_on_ctrl_c(folder):
     view = opening["keyframes"][-1]["view"]
     assert (view["center"][0], view["zoom"]) == (f"-0.{'7' * 60}", "2e-50")
     assert opening["name"] == "spot.yaml"
+
+
+@pytest.mark.parametrize("duration", ["", "duration: audio\n"])
+def test_saving_keeps_tracks_and_times_in_bars(connect, folder, duration):
+    write_wave(folder / "a.wav", 9)
+    text = duration + (
+        "audio: {file: a.wav, bpm: 120, first_beat: 0}\n"
+        "tracks:\n"
+        "  color.offset: floor(bar) / 8\n"
+        "  color.bloom: [{value: 0}, {time: bar 2, value: 1}]\n"
+        "captions: [{text: A, end: beat 3}]\n"
+        "keyframes: [{zoom: 1}, {time: 1}, {time: bar 3, zoom: 0.5}]\n"
+    )
+    opened = (client := connect(text)).get("api/opening").json()
+    assert opened["settings"]["captions"][0]["end"] == "1"
+    keyframes = [{"time": each["time"]} | each["view"] for each in opened["keyframes"]]
+    scene = opened["settings"] | {"title": "New", "keyframes": keyframes}
+    assert client.post("api/save", json={"scene": scene, "name": "dive.yaml"}).status_code == 200
+    assert (folder / "dive.yaml").read_text() == text + "title: New\n"
+
+
+def test_a_film_of_shots_is_refused_with_the_way_to_edit_it(client):
+    response = client.post("api/open", json={"name": "shots", "shipped": True})
+    assert response.status_code == 400 and "a file of its own" in response.text
+    film = {"shots": [{"scene": "../private.yaml"}]}
+    assert "one shot at a time" in client.post("api/picture", json={"scene": film}).text

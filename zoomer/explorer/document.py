@@ -30,6 +30,8 @@ def page_scene(scene: Scene, folder: Path) -> Keys:
     settings = scene_data(scene.model_copy(update={"time_scale": Fraction(1)}), folder)
     camera = camera_of(scene)
     del settings["keyframes"]
+    if scene.held_until:  # In seconds, its last keyframe would be scaled to it.
+        del settings["duration"]
     views = page_views(camera, [keyframe.time for keyframe in scene.keyframes])
     keyframes = [_keyframe(*pair) for pair in zip(scene.keyframes, views, strict=True)]
     return {"settings": settings, "keyframes": keyframes}

@@ -55,6 +55,7 @@ def _yaml() -> YAML:
     yaml = YAML()
     yaml.Resolver = _Untyped
     yaml.preserve_quotes = True
+    yaml.brace_single_entry_mapping_in_flow_sequence = True
     yaml.width = 1 << 30
     yaml.indent(mapping=2, sequence=4, offset=2)
     return yaml

@@ -161,4 +161,6 @@ def _timed_as(known: Scene, scene: Scene) -> Scene:
         scene = with_times(scene, lambda at, time: cues.get((at[0], time), time))
         scene = listen(scene.model_copy(update={"heard": known.heard}))
     lengths = {(each.duration, each.keyframes[-1].time) for each in (known, scene)}
-    return scene.model_copy(update={"time_scale": known.time_scale}) if len(lengths) == 1 else scene
+    is_held = known.held_until and not scene.duration and scene.end is known.keyframes[-1].time
+    timing = {name: getattr(known, name) for name in ("duration", "time_scale", "held_until")}
+    return scene.model_copy(update=timing) if len(lengths) == 1 or is_held else scene
