@@ -56,6 +56,12 @@ def test_a_last_keyframe_on_a_bar_is_held_for_the_duration():
     assert with_song(f"duration: bar 2\n{DIVE}").end == 2.75
 
 
+def test_a_shot_that_is_a_still_is_held_for_its_duration():
+    film = parse_scene(f"duration: 12\nshots: [{{{DIVE}}}, {{scene: mandelbrot, duration: 2}}]")
+    assert (times(film), film.end) == ([[0, 8], [8]], 12)
+    assert parse_scene(portable_text(film)).end == 12
+
+
 def test_a_film_lasts_its_shots_less_the_overlaps():
     film = with_song(FILM)
     assert times(film) == [[0, 3], [3, 4, 6.75], [5.75, 7.75, 9.75]]

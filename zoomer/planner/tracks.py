@@ -13,7 +13,7 @@ from zoomer.palettes.spaces import color_between
 from zoomer.planner.curves import CURVES, Curve
 from zoomer.planner.easing import FIXED, longest_ramp
 from zoomer.planner.scale import decades, log2
-from zoomer.scene import Scene
+from zoomer.scene import LIMITS, Scene
 from zoomer.scene.tracks import Track, TrackKey, kind_of
 from zoomer.support.errors import InputError
 
@@ -102,7 +102,8 @@ class ComputedTrack:
         if self._gap and (left := (scene.end - time) / _closing(scene.end - scene.start)) < 1:
             value += self._gap * FIXED["in-out"].at(1 - max(float(left), 0))
         if self._track.motion == "point":
-            return mpq(value.real), mpq(value.imag)
+            most = LIMITS.coordinate
+            return tuple(mpq(min(max(part, -most), most)) for part in (value.real, value.imag))
         schema = self._track.value_type.schema
         return float(min(max(value, schema["minimum"]), schema["maximum"]))
 

@@ -74,10 +74,11 @@ def _asked_end(scene: Scene, film: Scene, start: Fraction, scale: Fraction) -> F
 
 
 def _until(scene: Scene, start: Fraction, end: Fraction | None, scale: Fraction) -> Scene:
-    """Where the last keyframe is on a beat, nothing can be scaled, and its view is held."""
-    last, is_fixed = scene.keyframes[-1].time, isinstance(scene.keyframes[-1].time, MusicalTime)
+    """A last keyframe on a beat cannot be scaled, nor can a shot that is a still. It is held."""
+    last = scene.keyframes[-1].time
+    is_fixed = isinstance(last, MusicalTime) or (scene.is_shot and last == scene.start)
     with located("duration"):
-        if end is not None and (end <= start or (is_fixed and end < last)):
+        if end is not None and (end <= start or (isinstance(last, MusicalTime) and end < last)):
             before = f"the last keyframe, {describe_time(last)}" if end > start else "it begins"
             raise ValueError(f"ends at {describe_time(end)}, before {before}; make it longer")
         if end is not None and not is_fixed:
@@ -151,7 +152,7 @@ def _misfit(shot: Scene, following: Scene | None) -> list[Problem]:
         )
         return [Problem(("keyframes", 0, "time"), message)]
     if not length:
-        return [Problem((), "lasts no time; give it a second keyframe, such as '- {time: 5}'")]
+        return [Problem((), "lasts no time; give it a second keyframe, or a duration")]
     if length < overlaps:
         message = (
             f"lasts {describe_time(length)}, but its dissolves take {describe_time(overlaps)}; "
