@@ -102,6 +102,13 @@ def test_a_still_from_along_the_path_redraws_from_itself(tmp_path):
     assert np.array_equal(zoomer.render_image(carried), zoomer.render_image(scene, 40))
 
 
+def test_a_thousand_keyframes_take_few_probes_and_miss_no_excursion():
+    keyframes = [SEAHORSE | {"time": i, "zoom": 1 + i % 7 / 10} for i in range(1000)]
+    keyframes[517]["zoom"] = 1e-4
+    rungs = Analyzer(scene_from_data({"version": 3, "keyframes": keyframes})).rungs
+    assert len(rungs) < 80 and min(rung.view.zoom for rung in rungs) == mpq(1, 10**4)
+
+
 def test_a_census_does_not_depend_on_the_guess_at_its_counts():
     analyzer = Analyzer(still(**SEAHORSE))
     view = analyzer.camera.at(Fraction(0))
@@ -117,7 +124,7 @@ def test_a_net_covers_its_view_whatever_the_stretch(x, y, depth, stretch, angle)
     assert sum(share for _, share in nets) == pytest.approx(1)
     for net, _ in nets:
         area = net.weights(net.copies(2)).sum() / 8 * float(mpq(4) ** net.level / view.zoom**2)
-        assert max(net.size) <= 64 and area == pytest.approx(np.pi * (1.4**2 + 0.05), rel=0.01)
+        assert max(net.size) <= 64 and area == pytest.approx(0.3 * np.pi * 2.5**2, rel=0.01)
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)

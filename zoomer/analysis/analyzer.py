@@ -8,7 +8,7 @@ from fractions import Fraction
 from zoomer.analysis.fit import fit_curve, fit_quantiles, fit_range
 from zoomer.analysis.form import Form
 from zoomer.analysis.interest import find_interests
-from zoomer.analysis.ladder import Ladder, Rung
+from zoomer.analysis.ladder import Ladder, Rung, thinned
 from zoomer.analysis.probe import Prober
 from zoomer.analysis.seam import find_seam
 from zoomer.analysis.steady_fit import fit_steady_curve
@@ -138,7 +138,7 @@ class Analyzer:
     @lazy
     def rungs(self) -> list[Rung]:
         """Those to which it is fitted from version 3 on."""
-        other = Analyzer(self._path_to_fit, self.progress, self.references)
+        other = Analyzer(thinned(self._path_to_fit), self.progress, self.references)
         return Ladder(other.camera, other.prober).rungs()
 
     @lazy

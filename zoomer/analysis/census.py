@@ -18,15 +18,20 @@ from zoomer.scene import LIMITS
 
 Floats = NDArray[np.float64]
 
-_FEWEST_ESCAPES, _ENOUGH_ESCAPES = 2, 12  # By their weights.
+# By their weights, of about 190 in a net: those that tell nothing, those that tell whether more
+# will come, and those that tell the quantiles.
+_FEWEST_ESCAPES, _SOME_ESCAPES, _ENOUGH_ESCAPES = 1, 10, 50
 
 # Of the samples that have escaped. Once fewer than this did so in the last doubling of the count,
 # the later ones are left out.
 _FEW_LATE, _MANY_LATE = 0.01, 0.04
 _LOWEST_LIMIT, _GROWTH = 256, 4
-_NEAR_MAXITER = 0.05  # Within this share of a maxiter that the scene gives, weights fall to 0.
 
-_BLUR = 0.2  # Of a quantile, in the logarithm of its share's odds.
+# Towards a maxiter that the scene gives, weights fall to 0: over this share of the way from the
+# mean count.
+_NEAR_MAXITER = 0.1
+
+_BLUR = 0.35  # Of a quantile, in the logarithm of its share's odds.
 _LEAST_GAP = 0.02  # Between quantiles, against that of counts which are evenly spread.
 
 
@@ -86,16 +91,17 @@ def _sample(
 ) -> tuple[Floats, Floats]:
     """Counts, and their weights: 0 for those that do not escape in time."""
     view, window = net.view, net.weights(offsets)
-    guess = highest and max(1 << int(2 * highest).bit_length(), _LOWEST_LIMIT)
-    limit = view.maxiter or min(int(guess), LIMITS.maxiter) or prober.limit_with_escapes(view)
+    guess = min(max(1 << int(2 * highest).bit_length(), _LOWEST_LIMIT), LIMITS.maxiter)
+    limit = view.maxiter or (guess if highest else 0) or prober.limit_with_escapes(view)
     probe = prober.probe_copies(net, limit, offsets)
-    is_unknown = guess and not view.maxiter and probe.undecided and not probe.smooth.size
+    is_unknown = highest and not view.maxiter and probe.undecided and not probe.smooth.size
     if is_unknown and (scouted := prober.limit_with_escapes(view)) > limit:
         probe = prober.probe_copies(net, limit := scouted, offsets)
     while True:
         weights, may_grow = _in_time(probe, window, limit)
-        if view.maxiter:
-            weights *= ramp(1 - np.nan_to_num(probe.counts) / limit, 0, _NEAR_MAXITER)
+        if view.maxiter and weights.any():
+            room = limit - np.nan_to_num(probe.counts)
+            weights *= ramp(room, 0, _NEAR_MAXITER * max(np.average(room, weights=weights), 1))
         if view.maxiter or not may_grow or limit * _GROWTH > LIMITS.maxiter:
             return probe.counts, weights
         probe = prober.probe_copies(net, limit := limit * _GROWTH, offsets)
@@ -109,7 +115,7 @@ def _in_time(probe: Probe, window: Floats, limit: int) -> tuple[Floats, bool]:
     octaves = np.ceil(doublings).astype(int).ravel()
     late = np.bincount(octaves, weights.ravel(), int(ends[-1]) + 1)
     escaped, late = (each[ends.astype(int)] for each in (np.cumsum(late), late))
-    is_early = 1 - ramp(escaped, _FEWEST_ESCAPES, _ENOUGH_ESCAPES)
+    is_early = 1 - ramp(escaped, _FEWEST_ESCAPES, _SOME_ESCAPES)
     goes_on = np.maximum(ramp(late / np.maximum(escaped, 1e-300), _FEW_LATE, _MANY_LATE), is_early)
     kept = np.minimum.accumulate([1, *goes_on])
     weights *= kept[np.searchsorted(ends, doublings)]

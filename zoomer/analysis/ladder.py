@@ -17,6 +17,8 @@ from zoomer.analysis.survey import MEDIAN
 from zoomer.planner import Camera, View, apart, log2
 from zoomer.planner.routes import Flight
 from zoomer.reference.anchors import power_of_two
+from zoomer.scene import Scene
+from zoomer.scene.duration import untimed
 
 _CLOSEST = 2  # Rungs, in doublings.
 _END_FINENESS = 2  # Of the nets over the first and the last view, which are looked at longest.
@@ -24,7 +26,21 @@ _MOST_STEPS, _STEPS_A_SEGMENT = 64, 16  # Where a Julia set's constant moves.
 
 _SPREADS_A_DOUBLING = 0.6  # How far the median moves in a dive that repeats itself.
 # The doubt that is left: this, or this share of the depth, which bounds the number of probes.
-_LEAST_DOUBT, _DOUBT_A_DOUBLING = 1.5, 1 / 40
+_LEAST_DOUBT, _DOUBT_A_DOUBLING = 2, 1 / 32
+
+_GROUPS, _COARSE_DEPTH = 24, 8  # Of keyframes where there are many, and in doublings.
+
+
+def thinned(path: Scene) -> Scene:
+    """Of many keyframes only the ends, and the widest and the deepest of each group. Depths are
+    compared coarsely, so a small change seldom picks another."""
+    keyframes = path.keyframes
+    if (count := len(keyframes)) <= 2 * _GROUPS:
+        return path
+    ranks = [(-log2(each.zoom) // _COARSE_DEPTH, index) for index, each in enumerate(keyframes)]
+    groups = (ranks[i * count // _GROUPS : (i + 1) * count // _GROUPS] for i in range(_GROUPS))
+    kept = {0, count - 1, *(pick(group)[1] for group in groups for pick in (min, max))}
+    return untimed(path, tuple(keyframes[index] for index in sorted(kept)))
 
 
 class Rung(NamedTuple):
@@ -51,10 +67,9 @@ class Ladder:
     def rungs(self) -> list[Rung]:
         """In the path's order. Its two ends come twice, and the outer ones from finer nets."""
         views = [self._view_at(time) for time in self._stops()]
-        found: dict[Fraction, Rung] = {}
         for view in sorted(views, key=lambda view: view.zoom):  # One orbit's tables then serve all.
-            found[view.time] = self._rung(view, [*found.values()][-1:])
-        stops = [found[view.time] for view in views]
+            self._rung(view, [])
+        stops = [self._rung(view, []) for view in views]
         rungs = stops[:1]
         for start, end in pairwise(stops):
             rungs += self._leg(start, end)
@@ -123,10 +138,9 @@ class Ladder:
     def _rung(self, view: View, near: list[Rung], fineness: int = 1) -> Rung:
         place = view.center, view.zoom, view.stretch, view.stretch_angle
         if (key := (*place, view.julia, view.maxiter, fineness)) not in self._taken:
-            highest = max(
-                (each.census.quantiles[-1] * each.census.confidence for each in near), default=0
-            )
-            self._taken[key] = take_census(self._prober, view, max(highest, 0), fineness)
+            known = [max(each.census.quantiles[-1], 1) for each in near if each.census.confidence]
+            guess = math.prod(known) ** (1 / len(known)) if known else 0
+            self._taken[key] = take_census(self._prober, view, guess, fineness)
         return Rung(view, self._taken[key])
 
 

@@ -18,9 +18,9 @@ from zoomer.reference.anchors import power_of_two
 from zoomer.sampler.screen import Screen
 from zoomer.scene import Point
 
-# In units of the zoom: where the weights begin to fall, and where they end. The disc has about the
-# area of a 16:9 picture.
-_INNER, _OUTER = 0.9, 1.9
+# In units of the zoom: where the weights end. They fall all the way there, so that no shape comes
+# into the view suddenly, and add up to nearly the area of a 16:9 picture.
+_REACH = 2.5
 
 _MESH = -2  # log2 of the distance between points, in units of the zoom.
 _TWIN = 3 / 32  # Of that distance. Detail finer than this reads as texture, not as form.
@@ -61,7 +61,8 @@ class Net(Screen):
         return np.concatenate([first, first + _TWIN])
 
     def weights(self, offsets: NDArray[np.complex128]) -> NDArray[np.float64]:
-        """By offset, row and column."""
+        """By offset, row and column. A twin has its first's."""
+        offsets = offsets[: len(offsets) // 2]
         (width, height), (right, down) = self.size, self.axes(self.level)
         rows, columns = np.ogrid[:height, :width]
         across = columns - (width - 1) / 2 + offsets.real[:, None, None]
@@ -69,8 +70,8 @@ class Net(Screen):
         places = self.center_from(self.focus, self.level) + right * across + down * up
         back, zoom = self.stretch.inverse, float(self.view.zoom / power_of_two(self.level))
         radii = abs(back.alpha * places + back.beta * places.conj()) / zoom
-        share = np.clip((_OUTER - radii) / (_OUTER - _INNER), 0, 1)
-        return np.asarray(share * share * (3 - 2 * share))
+        share = np.maximum(1 - radii / _REACH, 0)
+        return np.tile(share * share * (3 - 2 * share), (2, 1, 1))
 
 
 def nets_over(view: View) -> Iterator[tuple[Net, float]]:
@@ -95,9 +96,9 @@ def _net(view: View, level: int, aspect: int, tall: float, slope: float) -> Net:
     (x, y), lean = view.center, slope * 4.0**aspect
     row = y // up + _PHASE[1]
     column = (x / across + mpq(lean) * (row - y / up)) // 1 + _PHASE[0]
-    rows = math.ceil(_OUTER * tall * float(view.zoom / up))
+    rows = math.ceil(_REACH * tall * float(view.zoom / up))
     drift = abs(lean - round(lean)) * (rows + 1)
-    columns = math.ceil(_OUTER / tall * float(view.zoom / across) + drift)
+    columns = math.ceil(_REACH / tall * float(view.zoom / across) + drift)
     size = 2 * columns + 1, 2 * rows + 1
     unit, middle = power_of_two(level), (column * across, row * up)
     rounded = replace(view, center=(x // unit * unit, y // unit * unit))

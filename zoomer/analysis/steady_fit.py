@@ -16,7 +16,7 @@ from zoomer.analysis.ladder import Rung
 from zoomer.analysis.survey import SHARES
 from zoomer.planner import ColorFit
 
-_FINE_DEPTH = 1024  # Down to here a step is one doubling. Further down it grows with the depth.
+_FINE_DEPTH = 4096  # Down to here a step is one doubling. Further down it grows with the depth.
 _END_WEIGHT = 0.5  # Of the first view and of the last, in doublings.
 _FULL_WEIGHT = 0.25  # Counts that fewer views show get less of their turns.
 
@@ -34,6 +34,11 @@ _SAY = np.concatenate(
         1e-4 * np.exp(-_HIGH_FOLDS[:-1]),
     ]
 )
+
+# A net reaches beyond the picture, so its counts are a little wider apart. It gets more turns for
+# them, and begins the palette at its quantile of 6%, not 2%.
+_GAIN = 1.15
+_GROUND = 5  # Of the quantiles. One alone may leap as a shape comes into the view.
 
 _EXACT = 2.0**120  # Scales a density to an integer.
 
@@ -58,12 +63,16 @@ def fit_steady_curve(rungs: list[Rung]) -> ColorFit:
         return fit_curve([])
     counts, paces, homes = _pool(views)
     turns = np.cumsum([0.0, *np.diff(counts) * paces])
+    return _knots(counts, turns - _beginning(views.census, counts, turns), homes)
 
-    # The first view begins the palette, or else the first in which something escapes.
-    seen = views.census.confidence
-    is_first = seen * np.cumprod([1, *1 - seen[:-1]])
-    turns -= np.average(np.interp(views.census.quantiles[:, 1], counts, turns), weights=is_first)
-    return _knots(counts, turns, homes)
+
+def _beginning(census: Census, counts: Floats, turns: Floats) -> float:
+    """The turn at which the palette begins, so that the first view's ground has the colours of a
+    still of it. If nothing escapes there, the first view in which something does."""
+    is_first = census.confidence * np.cumprod([1, *1 - census.confidence[:-1]])
+    in_still = np.cumsum(_GAIN * wanted_turns(census.noise), axis=1)
+    places = np.interp(census.quantiles[:, 1:], counts, turns) - in_still + in_still[:, 1:2]
+    return float(np.average(places[:, :_GROUND].mean(axis=1), weights=is_first))
 
 
 def _views_along(rungs: list[Rung]) -> _Steps:
@@ -99,7 +108,8 @@ def _step_ends(first: float, last: float) -> list[float]:
 def _wishes(views: _Steps) -> tuple[Floats, Floats]:
     """For each view rising counts, and the turns that it wants from each to the next."""
     quantiles, gaps, motion = views.census.quantiles, views.census.gaps, views.motion
-    turns = slowed(wanted_turns(views.census.noise), gaps, (motion[:, 1:] + motion[:, :-1]) / 2)
+    wanted = _GAIN * wanted_turns(views.census.noise)
+    turns = slowed(wanted, gaps, (motion[:, 1:] + motion[:, :-1]) / 2)
     below = quantiles[:, :1] - LOW_TAIL * (gaps / turns)[:, :1] * np.expm1(_LOW_FOLDS[:-1])
     above = quantiles[:, -1:] + HIGH_TAIL * (gaps / turns)[:, -1:] * np.expm1(_HIGH_FOLDS[1:])
     turns = np.pad(turns, [(0, 0), _TAILS])
