@@ -37,7 +37,7 @@ _SAY = np.concatenate(
 
 # A net reaches beyond the picture, so its counts are a little wider apart. It gets more turns for
 # them, and begins the palette at its quantile of 6%, not 2%.
-_GAIN = 1.15
+_GAIN = 1.1
 _GROUND = 5  # Of the quantiles. One alone may leap as a shape comes into the view.
 
 _EXACT = 2.0**120  # Scales a density to an integer.
