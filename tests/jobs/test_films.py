@@ -105,7 +105,8 @@ def test_the_plan_has_the_beats_the_keyframes_and_the_tracks(capsys):
 def test_the_plan_foresees_a_track_that_flashes(rate, warns, capsys):
     strobe = f"-4 * mod(floor({2 * rate} * t), 2) * smoothstep(5, 6, t)"
     Path("a.yaml").write_text(
-        f"tracks:\n  color.exposure: {strobe}\nkeyframes: [{{zoom: 0.3, center: 1}}, {{time: 9}}]\ncolor: {{mode: two-tone}}"
+        f"tracks:\n  color.exposure: {strobe}\n"
+        "keyframes: [{zoom: 0.3, center: 1}, {time: 9}]\ncolor: {mode: two-tone}"
     )
     assert run(["plan", "a.yaml", "--json"]) == 0
     assert ("flashes about 5" in capsys.readouterr().err) == warns
