@@ -28,7 +28,7 @@ SMALLER = {
     "plan": ["--size", "64x36"],
     "gallery": ["--size", "64x36", "--samples", "1"],
     "explore": ["--no-browser"],
-    "new": ["--duration", "3"],
+    "new": ["--duration", "12"],
 }
 
 
@@ -112,4 +112,5 @@ def test_programs(text):
 def test_scenes(text):
     document = document_from_text(text)
     assert not document.problems
-    assert scene_from_data({"keyframes": [{}]} | document.data, folder=Path.cwd()).keyframes
+    path = {} if "shots" in document.data else {"keyframes": [{}]}
+    assert scene_from_data(path | document.data, folder=Path.cwd()).frames

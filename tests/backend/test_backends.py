@@ -16,7 +16,7 @@ pytestmark = pytest.mark.stream_order
 
 
 def test_agrees_with_exact_values(backend):
-    assert [check.wrong for check in checks(backend)] == [0] * 10
+    assert [check.wrong for check in checks(backend)] == [0] * 11
 
 
 def test_writes_and_reads_parts_of_a_buffer(backend):

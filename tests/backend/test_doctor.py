@@ -14,7 +14,7 @@ from zoomer.support.files import data_folder
 def test_reports_every_part(standin, capsys):
     assert run(["doctor"]) == 0
     report = capsys.readouterr().out
-    assert report.count(" ok\n") == 20
+    assert report.count(" ok\n") == 22
     for words in "cpu: CPU", "cuda: CUDA, Stand-in 0", "ffmpeg: ", "h264", str(cache_folder()):
         assert words in report
 

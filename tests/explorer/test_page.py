@@ -40,7 +40,7 @@ def test_the_point_under_the_pointer_stays_put_past_1e_30(explore):
     real, imaginary, zoom = explorer.view()
     keyframe = f"{{center: [{real}, {imaginary}], zoom: {zoom}, maxiter: 400}}"
     truth = zoomer.render_image(
-        zoomer.parse_scene(f"version: 2\nsize: 400x240\nkeyframes: [{keyframe}]")
+        zoomer.parse_scene(f"version: 3\nsize: 400x240\nkeyframes: [{keyframe}]")
     )
     assert truth.std(axis=(0, 1)).max() > 10
     assert np.abs(picture_of(explorer) - truth).max() < 48
@@ -331,7 +331,7 @@ def test_a_look_is_picked_shown_and_saved(explore, folder):
     explorer.press("Escape")
     shown = picture_of(explorer)
     explorer.save()
-    assert "version: 2\ncolor:\n  look: gold\nkeyframes" in (folder / "scene.yaml").read_text()
+    assert "version: 3\ncolor:\n  look: gold\nkeyframes" in (folder / "scene.yaml").read_text()
     scene = zoomer.override(load_scene(folder / "scene.yaml"), size="400x240")
     assert np.abs(shown - zoomer.render_image(scene)).max() < 48
 

@@ -51,7 +51,7 @@ def test_slopes_have_power_100_unless_the_file_says_otherwise(tmp_path):
 
 def test_a_location_without_colours_gets_the_default_look(tmp_path):
     scene = imported(tmp_path, "Re: 0\nIm: 1\nZoom: 9\nColorMethod: 7")
-    assert (scene.version, scene.color.mode) == (2, "auto")
+    assert (scene.version, scene.color.mode) == (3, "auto")
 
 
 def test_an_unknown_method_is_refused(tmp_path):

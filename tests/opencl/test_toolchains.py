@@ -95,7 +95,7 @@ def test_it_is_strict_opencl_1_2_with_no_extension(kernels, tmp_path):
 def test_nvidias_own_ptx_gives_the_same_bits(opencl_device, monkeypatch, architecture):
     def results():
         backend = OpenClBackend(opencl_device)
-        assert [check.wrong for check in checks(backend)] == [0] * 10
+        assert [check.wrong for check in checks(backend)] == [0] * 11
         for view in views.VIEWS:
             for precision in "single", "double":
                 yield views.field(views.still(view), backend, precision).smooth
@@ -118,7 +118,7 @@ def test_nvidias_own_ptx_gives_the_same_bits(opencl_device, monkeypatch, archite
 
 def test_a_device_as_plain_as_opencl_allows_passes_every_check(opencl_device):
     backend = OpenClBackend(replace(opencl_device, has_double=False, rounds_division=False))
-    assert [check.wrong for check in checks(backend)] == [0] * 10
+    assert [check.wrong for check in checks(backend)] == [0] * 11
 
 
 def under_oclgrind(*arguments):

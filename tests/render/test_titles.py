@@ -9,7 +9,7 @@ from PIL import Image
 from tests.render.system_fonts import NOTO, need_noto
 from tests.render.test_overlay import blank
 from zoomer import Options, Progress, render_image
-from zoomer.color.film import Film, OutputTransform
+from zoomer.color.film import Film, OutputTransform, Take
 from zoomer.fonts import FontStack
 from zoomer.planner import Camera
 from zoomer.render.lettering import Lettering
@@ -42,7 +42,7 @@ def developed(scene, ground, backend, time=0):
     overlay = Overlay(scene, backend, Progress())
     table = overlay.upload(overlay.labels(Camera(scene).at(Fraction(time))))
     output = OutputTransform(backend, RGB48)
-    return output.develop(film, range(height), scene.color, table)() / 65535
+    return output.develop([Take(film, scene.color)], range(height), table)() / 65535
 
 
 def ink_of(*captions, time=0, **keys):

@@ -17,14 +17,14 @@ from zoomer.scene import Scene
 from zoomer.support.progress import Progress
 
 _SECONDS, _MOST_FRAMES, _MOST_CLIPS = 2, 120, 4
-_SIDE, _SAMPLES_A_PIXEL = 64, 4
+_LONGER_SIDE, _SAMPLES_A_PIXEL = 64, 4
 
 
 def preview_flashes(analyzer: AnyAnalyzer, progress: Progress) -> None:
     scene = analyzer.scene
     for frames in _busiest_clips(scene)[:_MOST_CLIPS]:
         plan = analyzer.plan(frames)
-        clip = list(miniatures_on_host(plan, scene, _SIDE, _SAMPLES_A_PIXEL, analyzer))
+        clip = list(miniatures_on_host(plan, scene, _LONGER_SIDE, _SAMPLES_A_PIXEL, analyzer))
         glimpser = Glimpser(picture_format(scene), clip[0].shape[1::-1])
         glimpses = read_glimpses(b"".join(map(glimpser.of, clip)))
         if found := find_flashing([glimpses], float(scene.fps), frames.start):

@@ -7,7 +7,7 @@ from zoomer.render.pipeline import miniatures_on_host
 from zoomer.scene import family_of
 from zoomer.support.progress import Progress
 
-_SIDE, _SAMPLES_A_PIXEL = 64, 16
+_LONGER_SIDE, _SAMPLES_A_PIXEL = 64, 16
 
 # The mean difference that is allowed: a share of the pictures' own contrast, and some steps more.
 _OF_THE_CONTRAST, _STEPS = 0.2, 1
@@ -18,7 +18,7 @@ def warn_of_open_loop(analyzer: Analyzer, progress: Progress) -> None:
     if not (scene.loop and scene.keyframes[1:]):
         return
     plan = analyzer.plan([scene.keyframes[0].time, scene.end])
-    pictures = miniatures_on_host(plan, scene, _SIDE, _SAMPLES_A_PIXEL, analyzer)
+    pictures = miniatures_on_host(plan, scene, _LONGER_SIDE, _SAMPLES_A_PIXEL, analyzer)
     ends = np.array(list(pictures), float)
     jump, contrast = abs(ends[1] - ends[0]).mean(), abs(ends - ends.mean((1, 2))[:, None, None])
     if jump <= _OF_THE_CONTRAST * contrast.mean() + _STEPS:
