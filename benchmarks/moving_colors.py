@@ -1,6 +1,7 @@
 """A film whose colours follow the beat, beside the same film with still colours.
 
-Each is the whole command, with its encoder and its song. Names choose some of the rows.
+Each is the whole command, with its encoder and its song, on the demo's path, whose samples are cheap.
+Names choose some of the rows.
 """
 
 import os
@@ -15,8 +16,8 @@ FILM = """
 version: 3
 audio: song.opus
 keyframes:
-  - {center: [-0.7, 0], zoom: 1.3}
-  - {time: 24, center: [-1.766216727310942, -0.011767992140347], zoom: 1.3e-9, rotation: 161}
+  - {center: [-0.75, 0], zoom: 1.3}
+  - {time: 20, center: [-0.74364341, 0.13182584], zoom: 3.3e-6, rotation: 31.7}
 """
 GOLD, BLOOM = "{look: gold}", "{look: gold, bloom: 0.45}"
 STEPS = ", ".join(
@@ -34,7 +35,7 @@ TRACKS = {
     "look-steps": (GOLD, f"color.look: [{STEPS}]"),
     "bloom": (BLOOM, "color.bloom: 0.2 + 0.5 * bass"),
     "three": (BLOOM, f"color.bloom: 0.2 + 0.5 * bass, color.offset: floor(bar) / 8, {DISSOLVE}"),
-    "always-dissolving": (GOLD, "color.look: [{value: gold}, {time: 24, value: enamel}]"),
+    "always-dissolving": (GOLD, "color.look: [{value: gold}, {time: 20, value: enamel}]"),
 }
 
 

@@ -15,7 +15,7 @@ tracks:
 keyframes:
   - {center: [-0.7, 0], zoom: 1.3}
   - time: bar 12
-    center: [-1.766216727310942, -0.011767992140347]
-    zoom: 1.3e-9
-    rotation: 161
+    center: [-0.799095455989367, 0.181049397340205]
+    zoom: 4.6e-9
+    rotation: 41
   - time: bar 13
