@@ -1,7 +1,7 @@
 """A film whose colours follow the beat, beside the same film with still colours.
 
-Each is the whole command, with its encoder and its song, on the demo's path, whose samples are cheap.
-Names choose some of the rows.
+Each is the whole command, with its encoder and its song. The path is the demo's, whose samples are
+cheap. Names choose some of the rows.
 """
 
 import os
@@ -35,6 +35,10 @@ TRACKS = {
     "look-steps": (GOLD, f"color.look: [{STEPS}]"),
     "bloom": (BLOOM, "color.bloom: 0.2 + 0.5 * bass"),
     "three": (BLOOM, f"color.bloom: 0.2 + 0.5 * bass, color.offset: floor(bar) / 8, {DISSOLVE}"),
+    "all-pulse": (
+        GOLD,
+        "color.offset: 0.1 * pulse, color.exposure: 0.4 * pulse, color.bloom: bass",
+    ),
     "always-dissolving": (GOLD, "color.look: [{value: gold}, {time: 20, value: enamel}]"),
 }
 

@@ -13,7 +13,8 @@ struct Bloom {
   i32 to_stride;
   i32 length;
   i32 taps;
-  i32 top;  // The first row's place in the tables.
+  i32 top;     // The first row's place in the tables.
+  float gain;  // For `bloom_down`.
 };
 
 // The tables run on for a vector past the last column.
@@ -41,7 +42,7 @@ INLINE Rgba filtered_down(const Bloom& job, int x, int y) {
 }
 
 INLINE void bloom_down(const Bloom& job, int x, int y) {
-  Film{job.to, job.to_stride}.write(x, y, filtered_down(job, x, y));
+  Film{job.to, job.to_stride}.write(x, y, filtered_down(job, x, y) * job.gain);
 }
 
 // The screen blend, a + b - ab. Light above white takes no part in the product, or it would darken.

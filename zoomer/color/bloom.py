@@ -39,7 +39,6 @@ class Bloom:
 
     def __init__(self, backend: Backend, size: Size, *, alpha: bool) -> None:
         self._backend, self._size, self._format = backend, size, rgb_format(8, alpha=alpha)
-        self._strength = 0.0
         scale = min(1, _SIDE / min(size), _LONGEST_SIDE / max(size))
         self.small = max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
         self._shrinking: dict[Size, list[_Taps]] = {}
@@ -47,17 +46,13 @@ class Bloom:
     def gather(self, film: Film, size: Size, color: Color) -> None:
         keeps = color.highlights == "keep"
         self._program = bloom_program(alpha=self._format.has_alpha, keeps_highlights=keeps)
-        if color.bloom != self._strength:
-            gain = math.sqrt(color.bloom)
-            self._blurring = [self._upload(firsts, taps * gain) for firsts, taps in self._blurs]
-            self._strength = color.bloom
         if size not in self._shrinking:
             pairs = zip(size, self.small, strict=True)
             self._shrinking[size] = [self._upload(*_tent(old, new)) for old, new in pairs]
         (width, height), (wide, first, second) = self.small, self._films
         self._filter("down", self._shrinking[size][1], film, wide, size[0], height)
         self._filter("across", self._shrinking[size][0], wide, first, width, height)
-        self._filter("down", self._blurring[1], first, second, width, height)
+        self._filter("down", self._blurring[1], first, second, width, height, gain=color.bloom)
         self._filter("across", self._blurring[0], second, first, width, height)
         self._filter("across", self._enlarging[0], first, wide, self._size[0], height)
 
@@ -72,8 +67,8 @@ class Bloom:
         return [Film(self._backend, width, self.small[1], self._format) for width in widths]
 
     @cached_property
-    def _blurs(self) -> list[tuple[Floats, Floats]]:
-        return [_blur(length, min(self.small)) for length in self.small]
+    def _blurring(self) -> list[_Taps]:
+        return [self._upload(*_blur(length, min(self.small))) for length in self.small]
 
     @cached_property
     def _enlarging(self) -> list[_Taps]:
@@ -95,11 +90,12 @@ class Bloom:
         *size: int,
         under: Film | None = None,
         top: int = 0,
+        gain: float = 1,
     ) -> None:
         """`over` lightens the film `under`, which holds the picture's rows from `top` on."""
         films = {"from": source.light, "from_stride": source.stride}
         films |= {"to": target.light, "to_stride": target.stride, "under": under and under.light}
-        job = pack("Bloom", self._program, top=top, **vars(taps), **films)
+        job = pack("Bloom", self._program, top=top, gain=gain, **vars(taps), **films)
         self._backend.launch(self._program, f"bloom_{way}", job, *size)
 
 

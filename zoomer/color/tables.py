@@ -67,6 +67,7 @@ class ColorTables:
             "entries": len(color_map.palette),
             "trap": np.sqrt(linear_light(color.trap_color)).tolist(),
         }
+        self._packed: dict[Program, Arguments] = {}
         self._members = {
             "knots": backend.upload(knots.astype(np.float32)),
             "fine_knots": backend.upload(_fixed_point(knots, knot_bits)),
@@ -80,7 +81,9 @@ class ColorTables:
         }
 
     def colors(self, program: Program) -> Arguments:
-        return pack("Colors", program, **self._colors)
+        if program not in self._packed:
+            self._packed[program] = pack("Colors", program, **self._colors)
+        return self._packed[program]
 
     def arguments(
         self, program: Program, period: float, offset: float, ramp_end: int, maxiter: int
