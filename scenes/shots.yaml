@@ -4,7 +4,7 @@ title: A short film
 fade: {in: 1, out: 2}
 color: {look: gold}
 shots:
-  - captions: [{text: Elephant valley, start: 1, end: 4}]
+  - captions: [{text: Elephant valley, style: title, start: 1, end: 4.5}]
     keyframes:
       - {center: [0.2865, 0.0135], zoom: 0.005}
       - {time: 5, center: [0.286931869, 0.014286694], zoom: 0.0005, ease: linear}

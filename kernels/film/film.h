@@ -32,7 +32,7 @@ INLINE Rgb select(M mask, Rgb yes, Rgb no) {
   return {select(mask, yes.r, no.r), select(mask, yes.g, no.g), select(mask, yes.b, no.b)};
 }
 
-constexpr float KNEE = 0.6f;  // Light below this is left as it is.
+constexpr float KNEE = 0.7f;  // Light below this is left as it is.
 
 // Reinhard's curve above the knee. With a bend of 1 / (1 - KNEE) - 1 / (W - KNEE), light W comes to
 // white. Each channel bends by itself, so a highlight pales as it does on film.

@@ -11,9 +11,9 @@ from zoomer.scene import load_scene
 
 
 def shoulder(light, white=np.inf):
-    """Reinhard's curve, moved to start at 0.6 with a slope of 1."""
-    over, reach = np.maximum(light - 0.6, 0) / 0.4, (white - 0.6) / 0.4
-    return np.minimum(light, 0.6) + 0.4 * over / (1 + over * (1 - 1 / reach))
+    """Reinhard's curve, moved to start at 0.7 with a slope of 1."""
+    over, reach = np.maximum(light - 0.7, 0) / 0.3, (white - 0.7) / 0.3
+    return np.minimum(light, 0.7) + 0.3 * over / (1 + over * (1 - 1 / reach))
 
 
 @pytest.mark.parametrize("frame", [None, 5])
