@@ -23,11 +23,9 @@ struct Material {
 // The key light, but for its direction in the plane.
 struct Lamp {
   float color[3];
-  i32 is_colored;
   float slant;     // The cotangent of its elevation.
   float halfway;   // The sine of the slope that mirrors it.
   float contrast;  // For satin and slopes: 1 at the usual elevation.
-  float bend;      // Of the highlights' roll-off; 0 for none.
 };
 
 // Where a sample lies on the relief. Lengths are in any one unit.
@@ -97,7 +95,7 @@ INLINE Rgb pillows(const Material& material, const Lamp& lamp, Rgb root, Slope a
       fma(root, glint * material.metallic, Rgb::grey(glint * (1 - material.metallic)));
   const Rgb white_lit{fma(color.r, light.r, sheen.r), fma(color.g, light.g, sheen.g),
                       fma(color.b, light.b, sheen.b)};
-  if (!lamp.is_colored) return white_lit;
+  if (!COLORED_LAMP) return white_lit;
   // The other lights stay white, so the shade keeps the surface's own colour.
   const Single key = fma(lambert, Single(material.diffuse), glint);
   return white_lit * mix(Rgb::grey(1), Rgb::of(lamp.color), key / (key + material.ambient));
@@ -110,10 +108,10 @@ INLINE Rgb reflected(const Material& material, const Lamp& lamp, Rgb root, Slope
   } else {
     at.facing = at.facing * lamp.contrast;
     light = material.model == SATIN ? satin(material, root, at) : slopes(root, at);
-    light = light * Rgb::of(lamp.color);
+    if (COLORED_LAMP) light = light * Rgb::of(lamp.color);
   }
   if (KEEPS_HIGHLIGHTS) return light;
-  return lamp.bend ? rolled_off(light, lamp.bend) : min(light, Rgb::grey(1));
+  return ROLLS_OFF ? rolled_off(light, 1 / (1 - KNEE)) : min(light, Rgb::grey(1));
 }
 
 // What is transparent reflects nothing. Light above white is covered by alpha as white is.

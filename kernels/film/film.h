@@ -37,11 +37,10 @@ constexpr float KNEE = 0.7f;  // Light below this is left as it is.
 // Reinhard's curve above the knee. With a bend of 1 / (1 - KNEE) - 1 / (W - KNEE), light W comes to
 // white. Each channel bends by itself, so a highlight pales as it does on film.
 INLINE Rgb rolled_off(Rgb light, float bend) {
-  const auto curve = [&](Single x) INLINED {
-    const Single excess = max(x - KNEE, Single(0));
-    return min(x, Single(KNEE)) + excess / fma(excess, Single(bend), Single(1));
-  };
-  return {curve(light.r), curve(light.g), curve(light.b)};
+  const Rgb below = min(light, Rgb::grey(KNEE)), excess = fma(below, Single(-1), light);
+  const Rgb by = fma(excess, Single(bend), Rgb::grey(1));
+  const Rgb others{by.g * by.b, by.r * by.b, by.r * by.g};  // So one division serves all three.
+  return fma(excess * others, 1.0f / (by.r * others.r), below);
 }
 
 // The colour is multiplied by alpha. Without ALPHA nothing reads that, so it costs nothing.

@@ -24,6 +24,7 @@ _SYSTEMS = {
 }
 
 _SWITCHES = {"ALPHA": (0, 1), "FADES": (0, 1), "KEEPS_HIGHLIGHTS": (0, 1)}
+_SWITCHES |= {"ROLLS_OFF": (0, 1), "COLORED_LAMP": (0, 1)}
 _FILM = {"alpha": (0, 1), "keeps_highlights": (0, 1)}
 _COLORS = {"MODE": tuple(map(int, Lookup)), "TRANSFER": tuple(TRANSFERS.values())} | _SWITCHES
 _COLORS |= {name.lower(): (0, 1) for name in _OUTPUTS}

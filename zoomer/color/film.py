@@ -48,15 +48,12 @@ class Take(NamedTuple):
     """What a fade leaves of it."""
 
 
-def shoulder_bend(white: float) -> float:
-    """For `rolled_off` of kernels/film/film.h, so that this light comes to white."""
-    return 1 / (1 - _KNEE) - 1 / (white - _KNEE) if white > 1 else 0
-
-
 @lru_cache(maxsize=4)
 def _grade(program: Program, exposure: float, rolls_off: bool, brightness: float) -> Arguments:
-    bend = shoulder_bend(2**exposure) * rolls_off
-    return pack("Grade", program, gain=2**exposure, bend=bend, brightness=brightness)
+    """White stays white."""
+    gain = 2**exposure
+    bend = 1 / (1 - _KNEE) - 1 / (gain - _KNEE) if rolls_off and gain > 1 else 0
+    return pack("Grade", program, gain=gain, bend=bend, brightness=brightness)
 
 
 def _grade_of(take: Take, program: Program) -> Arguments:

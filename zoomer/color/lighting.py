@@ -9,7 +9,6 @@ import numpy as np
 
 from zoomer.backend import Arguments, Program, pack
 from zoomer.backend.abi import constant
-from zoomer.color.film import shoulder_bend
 from zoomer.color.modes import fades, interior_of
 from zoomer.palettes.spaces import Floats, linear_light, premultiplied
 from zoomer.sampler.screen import Screen
@@ -109,21 +108,25 @@ def _is_scaled(color: Color) -> bool:
     return bool(fades(color) or color.glow or color.outline or is_bevelled)
 
 
+def reflection_defines(color: Color) -> dict[str, bool]:
+    """Slopes end at white by themselves."""
+    rolls_off = color.highlights == "roll-off" and color.material != "slopes"
+    defines = {"ROLLS_OFF": rolls_off, "COLORED_LAMP": color.light_color != WHITE}
+    return {name: is_on and color.relief > 0 for name, is_on in defines.items()}
+
+
 def _lamp(color: Color) -> dict[str, object]:
     def at(elevation: float) -> tuple[float, ...]:
         angle = math.radians(elevation)
         parts = math.cos(angle), math.sin(angle), math.sin(math.pi / 4 - angle / 2)
         return tuple(round(part, 3) for part in parts)  # As the looks have always had them.
 
-    rolls_off = color.highlights == "roll-off" and color.material != "slopes"  # Those end at white.
     across, up, halfway = at(color.light_elevation)
     return {
         "color": linear_light(color.light_color).tolist(),
-        "is_colored": color.light_color != WHITE,
         "slant": across / up,
         "halfway": halfway,
         "contrast": across / at(Color.model_fields["light_elevation"].default)[0],
-        "bend": shoulder_bend(math.inf) if rolls_off else 0,
     }
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from zoomer.backend import Program
 from zoomer.color.bloom import bloom_program
 from zoomer.color.film import develop_program
-from zoomer.color.lighting import lighting_moves
+from zoomer.color.lighting import lighting_moves, reflection_defines
 from zoomer.color.modes import (
     BY_DISTANCE,
     TRANSFERS,
@@ -53,6 +53,7 @@ def color_programs(scene: Scene, format: PixelFormat) -> ColorPrograms:
     color, alpha = scene.color, format.has_alpha
     keeps = color.highlights == "keep"
     lighting = {"SINGLE": 1, "ALPHA": alpha, "KEEPS_HIGHLIGHTS": keeps, "FADES": fades(color)}
+    lighting |= (reflection := reflection_defines(color))
     shading = lighting | {name: bool(value) for name, value in outputs_for(color).defines.items()}
     shading |= {"MODE": lookup_of(color), "TRANSFER": TRANSFERS[transfer_of(color)]}
     is_deferred = lighting_moves(scene) and color.mode not in BY_DISTANCE
@@ -63,6 +64,7 @@ def color_programs(scene: Scene, format: PixelFormat) -> ColorPrograms:
     deferring = {"DEFERRED_PALETTE": is_deferred and palette_turns}
     # Unlit surfaces have no highlights.
     tinting = {"DEFERRED_LIGHTING": is_deferred, "KEEPS_HIGHLIGHTS": keeps and not is_deferred}
+    tinting |= dict.fromkeys(reflection, False) if is_deferred else {}
     return ColorPrograms(
         paint=Program.of("paint", **shading),
         tint=Program.of("tint", **shading | tinting | deferring),

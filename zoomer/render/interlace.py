@@ -32,6 +32,7 @@ class Interlace:
     def __init__(self, coloring: Coloring, camera: Camera) -> None:
         self._coloring = coloring
         self._after = lru_cache(2 * max(_ORDERS))(partial(_screen_after, camera))
+        self._last: tuple[object, dict[int, DeferredState]] = None, {}
 
     def lights(self, frame: ScheduledFrame, footprint: Footprint) -> list[DeferredState]:
         """Where the light changes quickly, there is just one."""
@@ -39,10 +40,18 @@ class Interlace:
         def light(screen: Screen) -> DeferredState:
             return self._coloring.deferred_state(screen, frame.maxiter, footprint.level)
 
-        own = light(footprint.screen)
+        def halfway(number: int) -> DeferredState:
+            known[number] = last.get(number) or light(self._after(number))
+            return known[number]
+
+        own, known = light(footprint.screen), dict[int, DeferredState]()
+        # Nothing else enters a light, but maxiter where the palette's period follows it.
+        basis = own.lighting.settings, footprint.level, own.tables.color_map.cycle or frame.maxiter
+        last = self._last[1] if self._last[0] == basis else {}
+        self._last = basis, known
         lights, inner = [own], list[DeferredState]()
         for reach in 1, 2:
-            before, after = (light(self._after(frame.number + i)) for i in (-reach, reach - 1))
+            before, after = (halfway(frame.number + i) for i in (-reach, reach - 1))
             inner = [before, *inner, after]
             if (shown := _shown(footprint, own, inner)) <= _MOST_SHOWN:
                 lights = inner
