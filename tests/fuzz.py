@@ -39,7 +39,8 @@ PALETTES = {
 }
 LOCATIONS = {
     ".yaml": (Path(__file__).parents[1] / "scenes" / "mini-ship.yaml").read_text("utf-8")
-    + "color: {palette: [red, '#123'], cycle: 1/3}\ncaptions: [{text: &a x, end: '1:30'}]\n",
+    + "color: {palette: [red, '#123'], cycle: 1/3}\ncaptions: [{text: &a x, end: '1:30'}]\n"
+    "tracks:\n  color.bloom: if(t < 1, sin(2^t), depth)\n  color.look: [{time: 1, value: ink}]\n",
     ".kfr": "Re: -0.7\nIm: 1e-3\nZoom: 1E9\nIterations: 9\nColors: 1,2,3,\nColorMethod: 7\n"
     "IterDiv: 2\nSlopes: 1\nSlopePower: 5\nRatio: 300\nStretchAmount: 2\nStretchAngle: 5\n"
     "ImageWidth: 64\nPower: 3\n"
