@@ -131,7 +131,7 @@ def under_oclgrind(*arguments):
 
 def test_oclgrind_finds_no_invalid_access_and_no_race_in_the_checks():
     done = under_oclgrind()
-    assert (done.returncode, done.stdout.count(" ok\n"), done.stderr[:3000]) == (0, 10, "")
+    assert (done.returncode, done.stdout.count(" ok\n"), done.stderr[:3000]) == (0, 11, "")
 
 
 def test_it_would_find_an_overrun():
